@@ -1,0 +1,11 @@
+export { errorCode, errorMessage, explainStorageError, PortDaddyError, usageError } from './errors.ts';
+export { foldersUpToGitRoot, isDirectory, readIfPresent, writeFileAtomic } from './files.ts';
+export type { Environment, Home } from './home.ts';
+export { assertOwnSocketDir, prepareHome, resolveHome, resolveHttpPort, shortHash, withoutLinks } from './home.ts';
+export type { PortOwner } from './ports.ts';
+export { describePortOwner, isPortFree, portOwner } from './ports.ts';
+export { identify, inspector, isAlive, sendSignal } from './processes/current.ts';
+export type { Listener, ProcessId, ProcessInfo } from './processes/inspector.ts';
+export { RUN_DESCRIPTOR, RUN_VARIABLE } from './processes/inspector.ts';
+export { isVariableName, shellQuote } from './shell.ts';
+export { compareText, count, nearest, redactUrls, suggestion } from './words.ts';

@@ -1,0 +1,40 @@
+// Bundles the workspaces into dist/, the contents of the installable package.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { licenceNotices } from './licences.mjs';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = path.join(root, 'dist');
+const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
+
+// Bundled CommonJS libraries expect `require`, which an ES module lacks.
+const banner =
+  "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);";
+
+fs.rmSync(dist, { recursive: true, force: true });
+const { metafile } = await build({
+  absWorkingDir: root,
+  entryPoints: { pd: 'packages/cli/src/index.ts' },
+  outdir: dist,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  // cosmiconfig reaches for typescript only in a loader that is never used here.
+  external: [...Object.keys(manifest.dependencies), 'typescript'],
+  banner: { js: banner },
+  metafile: true,
+  logLevel: 'warning',
+});
+
+const hash = createHash('sha256');
+for (const file of Object.keys(metafile.outputs).sort()) hash.update(fs.readFileSync(path.join(root, file)));
+const stamp = { version: manifest.version, codeHash: hash.digest('hex').slice(0, 12), builtAt: Date.now() };
+fs.writeFileSync(path.join(dist, 'build.json'), `${JSON.stringify(stamp)}\n`);
+fs.writeFileSync(path.join(dist, 'THIRD-PARTY-LICENCES.txt'), licenceNotices(root, Object.keys(metafile.inputs)));
+fs.chmodSync(path.join(dist, 'pd.js'), 0o755);
