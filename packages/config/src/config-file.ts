@@ -1,0 +1,146 @@
+// Generated from schemas/portdaddyrc.schema.json by `npm run generate`.
+
+/**
+ * One service. It has cmd, use or remote.
+ */
+export type ServiceEntry = {
+  /**
+   * The shell command that runs it. Takes ${PORT}, ${PORT_name} and ${URL_name}.
+   */
+  cmd?: string | null;
+  /**
+   * The folder it runs in, relative to this file.
+   */
+  cwd?: string | null;
+  /**
+   * Services that must be healthy, and tasks that must be completed, before it starts.
+   */
+  needs?: string[] | null;
+  /**
+   * Its own variables, which win over all others. Values take ${PORT}, ${PORT_name}, ${URL_name}, ${VAR} and ${VAR:-default}; $$ is a dollar sign.
+   */
+  env?: {
+    [k: string]: string | number | boolean | null;
+  } | null;
+  /**
+   * A dotenv file, or several, relative to this file. Later files win.
+   */
+  envFile?: string | string[] | null;
+  /**
+   * A fixed port in place of an assigned one.
+   */
+  port?: number | null;
+  /**
+   * Names of extra ports: ["monitor"] on nats gives PORT_nats_monitor.
+   */
+  ports?: string[] | null;
+  /**
+   * Gets no port, unless its own fields mention ${PORT}.
+   */
+  noPort?: boolean | null;
+  /**
+   * Healthy when a GET of this path answers 200-399. Redirects are not followed.
+   */
+  healthPath?: string | null;
+  /**
+   * Healthy when this shell command exits 0.
+   */
+  health?: string | null;
+  /**
+   * Healthy once a line of its output matches this regular expression.
+   */
+  healthLog?: string | null;
+  /**
+   * Which check to use. Default: the one that healthPath, health or healthLog implies, else tcp; with no port, that it stays running.
+   */
+  healthMode?: 'http' | 'tcp' | 'command' | 'log' | 'none' | null;
+  /**
+   * Seconds it may take to become healthy. Default: 60; a task has no limit unless this is set.
+   */
+  healthTimeout?: number | null;
+  /**
+   * Run in place of the stop signal. With it, a cmd that exits 0 counts as a daemon, and health alone tells whether it lives.
+   */
+  shutdownCmd?: string | null;
+  /**
+   * The signal that asks it to stop. Default: SIGTERM.
+   */
+  stopSignal?: 'SIGTERM' | 'SIGINT' | 'SIGQUIT' | 'SIGHUP' | 'SIGUSR1' | 'SIGUSR2' | 'SIGWINCH' | 'SIGKILL' | null;
+  /**
+   * Seconds between asking it to stop and SIGKILL. Default: 10.
+   */
+  stopTimeout?: number | null;
+  /**
+   * When to start it again after it ends by itself. Default: on-failure. Gives up after 5 crashes in 60 seconds; a service that was never healthy is not retried.
+   */
+  restart?: 'on-failure' | 'always' | 'no' | null;
+  /**
+   * Runs to completion, like a migration, seed or build, and has no port.
+   */
+  task?: boolean | null;
+  /**
+   * Globs under cwd. A change to a matching file restarts it; a leading ! excludes.
+   */
+  watch?: string | string[] | null;
+  /**
+   * A built-in preset, such as postgres, redis or nats. Other fields override it.
+   */
+  use?: string | null;
+  /**
+   * With use: the image to run when the preset runs through Docker.
+   */
+  image?: string | null;
+  /**
+   * The URL of an instance that runs elsewhere. It is health-checked and never started.
+   */
+  remote?: string | null;
+  /**
+   * Picks the colour family of its log prefix. Inferred if absent.
+   */
+  kind?: 'infra' | 'backend' | 'frontend' | null;
+  /**
+   * Groups that --tag selects.
+   */
+  tags?: string[] | null;
+} | null;
+
+/**
+ * A Port Daddy stack, or an override of one. In an override, null removes an inherited value.
+ */
+export interface ConfigFile {
+  /**
+   * Where editors find this schema.
+   */
+  $schema?: string | null;
+  /**
+   * The first part of every identity (project:service). Default: the folder's name.
+   */
+  project?: string | null;
+  /**
+   * The services, by name.
+   */
+  services?: {
+    [k: string]: ServiceEntry;
+  };
+  /**
+   * The lowest and the highest port to assign. Default: [3100, 9999].
+   *
+   * @minItems 2
+   * @maxItems 2
+   */
+  portRange?: [number, number] | null;
+  /**
+   * Variables for every service. Values take ${PORT_name}, ${URL_name}, ${VAR} and ${VAR:-default}; $$ is a dollar sign.
+   */
+  env?: {
+    [k: string]: string | number | boolean | null;
+  } | null;
+  /**
+   * A dotenv file, or several, for every service. Relative to this file.
+   */
+  envFile?: string | string[] | null;
+  /**
+   * waves (default): each wave waits for the whole wave before it. eager: a service starts as soon as its own needs are healthy.
+   */
+  startup?: 'waves' | 'eager' | null;
+}

@@ -1,0 +1,17 @@
+export type { ConfigFile, ServiceEntry } from './config-file.ts';
+export type { DecodedText } from './decode.ts';
+export { decodeText, MAX_FILE_BYTES, readText } from './decode.ts';
+export { configFormat, readDocument } from './document.ts';
+export { readEnvFile } from './env-file.ts';
+export type { ServiceEnvironment } from './environment.ts';
+export { StackEnvironment } from './environment.ts';
+export { CONFIG_NAME, CONFIG_NAMES, findConfig, findConfigIn } from './find.ts';
+export { describeLayers } from './layers.ts';
+export type { LoadOptions } from './load.ts';
+export { configFileFor, identityPart, loadConfig, MAX_SERVICES, noConfigError } from './load.ts';
+export { referencedServices } from './mentions.ts';
+export type * from './model.ts';
+export type { Problem } from './problems.ts';
+export { configError, formatProblem, UnreadableFile } from './problems.ts';
+export { remotePort, variableSuffix } from './references.ts';
+export { configSchema } from './shape.ts';

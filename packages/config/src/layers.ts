@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { ConfigFile, ServiceEntry } from './config-file.ts';
+import { CONFIG_NAME, CONFIG_NAMES } from './find.ts';
+import { currentBranch } from './git.ts';
+import type { AppliedLayer, StackConfig, Warning } from './model.ts';
+
+type WithoutNull<T> = { [Key in keyof T]: NonNullable<T[Key]> };
+type Scalars = Record<string, string | number | boolean>;
+export type MergedService = WithoutNull<Omit<NonNullable<ServiceEntry>, 'env'>> & { env?: Scalars };
+export type MergedConfig = WithoutNull<Omit<ConfigFile, 'env' | 'services'>> & {
+  env?: Scalars;
+  services?: Record<string, MergedService>;
+};
+
+/** What describes the local process, and so stops applying when an override makes a service remote. */
+const LOCAL_FIELDS = [
+  ...['cmd', 'use', 'image', 'cwd', 'needs', 'env', 'envFile', 'port', 'ports', 'noPort', 'task', 'watch'],
+  ...['health', 'healthLog', 'healthMode', 'shutdownCmd'],
+];
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Objects merge, arrays replace, null removes. */
+function merge(base: unknown, layer: unknown): unknown {
+  if (!isObject(layer)) return layer;
+  const entries = new Map(Object.entries(isObject(base) ? base : {}));
+  for (const [key, value] of Object.entries(layer)) {
+    if (value === null) entries.delete(key);
+    else entries.set(key, merge(entries.get(key), value));
+  }
+  return Object.fromEntries(entries);
+}
+
+export function applyLayer(base: MergedConfig, layer: ConfigFile): MergedConfig {
+  const superseded = Object.entries(layer.services ?? {}).flatMap(([name, entry]) => {
+    if (entry?.remote) return [[name, Object.fromEntries(LOCAL_FIELDS.map((field) => [field, null]))]];
+    return entry?.cmd || entry?.use ? [[name, { remote: null }]] : [];
+  });
+  return merge(merge(base, { services: Object.fromEntries(superseded) }), layer) as MergedConfig;
+}
+
+export interface OverrideFiles {
+  files: Pick<AppliedLayer, 'type' | 'file'>[];
+  warnings: Warning[];
+}
+
+/** The override files beside a config, in the order in which they apply. */
+export async function findOverrides(baseFile: string, explicitBranch: string | undefined): Promise<OverrideFiles> {
+  const root = path.dirname(baseFile);
+  const notOverrides = new Set([...CONFIG_NAMES, `${CONFIG_NAME}.schema.json`, path.basename(baseFile)]);
+  const present = fs.readdirSync(root).filter((name) => name.startsWith(`${CONFIG_NAME}.`) && !notOverrides.has(name));
+  const lookUp = (suffix: string) =>
+    ['', '.json', '.yaml', '.yml']
+      .map((end) => `${CONFIG_NAME}.${suffix}${end}`)
+      .find((name) => present.includes(name));
+
+  const found: OverrideFiles = { files: [], warnings: [] };
+  const local = lookUp('local');
+  const branch = explicitBranch ?? (present.some((name) => name !== local) ? await currentBranch(root) : undefined);
+  const suffix = branch?.replaceAll('/', '-');
+  const forBranch = suffix && lookUp(suffix);
+  if (forBranch && forBranch !== local) found.files.push({ type: 'branch', file: path.join(root, forBranch) });
+  if (!forBranch && explicitBranch !== undefined) {
+    found.warnings.push({
+      file: path.join(root, `${CONFIG_NAME}.${suffix}`),
+      message: `There is no override file for the branch "${explicitBranch}", so none is applied.`,
+      fix: 'Create it, or check the name given to --branch.',
+    });
+  }
+  if (local) found.files.push({ type: 'local', file: path.join(root, local) });
+  return found;
+}
+
+/** The lines that announce a config's overrides. */
+export function describeLayers({ layers, services }: StackConfig): string[] {
+  return layers.flatMap(({ type, file, added, removed }) => [
+    `Applying ${type} override: ${path.basename(file)}`,
+    ...added.map((name) => {
+      const needs = services.get(name)?.needs ?? [];
+      return `Added service: ${name}${needs.length > 0 ? ` (needs: [${needs.join(', ')}])` : ''}`;
+    }),
+    ...removed.map((name) => `Removed service: ${name}`),
+  ]);
+}

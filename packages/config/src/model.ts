@@ -1,0 +1,91 @@
+import type { Problem, Where } from './problems.ts';
+
+export type Kind = 'infra' | 'backend' | 'frontend';
+export type RestartPolicy = 'on-failure' | 'always' | 'no';
+export type Variables = Record<string, string>;
+
+export type HealthCheck =
+  | { mode: 'http'; path: string }
+  | { mode: 'tcp' }
+  | { mode: 'command'; command: string }
+  | { mode: 'log'; pattern: string }
+  /** Healthy when it stays running. */
+  | { mode: 'alive' }
+  | { mode: 'none' };
+
+export type ServiceSource =
+  | { type: 'command'; cmd: string }
+  | { type: 'preset'; use: string; image?: string; cmd?: string }
+  | { type: 'remote'; url: string };
+
+/** A service with its layers merged and its defaults filled in. Its `${...}` references are not expanded yet. */
+export interface ServiceConfig {
+  name: string;
+  source: ServiceSource;
+  /** Absolute. */
+  cwd: string;
+  needs: string[];
+  /** From the top-level env files, then its own. */
+  fileEnv: Variables;
+  env: Variables;
+  /** Whether it listens on a port of this machine. */
+  hasPort: boolean;
+  fixedPort?: number;
+  extraPorts: string[];
+  /** Absent for a task, and where the preset or the remote URL decides. */
+  check?: HealthCheck;
+  /** Seconds. Absent unless the config sets it. */
+  healthTimeout?: number;
+  shutdownCmd?: string;
+  /** Absent unless the config sets it. */
+  stopSignal?: NodeJS.Signals;
+  /** Seconds. */
+  stopTimeout: number;
+  restart: RestartPolicy;
+  task: boolean;
+  watch: string[];
+  kind: Kind;
+  tags: string[];
+}
+
+/** An override file that was applied. */
+export interface AppliedLayer {
+  type: 'branch' | 'local';
+  file: string;
+  added: string[];
+  removed: string[];
+}
+
+/** Something that is wrong on this machine only. */
+export interface Warning extends Problem {
+  /** The services that cannot start because of it. */
+  prevents?: string[];
+}
+
+export interface StackConfig {
+  file: string;
+  /** The folder of `file`. */
+  root: string;
+  project: string;
+  /** The name of the linked git worktree that holds the config. */
+  worktree?: string;
+  portRange: [number, number];
+  startup: 'waves' | 'eager';
+  /** From the top-level env files. */
+  fileEnv: Variables;
+  env: Variables;
+  /** In the order of the config. */
+  services: ReadonlyMap<string, ServiceConfig>;
+  layers: AppliedLayer[];
+  warnings: Warning[];
+  /** Where a key such as `['services', 'api', 'needs']` was last written. */
+  locate(path: readonly (string | number)[]): Where;
+}
+
+/** The ports of one service. */
+export interface ServicePorts {
+  main?: number;
+  extra: Record<string, number>;
+}
+
+export type PortMap = ReadonlyMap<string, ServicePorts>;

@@ -1,0 +1,132 @@
+import path from 'node:path';
+import { findPreset, presets } from '@port-daddy/presets';
+import { errorMessage, suggestion } from '@port-daddy/system';
+import { inferKind } from './kind.ts';
+import type { MergedService } from './layers.ts';
+import type { HealthCheck, ServiceConfig, ServiceSource, Variables } from './model.ts';
+import type { Report } from './problems.ts';
+import { remotePort } from './references.ts';
+
+const DEFAULT_STOP_TIMEOUT = 10;
+const OWN_PORT = /\$(PORT\b|\{PORT[}:])/;
+
+export function asVariables(env: MergedService['env']): Variables {
+  return Object.fromEntries(Object.entries(env ?? {}).map(([name, value]) => [name, String(value)]));
+}
+
+function sourceOf(name: string, { cmd, use, image, remote, task }: MergedService, report: Report): ServiceSource {
+  if (image && !use) report(['image'], `"${name}" has "image" but no preset.`, 'Add "use", or run the image in "cmd".');
+  if (remote) {
+    if (cmd || use || task) {
+      report(
+        ['remote'],
+        `"${name}" is remote, so it cannot also run here.`,
+        'Remove "cmd", "use" and "task", or move "remote" to an override.',
+      );
+    }
+    if (remotePort(remote) === undefined) {
+      report(
+        ['remote'],
+        `The "remote" of "${name}" is not a URL with a known port.`,
+        'Write it as scheme://host:port.',
+      );
+    }
+    return { type: 'remote', url: remote };
+  }
+  if (use) {
+    const ids = presets.map(({ id }) => id);
+    if (!findPreset(use)) report(['use'], `There is no preset "${use}".`, suggestion(use, ids, 'presets'));
+    if (task) report(['task'], `"${name}" uses a preset, which never completes.`, 'Remove "task".');
+    return { type: 'preset', use, image, cmd };
+  }
+  if (!cmd?.trim()) report([], `"${name}" has nothing to run.`, 'Add "cmd", "use" or "remote".');
+  return { type: 'command', cmd: cmd ?? '' };
+}
+
+function hasPort(name: string, entry: MergedService, report: Report): boolean {
+  if (entry.remote) return false;
+  if (!entry.task && !entry.noPort) return true;
+  const texts = [entry.cmd, entry.health, entry.shutdownCmd, ...Object.values(entry.env ?? {})];
+  const mentioned = texts.some((text) => OWN_PORT.test(String(text)));
+  if (entry.noPort && !entry.task && mentioned) return true;
+  const reason = entry.task ? 'task' : 'noPort';
+  if (entry.port) report(['port'], `"${name}" has both "port" and "${reason}".`, 'Remove one of them.');
+  if (entry.use && !entry.task) report(['noPort'], `The preset of "${name}" needs a port.`, 'Remove "noPort".');
+  return false;
+}
+
+function healthCheck(name: string, entry: MergedService, reachable: boolean, report: Report): HealthCheck | undefined {
+  const { health, healthPath, healthLog } = entry;
+  const implied = (health && 'command') || (healthPath && 'http') || (healthLog && 'log') || undefined;
+  const mode = entry.healthMode ?? implied;
+  const missing = (field: string) =>
+    report(
+      ['healthMode'],
+      `The health mode "${mode}" of "${name}" needs "${field}".`,
+      `Add "${field}", or remove "healthMode".`,
+    );
+  if ((mode === 'http' || mode === 'tcp') && !reachable) {
+    const field = entry.healthMode ? 'healthMode' : 'healthPath';
+    report([field], `"${name}" has no port to check.`, `Remove "noPort", or check it with "health" or "healthLog".`);
+  }
+  switch (mode) {
+    case 'http':
+      return { mode, path: healthPath ?? '/' };
+    case 'command':
+      if (!health) missing('health');
+      return { mode, command: health ?? '' };
+    case 'log':
+      if (!healthLog) missing('healthLog');
+      if (entry.remote)
+        report(['healthLog'], `"${name}" is remote, so it has no output to match.`, 'Use "healthPath" or "health".');
+      try {
+        new RegExp(healthLog ?? '');
+      } catch (error) {
+        report(
+          ['healthLog'],
+          `${errorMessage(error)}.`,
+          'Put a backslash before any of ( ) [ ] * + ? that is meant as text.',
+        );
+      }
+      return { mode, pattern: healthLog ?? '' };
+    case undefined:
+      if (entry.use || entry.remote) return undefined;
+      return { mode: reachable ? 'tcp' : 'alive' };
+    default:
+      return { mode };
+  }
+}
+
+/** Fills in a service's defaults, and reports the fields that contradict each other. Paths start at the service. */
+export function normaliseService(
+  name: string,
+  entry: MergedService,
+  root: string,
+  fileEnv: Variables,
+  report: Report,
+): ServiceConfig {
+  const source = sourceOf(name, entry, report);
+  const listens = hasPort(name, entry, report);
+  const local = source.type !== 'remote';
+  return {
+    name,
+    source,
+    cwd: path.resolve(root, entry.cwd ?? '.'),
+    needs: [...new Set(entry.needs)],
+    fileEnv,
+    env: asVariables(entry.env),
+    hasPort: listens,
+    fixedPort: listens ? entry.port : undefined,
+    extraPorts: local ? [...new Set([...(findPreset(entry.use ?? '')?.ports ?? []), ...(entry.ports ?? [])])] : [],
+    check: entry.task ? undefined : healthCheck(name, entry, listens || !local, report),
+    healthTimeout: entry.healthTimeout,
+    shutdownCmd: entry.shutdownCmd,
+    stopSignal: entry.stopSignal,
+    stopTimeout: entry.stopTimeout ?? DEFAULT_STOP_TIMEOUT,
+    restart: entry.restart ?? 'on-failure',
+    task: entry.task ?? false,
+    watch: [entry.watch ?? []].flat(),
+    kind: entry.kind ?? inferKind(name, entry),
+    tags: entry.tags ?? [],
+  };
+}

@@ -1,0 +1,3 @@
+export { findPreset, presets } from './catalog.ts';
+export { preparePreset } from './prepare.ts';
+export type { Preset, PresetInstance, PresetLaunch, PresetRequest } from './preset.ts';
