@@ -15,7 +15,7 @@ const explorer = new ExplorerSync({
   searchStrategy: 'none',
   // The content is parsed later, with positions. Handing back none of it also keeps `$import` from running.
   loaders: { default: () => true },
-  transform: (result) => result,
+  transform: (result: unknown) => result,
   ignoreEmptySearchPlaces: false,
   cache: false,
   metaConfigFilePath: null,
