@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compile } from 'json-schema-to-typescript';
+import { presetsPage } from './presets-page.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const schemaText = fs.readFileSync(path.join(root, 'schemas/portdaddyrc.schema.json'), 'utf8');
@@ -20,6 +21,7 @@ async function configTypes(file) {
 const generators = {
   '.portdaddyrc.schema.json': () => schemaText,
   'packages/config/src/config-file.ts': configTypes,
+  'docs/presets.md': presetsPage,
 };
 
 for (const [file, generate] of Object.entries(generators)) {

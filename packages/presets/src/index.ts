@@ -1,3 +1,4 @@
-export { findPreset, presets } from './catalog.ts';
+export { findPreset, presets } from './catalog/presets.ts';
 export { preparePreset } from './prepare.ts';
 export type { Preset, PresetInstance, PresetLaunch, PresetRequest } from './preset.ts';
+export { removePresetData } from './remove.ts';

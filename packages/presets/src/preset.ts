@@ -1,12 +1,14 @@
 import type { Environment } from '@port-daddy/system';
 
+export type Settings = Readonly<Record<string, string>>;
+
 /** What is known of a preset service before it runs. */
 export interface PresetInstance {
   port: number;
   /** The extra ports, by name. */
   ports: Readonly<Record<string, number>>;
   /** The service's own `env` in the config. */
-  settings: Readonly<Record<string, string>>;
+  settings: Settings;
 }
 
 export interface Preset {
@@ -14,8 +16,55 @@ export interface Preset {
   title: string;
   /** Names of the extra ports that it needs. */
   ports: readonly string[];
+  /** The settings that it understands, with their defaults. An empty text is no default. */
+  defaults: Settings;
+  /** The variables that its server gets: `settings` with the defaults filled in. */
+  variables(settings: Settings): Settings;
   /** The value of `${URL_<service>}`. */
   url(instance: PresetInstance): string;
+  /** Whether data opens only in the major version that wrote it. Otherwise later versions open it too. */
+  sameMajorOnly?: boolean;
+  stopSignal?: NodeJS.Signals;
+  native?: NativeRecipe;
+  docker: DockerRecipe;
+}
+
+export interface NativeRecipe {
+  /** The server, then the tools that must be installed beside it. */
+  programs: readonly [server: string, ...tools: string[]];
+  /** Where packages put it outside PATH. One path segment may end in `*`. */
+  folders?: readonly string[];
+  /** The packages that provide it. */
+  apt?: string;
+  brew: string;
+  /** Whether `--version` tells a major version that its data depends on. */
+  versioned?: boolean;
+  /** The major version of the data in `folder`, where the data itself tells. */
+  dataMajor?(folder: string): Promise<number | undefined>;
+  launch(context: NativeContext): PresetLaunch | Promise<PresetLaunch>;
+}
+
+export interface NativeContext extends PresetRequest {
+  /** The folder for the server's data. It exists. */
+  folder: string;
+  /** The path of one of the recipe's programs, quoted for the shell. */
+  program(name: string): string;
+}
+
+export interface DockerRecipe {
+  image: string;
+  /** The main port inside the container, which is also the server's customary one. */
+  port: number;
+  /** The extra ports inside the container, by name. */
+  ports?: Readonly<Record<string, number>>;
+  dataPath: string;
+  /** Variables that the container needs besides the settings, and that win over them. */
+  env?(instance: PresetInstance): Settings;
+  /** Further options for `docker run`. They show in `ps`, as do `args`. */
+  options?: readonly string[];
+  args?(instance: PresetInstance): readonly string[];
+  /** Docker accepts connections on a published port before the server does, so a TCP check would tell nothing. */
+  check: { path: string; port?: string } | { exec: readonly string[] };
 }
 
 export interface PresetRequest extends PresetInstance {
@@ -33,9 +82,12 @@ export interface PresetRequest extends PresetInstance {
 /** How to run a preset on this machine. Commands are shell text that needs no further expansion. */
 export interface PresetLaunch {
   cmd: string;
+  /** For every one of the commands. */
   env: Record<string, string>;
   check: { mode: 'tcp' } | { mode: 'http'; path: string; port?: number } | { mode: 'command'; command: string };
   shutdownCmd?: string;
+  /** Run once its processes are gone, however they ended. Removes what lives outside the process tree. */
+  cleanupCmd?: string;
   stopSignal?: NodeJS.Signals;
   /** Seconds. */
   healthTimeout?: number;

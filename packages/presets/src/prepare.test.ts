@@ -1,0 +1,167 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { imageMajor } from './docker/engine.ts';
+import { removePresetData } from './index.ts';
+import { bench } from './testing/bench.ts';
+
+const POSTGRES = ['postgres', 'initdb', 'pg_isready'];
+const DOCKER = { PORTDADDY_RUNTIME: 'docker' };
+
+describe('with nothing to run it', () => {
+  test('says what to install', async () => {
+    await expect(bench('mailpit').prepare({ env: { PATH: '' } })).rejects.toThrow(
+      'Cannot run Mailpit for shop:store: no working mailpit was found, and docker is not on PATH. ' +
+        'Install it (brew install mailpit), or install Docker.',
+    );
+  });
+
+  test('tells a stopped engine from a missing one', async () => {
+    const { docker, prepare } = bench('kafka');
+    docker.stopEngine();
+    await expect(prepare()).rejects.toThrow(
+      'no Docker engine answers (Cannot connect to the Docker daemon). Start Docker.',
+    );
+  });
+
+  test.each([
+    ['podman', 'Set it to native or docker'],
+    ['native', 'runs only through Docker'],
+  ])('refuses PORTDADDY_RUNTIME=%s', async (runtime, message) => {
+    await expect(bench('kafka', { PORTDADDY_RUNTIME: runtime }).prepare()).rejects.toThrow(message);
+  });
+});
+
+describe('data stays with the runtime that made it', () => {
+  test('when a binary is installed later', async () => {
+    const { prepare, install } = bench('mailpit');
+    const before = await prepare();
+    install(['mailpit'], '');
+    expect((await prepare()).cmd).toBe(before.cmd);
+  });
+
+  test('when the binary is removed', async () => {
+    const { prepare, install } = bench('mailpit');
+    const folder = install(['mailpit'], '');
+    await prepare();
+    fs.rmSync(folder, { recursive: true });
+    await expect(prepare()).rejects.toThrow('(brew install mailpit), or delete the data with: pd reset store');
+  });
+});
+
+describe('installed versions', () => {
+  function withCluster(version?: string) {
+    const rig = bench('postgres');
+    const cluster = path.join(rig.dataDir, 'postgres/cluster');
+    fs.mkdirSync(cluster, { recursive: true });
+    if (version) fs.writeFileSync(path.join(cluster, 'PG_VERSION'), `${version}\n`);
+    return rig;
+  }
+  const version = (number) => `echo 'postgres (PostgreSQL) ${number}'`;
+
+  test('PATH decides, unless the image names a version', async () => {
+    const { install, prepare } = bench('postgres');
+    const [older, newer] = ['91.2', '92.0'].map((number) => install(POSTGRES, version(number)));
+    install(POSTGRES, 'exit 127');
+    expect((await prepare()).cmd).toContain(`${newer}/postgres`);
+    expect((await prepare({ image: 'postgres:91-alpine' })).cmd).toContain(`${older}/postgres`);
+  });
+
+  test('existing data picks its own version', async () => {
+    const { install, prepare } = withCluster('91');
+    const [older] = ['91.2', '92.0'].map((number) => install(POSTGRES, version(number)));
+    expect((await prepare({ image: 'postgres:92' })).cmd).toContain(`${older}/postgres`);
+  });
+
+  test('data of a version that is not installed is refused', async () => {
+    const { install, prepare } = withCluster('91');
+    install(POSTGRES, version('92.0'));
+    await expect(prepare()).rejects.toThrow(/is from PostgreSQL 91, and this machine has 92.*pd reset store$/);
+  });
+
+  test('a cluster that lost its version file is not taken for a new one', async () => {
+    const { install, prepare } = withCluster();
+    install(POSTGRES, version('92.0'));
+    await expect(prepare()).rejects.toThrow('has no valid PG_VERSION file');
+  });
+
+  test('Redis data moves up a version, and not down', async () => {
+    const { install, prepare } = bench('redis');
+    const redis = (number) => install(['redis-server', 'redis-cli'], `echo 'Redis server v=${number}'`);
+    const first = redis('91.0.1');
+    await prepare();
+    fs.rmSync(first, { recursive: true });
+    const second = redis('92.0.1');
+    expect((await prepare()).cmd).toContain(second);
+    fs.rmSync(second, { recursive: true });
+    redis('91.0.1');
+    await expect(prepare()).rejects.toThrow('is from Redis 92, and this machine has 91');
+  });
+});
+
+describe('containers', () => {
+  test('one that outlived its client is removed by the clean-up, and by the next start', async () => {
+    const { prepare, start, shell, docker } = bench('mysql');
+    const launch = await prepare();
+    await (await start(launch))('SIGKILL');
+    expect(docker.containers()).toHaveLength(1);
+    const stop = await start(await prepare());
+    await stop();
+    expect(docker.containers()).toEqual([]);
+    await (await start(launch))('SIGKILL');
+    shell(launch.cleanupCmd, launch);
+    expect(docker.containers()).toEqual([]);
+    expect(docker.volumes()).toHaveLength(1);
+  });
+
+  test('each data folder has its own, and a deleted folder starts afresh', async () => {
+    const { prepare, start, docker, root, dataDir } = bench('mysql');
+    await start(await prepare());
+    await start(await prepare({ dataDir: path.join(root, 'other') }));
+    fs.rmSync(dataDir, { recursive: true });
+    await start(await prepare());
+    expect(docker.containers()).toHaveLength(3);
+  });
+
+  test('settings for the docker command stay outside', async () => {
+    const { prepare, start, docker } = bench('nats', DOCKER);
+    await start(await prepare({ settings: { ...DOCKER, DOCKER_CONTEXT: 'colima', TZ: 'UTC' } }));
+    expect(docker.calls('run')[0].env).toEqual({ TZ: 'UTC' });
+  });
+
+  test('an image of another major version is refused once there is data', async () => {
+    const { prepare, start } = bench('postgres', DOCKER);
+    await prepare({ image: 'postgres:61' });
+    await (await start(await prepare({ image: 'postgres:16' })))();
+    await expect(prepare({ image: 'postgres:17' })).rejects.toThrow(
+      'is from PostgreSQL 16, which postgres:17 cannot open. Set "image" to "postgres:16", or delete',
+    );
+    expect((await prepare()).cmd).toMatch(/ postgres:16$/);
+    expect((await prepare({ image: 'pgvector/pgvector:pg16' })).cmd).toMatch(/:pg16$/);
+  });
+
+  test.each([
+    ['postgres:16.2-alpine', 16],
+    ['timescale/timescaledb:2.17.2-pg15', 15],
+    ['getmeili/meilisearch:v1.15@sha256:99', 1],
+    ['localhost:5000/postgres', undefined],
+    ['postgres:latest', undefined],
+  ])('%s is version %s', (image, major) => {
+    expect(imageMajor(image)).toBe(major);
+  });
+
+  test('removing the data removes the volume', async () => {
+    const { prepare, start, docker, dataDir, env } = bench('mysql');
+    await (await start(await prepare()))('SIGKILL');
+    await removePresetData(dataDir, { env });
+    expect([docker.containers(), docker.volumes(), fs.existsSync(dataDir)]).toEqual([[], [], false]);
+  });
+
+  test('the folder is kept while its volume cannot be removed', async () => {
+    const { prepare, docker, dataDir, env } = bench('mysql');
+    await prepare();
+    docker.stopEngine();
+    await expect(removePresetData(dataDir, { env })).rejects.toThrow('Start Docker, then try again.');
+    expect(fs.existsSync(dataDir)).toBe(true);
+  });
+});

@@ -1,0 +1,50 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { errorCode, PortDaddyError, writeFileAtomic } from '@port-daddy/system';
+import type { Preset, PresetRequest } from './preset.ts';
+
+/** What a data folder remembers of the servers that used it. Each preset and runtime has its own file. */
+export interface Records {
+  native: { major?: number };
+  docker: { image: string; volume: string };
+}
+
+export type Runtime = keyof Records;
+
+const recordFile = (dataDir: string, use: string, runtime: Runtime) => path.join(dataDir, `${use}.${runtime}.json`);
+
+export async function readRecord<R extends Runtime>(
+  dataDir: string,
+  use: string,
+  runtime: R,
+): Promise<Records[R] | undefined> {
+  const file = recordFile(dataDir, use, runtime);
+  try {
+    return JSON.parse(await fs.readFile(file, 'utf8'));
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    if (!(error instanceof SyntaxError)) throw error;
+    throw new PortDaddyError(`${file} is not valid JSON. Repair it, or delete it.`, 'PRESET_DATA_DAMAGED');
+  }
+}
+
+export async function writeRecord<R extends Runtime>(
+  { dataDir, use }: PresetRequest,
+  runtime: R,
+  record: Records[R],
+): Promise<void> {
+  if (JSON.stringify(await readRecord(dataDir, use, runtime)) === JSON.stringify(record)) return;
+  await fs.mkdir(dataDir, { recursive: true, mode: 0o700 });
+  writeFileAtomic(recordFile(dataDir, use, runtime), `${JSON.stringify(record)}\n`);
+}
+
+/** Whether a server can open data. An unknown version is left for the server to judge. */
+export function canOpen(preset: Preset, server: number | undefined, data: number | undefined): boolean {
+  if (server === undefined || data === undefined) return true;
+  return preset.sameMajorOnly ? server === data : server >= data;
+}
+
+/** The end of a sentence that offers to start afresh. */
+export function orReset({ id }: PresetRequest): string {
+  return `or delete the data with: pd reset ${id.split(':')[1] ?? id}`;
+}
