@@ -9,19 +9,22 @@ import { presetsPage } from './presets-page.mjs';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const schemaText = fs.readFileSync(path.join(root, 'schemas/portdaddyrc.schema.json'), 'utf8');
 
+function formatted(file, input) {
+  const biome = path.join(root, 'node_modules/.bin/biome');
+  return execFileSync(biome, ['format', `--stdin-file-path=${file}`], { cwd: root, input, encoding: 'utf8' });
+}
+
 async function configTypes(file) {
   // The x-* keys carry no meaning, and their index signatures would hide misspelt fields.
   const schema = JSON.parse(schemaText, (key, value) => (key === 'patternProperties' ? undefined : value));
   const bannerComment = '// Generated from schemas/portdaddyrc.schema.json by `npm run generate`.';
-  const input = await compile(schema, 'ConfigFile', { bannerComment, format: false });
-  const biome = path.join(root, 'node_modules/.bin/biome');
-  return execFileSync(biome, ['format', `--stdin-file-path=${file}`], { cwd: root, input, encoding: 'utf8' });
+  return formatted(file, await compile(schema, 'ConfigFile', { bannerComment, format: false }));
 }
 
 const generators = {
   '.portdaddyrc.schema.json': () => schemaText,
   'packages/config/src/config-file.ts': configTypes,
-  'docs/presets.md': presetsPage,
+  'docs/presets.md': async (file) => formatted(file, await presetsPage(file)),
 };
 
 for (const [file, generate] of Object.entries(generators)) {
