@@ -36,6 +36,7 @@ export class DiskReader {
         message: `The env file ${name} does not exist.`,
         fix,
         prevents: usedBy,
+        missing: 'env file',
       });
     }
     return variables;
@@ -48,6 +49,7 @@ export class DiskReader {
       message: `The folder of "${name}", ${path.relative(this.root, cwd)}, does not exist.`,
       fix: 'Correct "cwd", which is relative to the config file.',
       prevents: [name],
+      missing: 'folder',
     });
   }
 

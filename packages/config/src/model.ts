@@ -60,6 +60,7 @@ export interface AppliedLayer {
 export interface Warning extends Problem {
   /** The services that cannot start because of it. */
   prevents?: string[];
+  missing?: 'folder' | 'env file';
 }
 
 export interface StackConfig {

@@ -1,3 +1,4 @@
+export { cleanLine, hasControlCharacters } from './ansi.ts';
 export { errorCode, errorMessage, explainStorageError, PortDaddyError, usageError } from './errors.ts';
 export { foldersUpToGitRoot, isDirectory, readIfPresent, writeFileAtomic } from './files.ts';
 export type { Environment, Home } from './home.ts';
@@ -8,4 +9,5 @@ export { identify, inspector, isAlive, sendSignal } from './processes/current.ts
 export type { Listener, ProcessId, ProcessInfo } from './processes/inspector.ts';
 export { RUN_DESCRIPTOR, RUN_VARIABLE } from './processes/inspector.ts';
 export { isVariableName, shellQuote } from './shell.ts';
+export { Mutex, Notifier, never, race, sleep, stayAwakeFor } from './timing.ts';
 export { compareText, count, nearest, redactUrls, suggestion } from './words.ts';

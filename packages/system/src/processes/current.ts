@@ -17,7 +17,7 @@ export async function isAlive({ pid, start }: ProcessId): Promise<boolean> {
 }
 
 /** Signals a process, or with a negative number a group, and tells whether it was there. */
-export function sendSignal(target: number, signal: NodeJS.Signals): boolean {
+export function sendSignal(target: number, signal: NodeJS.Signals | 0): boolean {
   // 0 and -1 would mean our own group and every process.
   if (!Number.isInteger(target) || Math.abs(target) <= 1) return false;
   try {

@@ -1,0 +1,56 @@
+import { spawn } from 'node:child_process';
+import fs from 'node:fs';
+import type { Readable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import {
+  type Environment,
+  explainStorageError,
+  type Home,
+  PortDaddyError,
+  prepareHome,
+  resolveHttpPort,
+} from '@port-daddy/system';
+import type { DaemonGreeting } from './wire.ts';
+
+/** The daemon outlives its first caller, so it takes none of that caller's secrets or settings along. */
+const INHERITED = ['PATH', 'HOME', 'NODE_EXTRA_CA_CERTS', 'PORTDADDY_INSPECTOR'];
+const LONGEST_LOG = 5 * 1024 * 1024;
+
+function openLog(home: Home): number {
+  try {
+    const size = fs.statSync(home.daemonLog, { throwIfNoEntry: false })?.size ?? 0;
+    if (size > LONGEST_LOG) fs.renameSync(home.daemonLog, `${home.daemonLog}.1`);
+    return fs.openSync(home.daemonLog, 'a', 0o600);
+  } catch (error) {
+    throw explainStorageError(error, home.dir);
+  }
+}
+
+/** Starts a daemon and waits until one answers; of several started at once, one stays. Returns its warnings. */
+export async function spawnDaemon(home: Home, env: Environment, withPm2: boolean): Promise<string[]> {
+  const port = String(resolveHttpPort(env));
+  prepareHome(home);
+  const log = openLog(home);
+  const entry = fileURLToPath(new URL('./daemon.js', import.meta.url));
+  const child = spawn(process.execPath, [entry, ...(withPm2 ? ['--with-pm2'] : [])], {
+    cwd: '/',
+    detached: true,
+    stdio: ['ignore', log, log, 'pipe'],
+    env: {
+      ...Object.fromEntries(INHERITED.map((name) => [name, env[name]])),
+      PORTDADDY_HOME: home.dir,
+      PORTDADDY_PORT: port,
+    },
+  });
+  fs.closeSync(log);
+  child.unref();
+
+  let text = '';
+  const pipe = child.stdio[3] as Readable;
+  child.once('error', (error) => pipe.destroy(error));
+  for await (const chunk of pipe) text += chunk;
+  if (!text) throw new PortDaddyError(`The daemon ended while it was starting. See ${home.daemonLog}`, 'DAEMON_FAILED');
+  const greeting = JSON.parse(text) as DaemonGreeting;
+  if ('error' in greeting) throw new PortDaddyError(greeting.error, greeting.code, greeting.status);
+  return greeting.warnings;
+}

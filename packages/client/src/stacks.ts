@@ -1,0 +1,67 @@
+import type { Connection } from './connection.ts';
+import type * as Wire from './wire.ts';
+
+type Listener<Event> = (event: Event) => unknown;
+type ForService = Wire.StackTarget & { service: string };
+
+/** The daemon's stack operations. Each can be repeated safely, which is how it survives a daemon restart. */
+export class StackClient {
+  constructor(readonly connection: Connection) {}
+
+  up(request: Wire.UpRequest, onEvent: Listener<Wire.StartEvent>, signal?: AbortSignal): Promise<Wire.StartResult> {
+    return this.connection.stream('/stack/up', () => request, onEvent, signal);
+  }
+
+  restart(request: Wire.RestartRequest, onEvent: Listener<Wire.StartEvent>): Promise<Wire.StartResult> {
+    return this.connection.stream('/stack/restart', () => request, onEvent);
+  }
+
+  down(request: Wire.DownRequest, onEvent: Listener<Wire.StopEvent> = () => {}): Promise<Wire.StopResult> {
+    return this.connection.stream('/stack/down', () => request, onEvent);
+  }
+
+  /** After a lost connection it resumes at the next line, and `caught-up` comes only once. */
+  logs(request: Wire.LogsRequest, onEvent: Listener<Wire.LogEvent>, signal?: AbortSignal): Promise<Wire.LogsResult> {
+    const cursors = new Map(Object.entries(request.cursors ?? {}));
+    let caughtUp = false;
+    const track = (event: Wire.LogEvent) => {
+      if (event.type === 'open') for (const [name, cursor] of Object.entries(event.cursors)) cursors.set(name, cursor);
+      if (event.type === 'log') cursors.set(event.service, event.cursor);
+      if (event.type === 'caught-up' && caughtUp) return undefined;
+      caughtUp ||= event.type === 'caught-up';
+      return onEvent(event);
+    };
+    return this.connection.stream(
+      '/stack/logs',
+      () => ({ ...request, cursors: Object.fromEntries(cursors) }),
+      track,
+      signal,
+    );
+  }
+
+  flushLogs(request: Wire.StackSelection): Promise<{ flushed: string[] }> {
+    return this.connection.request('POST', '/stack/logs/flush', request);
+  }
+
+  status(request: Wire.StackTarget & { all?: boolean }): Promise<Wire.StatusReport> {
+    return this.connection.request('POST', '/stack/status', request);
+  }
+
+  /** `service` is a name in this stack, or a whole identity. */
+  health(request: ForService): Promise<Wire.HealthReport> {
+    return this.connection.request('POST', '/stack/health', request);
+  }
+
+  info(request: ForService): Promise<Wire.ServiceInfo> {
+    return this.connection.request('POST', '/stack/info', request);
+  }
+
+  env(request: Wire.StackTarget & { service?: string }): Promise<Wire.EnvReport> {
+    return this.connection.request('POST', '/stack/env', request);
+  }
+
+  /** Without `confirm` it only says what it would remove. */
+  reset(request: Wire.StackSelection & { confirm?: boolean }): Promise<Wire.ResetReport> {
+    return this.connection.request('POST', '/stack/reset', request);
+  }
+}

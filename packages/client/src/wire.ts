@@ -1,0 +1,262 @@
+// What travels between the daemon and its clients. Fields may be added, but never renamed or removed.
+
+export type ServiceStatus =
+  'waiting' | 'starting' | 'healthy' | 'unhealthy' | 'down' | 'blocked' | 'completed' | 'stopping' | 'stopped';
+
+export type ServiceKind = 'infra' | 'backend' | 'frontend';
+
+/** Names a stack as a shell in `cwd` would. */
+export interface StackTarget {
+  /** Absolute. */
+  cwd: string;
+  config?: string;
+  branch?: string;
+  /** The caller's environment, which its services inherit. */
+  env?: Record<string, string>;
+}
+
+export interface StackSelection extends StackTarget {
+  services?: string[];
+  tags?: string[];
+}
+
+/** Holds the services that one call asked for, until it is released. */
+export interface Session {
+  id: string;
+  /** Ties the session to a process: when that dies, the session is released. */
+  pid?: number;
+}
+
+export interface UpRequest extends StackSelection {
+  eager?: boolean;
+  /** A session without a pid lasts only until the start has settled; the services then run until `down`. */
+  session?: Session;
+}
+
+export interface RestartRequest extends StackSelection {
+  cascade?: boolean;
+}
+
+export interface DownRequest extends StackSelection {
+  cascade?: boolean;
+  /** Every stack, in place of the one in `cwd`. */
+  all?: boolean;
+  /** Stop only what this session alone holds. */
+  session?: string;
+  /** SIGKILL at once, also in a stop that is under way. */
+  force?: boolean;
+}
+
+export interface LogsRequest extends StackSelection {
+  follow?: boolean;
+  /** Milliseconds since the epoch. */
+  since?: number;
+  /** Start early enough for each service to give this many lines. */
+  tail?: number;
+  /** Resume each of these services where an earlier event's `cursor` left off. */
+  cursors?: Record<string, number>;
+  /** End when none of the services runs or is about to. */
+  untilIdle?: boolean;
+}
+
+/** Why a service is down. */
+export interface Failure {
+  reason: string;
+  exitCode?: number;
+  signal?: string;
+  /** What the last health check saw. */
+  lastCheck?: string;
+  /** Its last lines. */
+  output: string[];
+  /** What to try. */
+  hint?: string;
+}
+
+export interface ServiceReport {
+  name: string;
+  id: string;
+  port: number | null;
+  status: ServiceStatus;
+  pid: number | null;
+  uptimeMs: number | null;
+  /** How long ago it was last checked. */
+  lastCheckMs: number | null;
+  restarts: number;
+  /** The service at the root of its trouble. */
+  upstream: string | null;
+  kind: ServiceKind;
+  /** With any credentials hidden. */
+  url: string | null;
+  remote: boolean;
+  /** Why it is down or unhealthy, in a few words. */
+  detail: string | null;
+}
+
+export interface StackReport {
+  project: string;
+  /** Tells a worktree or a second checkout from the first. */
+  context: string | null;
+  root: string;
+  services: ServiceReport[];
+  /** Running services that differ from the config, or are no longer in it. */
+  drift: { changed: string[]; removed: string[] };
+  /** Why the config does not load. The services are then those that were started. */
+  configError: string | null;
+}
+
+export interface DaemonReport {
+  status: 'ok';
+  version: string;
+  codeHash: string;
+  builtAt: number;
+  pid: number;
+  uptimeMs: number;
+  httpPort: number;
+  /** Why the HTTP port is not served. */
+  httpError: string | null;
+}
+
+export interface StatusReport extends Partial<StackReport> {
+  daemon: DaemonReport;
+  /** Present outside a project, and when all were asked for. */
+  stacks?: StackReport[];
+}
+
+export interface HealthReport {
+  id: string;
+  port: number | null;
+  status: ServiceStatus;
+  /** Such as `12ms`. */
+  latency: string;
+  upstream: string | null;
+  /** What the check saw. Left out for a caller without the token. */
+  detail?: string | null;
+}
+
+export interface ServiceInfo extends ServiceReport {
+  cmd: string | null;
+  cwd: string;
+  needs: string[];
+  extraPorts: Record<string, number>;
+  /** Of its whole process tree. 100 is one core. */
+  cpuPercent: number | null;
+  memoryBytes: number | null;
+  processes: number;
+  lastExit: (Failure & { at: number }) | null;
+  lastCheck: { ok: boolean; detail: string; latencyMs: number } | null;
+  dataDir: string | null;
+}
+
+export interface EnvReport {
+  /** What the stack adds to the caller's environment. */
+  variables: Record<string, string>;
+  /** The service's URL, credentials included. */
+  url: string | null;
+}
+
+export interface ResetReport {
+  data: { service: string; dir: string }[];
+  removed: boolean;
+}
+
+export interface NamedService {
+  name: string;
+  kind: ServiceKind;
+}
+
+export interface NoticeEvent {
+  type: 'notice';
+  level: 'info' | 'warning';
+  service?: string;
+  message: string;
+}
+
+/** A service changed its own state. What is wrong upstream of it does not show here. */
+export interface ServiceEvent {
+  type: 'service';
+  service: string;
+  status: ServiceStatus;
+  port: number | null;
+  /** How long it took to become healthy or to complete. */
+  elapsedMs?: number;
+  /** The failed check, the need that blocks it, or how it was stopped. */
+  detail?: string;
+  failure?: Failure;
+  retryInMs?: number;
+}
+
+export interface PlannedService extends NamedService {
+  needs: string[];
+  type: 'service' | 'task' | 'remote';
+  /** It is up already and is left alone. */
+  kept: boolean;
+  /** Where its log ends before this start. */
+  cursor: number;
+}
+
+export interface PlanEvent {
+  type: 'plan';
+  project: string;
+  context: string | null;
+  /** Absent when the whole stack was asked for. */
+  targets?: string[];
+  waves: string[][];
+  skipped: string[];
+  eager: boolean;
+  services: PlannedService[];
+}
+
+export interface StopPlanEvent {
+  type: 'stop-plan';
+  project: string;
+  context: string | null;
+  /** Dependents first. */
+  services: NamedService[];
+  /** Whether dependents were added to the selection. */
+  cascaded: boolean;
+}
+
+export type StartEvent = PlanEvent | ServiceEvent | NoticeEvent;
+export type StopEvent = StopPlanEvent | ServiceEvent | NoticeEvent;
+
+export type LogEvent =
+  | { type: 'open'; services: NamedService[]; cursors: Record<string, number> }
+  /** Whole lines, each ending in a newline, as the service wrote them. */
+  | { type: 'log'; service: string; time: number; text: string; cursor: number }
+  /** Everything that was there at the start has been sent. */
+  | { type: 'caught-up' }
+  | ServiceEvent
+  | NoticeEvent;
+
+export interface StartResult {
+  project: string;
+  ok: boolean;
+  /** The selection and what it needs. */
+  services: ServiceReport[];
+  skipped: string[];
+  failures: (Failure & { service: string; blocks: string[] })[];
+  elapsedMs: number;
+  /** How much sooner an eager start would have settled. */
+  eagerSavingMs: number;
+}
+
+export interface StopResult {
+  /** `how` is a signal's name or the shutdown command. */
+  stopped: { project: string; name: string; id: string; how: string }[];
+  /** Services that still run although something they need was stopped. */
+  dependentsLeft: string[];
+  /** Services with a process that could not be ended. */
+  survivors: string[];
+}
+
+export interface LogsResult {
+  /** The followed services that are down through a fault. */
+  failed: string[];
+}
+
+/** The last line of a streamed response. */
+export type StreamEnd<Result> =
+  { type: 'result'; result: Result } | { type: 'error'; error: string; code: string; status: number };
+
+/** What a starting daemon tells the client that spawned it. */
+export type DaemonGreeting = { warnings: string[] } | { error: string; code: string; status: number };

@@ -1,0 +1,51 @@
+import type { Database } from './database.ts';
+
+export interface StackRow {
+  /** The config's folder, or the config itself when it has a name of its own. */
+  location: string;
+  root: string;
+  project: string;
+  context: string | null;
+  /** The `--branch` that it was started with. */
+  branch: string | null;
+}
+
+/** Stacks and their services. A service's spec and record are the supervisor's, stored as JSON. */
+export class StackStore {
+  constructor(private readonly database: Database) {}
+
+  stacks(): StackRow[] {
+    return this.database.all('SELECT location, root, project, context, branch FROM stacks');
+  }
+
+  saveStack({ location, root, project, context, branch }: StackRow): void {
+    this.database.run(
+      `INSERT INTO stacks (location, root, project, context, branch) VALUES (?, ?, ?, ?, ?)
+       ON CONFLICT DO UPDATE SET project = excluded.project, context = excluded.context, branch = excluded.branch`,
+      ...[location, root, project, context, branch],
+    );
+  }
+
+  services<Spec, Record>(stack: string): { spec: Spec; record: Record }[] {
+    return this.database
+      .all<{ spec: string; record: string }>('SELECT spec, record FROM services WHERE stack = ? ORDER BY rowid', stack)
+      .map(({ spec, record }) => ({ spec: JSON.parse(spec), record: JSON.parse(record) }));
+  }
+
+  saveService(stack: string, name: string, spec: unknown, record: unknown): void {
+    this.database.run(
+      `INSERT INTO services (stack, name, spec, record) VALUES (?, ?, ?, ?)
+       ON CONFLICT DO UPDATE SET spec = excluded.spec, record = excluded.record`,
+      ...[stack, name, JSON.stringify(spec), JSON.stringify(record)],
+    );
+  }
+
+  saveRecord(stack: string, name: string, record: unknown): void {
+    this.database.run(
+      'UPDATE services SET record = ? WHERE stack = ? AND name = ?',
+      JSON.stringify(record),
+      stack,
+      name,
+    );
+  }
+}
