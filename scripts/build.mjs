@@ -17,7 +17,7 @@ const banner =
 fs.rmSync(dist, { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: root,
-  entryPoints: { pd: 'packages/cli/src/index.ts' },
+  entryPoints: { pd: 'packages/cli/src/index.ts', daemon: 'packages/daemon/src/index.ts' },
   outdir: dist,
   bundle: true,
   splitting: true,

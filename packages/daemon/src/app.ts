@@ -1,0 +1,28 @@
+import { PortDaddyError } from '@port-daddy/system';
+import { Hono } from 'hono';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { identifyCaller, requireTrust } from './access.ts';
+import type { App, Daemon } from './context.ts';
+import { presentable } from './failure.ts';
+import { addDaemonRoutes } from './routes/daemon.ts';
+import { addOpenRoutes } from './routes/open.ts';
+import { addStackRoutes } from './routes/stack.ts';
+
+export function createApp(daemon: Daemon): App {
+  const app: App = new Hono();
+  app.use(identifyCaller(daemon.token));
+  addOpenRoutes(app, daemon);
+  // A route is closed unless it stands above this line.
+  app.use(requireTrust);
+  addStackRoutes(app, daemon);
+  addDaemonRoutes(app, daemon);
+
+  app.notFound(({ req }) => {
+    throw new PortDaddyError(`There is no route ${req.method} ${req.path}.`, 'NOT_FOUND', 404);
+  });
+  app.onError((thrown, context) => {
+    const { message, code, status, details } = presentable(thrown);
+    return context.json({ error: message, code, ...details }, status as ContentfulStatusCode);
+  });
+  return app;
+}

@@ -1,0 +1,24 @@
+import type { HttpBindings } from '@hono/node-server';
+import type { DaemonReport, StopEvent, StopResult } from '@port-daddy/client';
+import type { Supervisor } from '@port-daddy/supervisor';
+import type { Context, Hono } from 'hono';
+
+/** What routes can reach. */
+export interface Daemon {
+  supervisor: Supervisor;
+  token: string;
+  report(): Promise<DaemonReport>;
+  stopEverything(emit: (event: StopEvent) => void): Promise<StopResult>;
+  exit(): never;
+}
+
+export interface AppEnv {
+  Bindings: HttpBindings & { overSocket: boolean };
+  Variables: {
+    /** It came over the socket or with the token. */
+    trusted: boolean;
+  };
+}
+
+export type App = Hono<AppEnv>;
+export type RequestContext = Context<AppEnv>;

@@ -1,0 +1,68 @@
+import fs from 'node:fs';
+import net from 'node:net';
+import type { DaemonGreeting } from '@port-daddy/client';
+import { tryLockFile } from '@port-daddy/registry';
+import {
+  errorMessage,
+  explainStorageError,
+  type Home,
+  PortDaddyError,
+  prepareHome,
+  resolveHome,
+  sleep,
+} from '@port-daddy/system';
+
+const GREETING_DESCRIPTOR = 3;
+/** A daemon that holds the lock without answering is starting or ending, which can take a stop's grace. */
+const LOCK_PATIENCE_MS = 60_000;
+
+function greet(greeting: DaemonGreeting): void {
+  try {
+    fs.writeSync(GREETING_DESCRIPTOR, JSON.stringify(greeting));
+    fs.closeSync(GREETING_DESCRIPTOR);
+  } catch {
+    // The client that spawned this process has gone.
+  }
+}
+
+function answers(socket: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const connection = net.connect(socket, () => {
+      connection.destroy();
+      resolve(true);
+    });
+    connection.once('error', () => resolve(false));
+  });
+}
+
+/** True when this process is the home's daemon, false when another one is. */
+async function winLock(home: Home): Promise<boolean> {
+  for (
+    const deadline = performance.now() + LOCK_PATIENCE_MS;
+    performance.now() < deadline;
+    await sleep(10 + Math.random() * 20)
+  ) {
+    if (tryLockFile(home.lock)) return true;
+    if (await answers(home.socket)) return false;
+  }
+  throw new PortDaddyError(
+    `Another daemon holds ${home.lock} but does not answer. Its pid is in ${home.pidFile}`,
+    'DAEMON_STUCK',
+  );
+}
+
+const home = resolveHome();
+try {
+  prepareHome(home);
+  // Of several daemons started at once, only the winner loads the rest of the code.
+  const warnings = (await winLock(home))
+    ? await (await import('./daemon.ts')).runDaemon(home, process.argv.includes('--with-pm2'))
+    : [];
+  greet({ warnings });
+} catch (thrown) {
+  const error = explainStorageError(thrown, home.dir);
+  const { code = 'DAEMON_FAILED', status = 500 } = error instanceof PortDaddyError ? error : {};
+  greet({ error: errorMessage(error), code, status });
+  console.error(thrown);
+  process.exit(1);
+}

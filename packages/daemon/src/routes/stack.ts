@@ -1,0 +1,67 @@
+import type * as Wire from '@port-daddy/client';
+import { readBody, rules } from '../body.ts';
+import type { App, Daemon, RequestContext } from '../context.ts';
+import { streamEvents } from '../event-stream.ts';
+
+const { absolutePath, count, countMap, flag, session, text, textMap, texts } = rules;
+const target = { cwd: absolutePath, config: text, branch: text, env: textMap };
+const selection = { ...target, services: texts, tags: texts };
+
+const forService = (context: RequestContext) =>
+  readBody<Wire.StackTarget & { service: string }>(context, { ...target, service: text }, ['cwd', 'service']);
+
+export function addStackRoutes(app: App, { supervisor, report }: Daemon): void {
+  app.post('/stack/up', async (context) => {
+    const request = await readBody<Wire.UpRequest>(context, { ...selection, eager: flag, session }, ['cwd']);
+    return streamEvents<Wire.StartEvent>(context, (emit) => supervisor.up(request, emit));
+  });
+
+  app.post('/stack/restart', async (context) => {
+    const request = await readBody<Wire.RestartRequest>(context, { ...selection, cascade: flag }, ['cwd']);
+    return streamEvents<Wire.StartEvent>(context, (emit) => supervisor.restart(request, emit));
+  });
+
+  app.post('/stack/down', async (context) => {
+    const request = await readBody<Wire.DownRequest>(
+      context,
+      { ...selection, cascade: flag, all: flag, force: flag, session: text },
+      ['cwd'],
+    );
+    return streamEvents<Wire.StopEvent>(context, (emit) => supervisor.down(request, emit));
+  });
+
+  app.post('/stack/logs', async (context) => {
+    const fields = { ...selection, follow: flag, since: count, tail: count, cursors: countMap, untilIdle: flag };
+    const request = await readBody<Wire.LogsRequest>(context, fields, ['cwd']);
+    return streamEvents<Wire.LogEvent>(context, (emit, signal) => supervisor.logs(request, emit, signal));
+  });
+
+  app.post('/stack/logs/flush', async (context) => {
+    return context.json(await supervisor.flushLogs(await readBody<Wire.StackSelection>(context, selection, ['cwd'])));
+  });
+
+  app.post('/stack/status', async (context) => {
+    const request = await readBody<Wire.StackTarget & { all?: boolean }>(context, { ...target, all: flag }, ['cwd']);
+    return context.json({ ...(await supervisor.status(request)), daemon: await report() });
+  });
+
+  app.post('/stack/health', async (context) => context.json(await supervisor.health(await forService(context))));
+
+  app.post('/stack/info', async (context) => context.json(await supervisor.info(await forService(context))));
+
+  app.post('/stack/env', async (context) => {
+    const request = await readBody<Wire.StackTarget & { service?: string }>(context, { ...target, service: text }, [
+      'cwd',
+    ]);
+    return context.json(await supervisor.environment(request));
+  });
+
+  app.post('/stack/reset', async (context) => {
+    const request = await readBody<Wire.StackSelection & { confirm?: boolean }>(
+      context,
+      { ...selection, confirm: flag },
+      ['cwd'],
+    );
+    return context.json(await supervisor.reset(request));
+  });
+}

@@ -1,0 +1,85 @@
+import net from 'node:net';
+import { cleanLine, race, sleep } from '@port-daddy/system';
+import type { ServiceLog } from '../logs/service-log.ts';
+import { type CheckResult, HTTP_HEADERS, isHealthyStatus, type Probe, runProbe, urlFor } from './probes.ts';
+
+type OnResult = (result: CheckResult) => void;
+
+const SLICE_MS = 1000;
+/** A development server can compile for this long on its first request. */
+const FIRST_ANSWER_MS = 30_000;
+const COMMAND_TIMEOUT_MS = 10_000;
+
+/** wait-on cannot be aborted, so it runs in short slices. Rejects unless the resource comes up within one. */
+async function waitOnSlice(resource: string, interval: number): Promise<void> {
+  const { default: waitOn } = await import('wait-on');
+  await waitOn({
+    resources: [resource],
+    timeout: SLICE_MS,
+    httpTimeout: SLICE_MS,
+    tcpTimeout: SLICE_MS,
+    interval,
+    window: interval,
+    simultaneous: 1,
+    // Otherwise it sends loopback requests through HTTP_PROXY.
+    proxy: false,
+    followRedirect: false,
+    strictSSL: true,
+    validateStatus: isHealthyStatus,
+    headers: HTTP_HEADERS,
+  });
+}
+
+/** Waits up to one slice for the port to open on any host, and for HTTP, one more for a good answer there. */
+async function networkSlice(probe: Exclude<Probe, { mode: 'command' }>): Promise<boolean> {
+  const opens = async (host: string, index: number) => {
+    // Most servers take IPv4, so the other family is asked less often.
+    await waitOnSlice(`tcp:${net.isIPv6(host) ? `[${host}]` : host}:${probe.port}`, index === 0 ? 40 : 150);
+    return host;
+  };
+  try {
+    const host = await Promise.any(probe.hosts.map(opens));
+    if (probe.mode === 'http') await waitOnSlice(urlFor(probe, host).replace(/^(https?):/, '$1-get:'), 100);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Returns once the probe passes. `onResult` hears each verdict on the way. */
+export async function untilProbePasses(probe: Probe, onResult: OnResult, signal: AbortSignal): Promise<void> {
+  for (let pause = 50; ; pause = Math.min(500, pause * 1.5)) {
+    // wait-on says only that it timed out, and never passes a slow or endless answer, so one probe precedes each slice.
+    const result = await runProbe(probe, probe.mode === 'command' ? COMMAND_TIMEOUT_MS : FIRST_ANSWER_MS, signal);
+    onResult(result);
+    if (result.ok) return;
+    if (probe.mode !== 'command' && (await race(signal, () => networkSlice(probe)))) {
+      const detail = probe.mode === 'http' ? `GET ${probe.path} succeeded` : `port ${probe.port} accepts connections`;
+      return onResult({ ...result, ok: true, detail });
+    }
+    await sleep(probe.mode === 'command' ? pause : 1, signal);
+  }
+}
+
+/** Returns once a line from the cursor on matches. */
+export async function untilLogMatches(
+  log: ServiceLog,
+  from: number,
+  pattern: string,
+  signal: AbortSignal,
+): Promise<void> {
+  const expression = new RegExp(pattern);
+  const reader = { cursor: from };
+  const unregister = log.archive.register(reader);
+  try {
+    for (;;) {
+      await log.changes.until(() => log.archive.end > reader.cursor, signal);
+      const records = log.archive.read(reader.cursor);
+      const lines = records.flatMap((record) => record.lines.toString().split('\n').slice(0, -1));
+      if (lines.some((line) => expression.test(cleanLine(line, false)))) return;
+      reader.cursor = records.at(-1)?.end ?? log.archive.end;
+    }
+  } finally {
+    unregister();
+  }
+}

@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { LogArchive } from './archive.ts';
+import { frameLines, MAX_LINE_BYTES } from './framing.ts';
+
+const FINGERPRINT_BYTES = 32;
+const NOTHING = Buffer.alloc(0);
+const chunk = Buffer.allocUnsafe(MAX_LINE_BYTES + 1);
+
+/** The file that a service writes to directly, and the copying of its lines into the archive. */
+export class Spool {
+  private readonly fd: number;
+  /** How far it has been copied. */
+  offset: number;
+  /** The bytes just before `offset`. */
+  private fingerprint: Buffer;
+  /** The last line was taken before its newline came. */
+  private midLine = false;
+
+  constructor(
+    readonly file: string,
+    private readonly archive: LogArchive,
+  ) {
+    fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
+    this.fd = fs.openSync(file, 'a+', 0o600);
+    this.offset = archive.spoolOffset;
+    this.fingerprint = this.bytesBeforeOffset();
+  }
+
+  get size(): number {
+    return fs.fstatSync(this.fd).size;
+  }
+
+  /** Copies whole lines. With `flush`, an unfinished last line too. */
+  collect(flush: boolean): void {
+    const { size, mtimeMs } = fs.fstatSync(this.fd);
+    // `echo oops >/dev/stderr` reopens the file and truncates it.
+    if (size < this.offset || !this.bytesBeforeOffset().equals(this.fingerprint)) this.rewind();
+    while (this.offset < size) {
+      const bytes = chunk.subarray(0, fs.readSync(this.fd, chunk, 0, chunk.length, this.offset));
+      const { lines, consumed } = frameLines(bytes, flush);
+      if (consumed === 0) break;
+      const lateNewline = this.midLine && lines[0] === 0x0a;
+      // The file's own time stays right for what was written while no daemon ran.
+      this.archive.append(mtimeMs, lines.subarray(lateNewline ? 1 : 0), this.offset + consumed);
+      this.midLine = lines.length > consumed;
+      this.offset += consumed;
+      this.fingerprint = Buffer.concat([
+        this.fingerprint,
+        bytes.subarray(Math.max(0, consumed - FINGERPRINT_BYTES), consumed),
+      ]).subarray(-FINGERPRINT_BYTES);
+    }
+  }
+
+  /** Drops what has been copied. Nothing may write meanwhile. */
+  trim(): void {
+    this.collect(false);
+    if (this.offset === 0) return;
+    const rest = chunk.subarray(0, fs.readSync(this.fd, chunk, 0, chunk.length, this.offset));
+    fs.ftruncateSync(this.fd);
+    fs.writeSync(this.fd, rest);
+    this.rewind();
+  }
+
+  close(): void {
+    fs.closeSync(this.fd);
+  }
+
+  private rewind(): void {
+    this.offset = 0;
+    this.fingerprint = NOTHING;
+    this.archive.append(0, NOTHING, 0);
+  }
+
+  private bytesBeforeOffset(): Buffer {
+    const bytes = Buffer.alloc(Math.min(FINGERPRINT_BYTES, this.offset));
+    fs.readSync(this.fd, bytes, 0, bytes.length, this.offset - bytes.length);
+    return bytes;
+  }
+}

@@ -1,0 +1,113 @@
+import type { EnvReport, HealthReport, ServiceInfo } from '@port-daddy/client';
+import { variableSuffix } from '@port-daddy/config';
+import { selectedNames } from '@port-daddy/planner';
+import { type ProcessInfo, race, redactUrls, sleep } from '@port-daddy/system';
+import { processKey } from '../run/process-table.ts';
+import { LocalInstance } from '../service/local-instance.ts';
+import type { Service } from '../service/service.ts';
+import { namesIn, type StackView } from '../stack/directory.ts';
+import { rootCauses, serviceReport, stackReport } from '../stack/reports.ts';
+import type { Stack } from '../stack/stack.ts';
+
+const EVENT_PATIENCE_MS = 500;
+const CPU_SAMPLE_MS = 250;
+
+/** Waits for the exits whose events are still on their way, so that no report shows a dead process as up. */
+export async function catchUp(stack: Stack): Promise<void> {
+  const isStale = ({ instance, state }: Service) =>
+    state.phase === 'running' && instance instanceof LocalInstance && !instance.daemonized && instance.run.seemsEnded();
+  const stale = stack.present.filter(isStale);
+  if (stale.length === 0) return;
+  await race(
+    undefined,
+    (signal) => stack.changes.until(() => !stale.some(isStale), signal),
+    (signal) => sleep(EVENT_PATIENCE_MS, signal),
+  );
+}
+
+const checking = new WeakMap<Service, Promise<void>>();
+
+/** Checks a running service now. Callers at the same time share one check. */
+export async function checkHealth(stack: Stack, service: Service): Promise<HealthReport> {
+  await catchUp(stack);
+  const { instance } = service;
+  const isRunning = () => service.state.phase === 'running' && service.instance === instance;
+  if (instance && isRunning()) {
+    const check =
+      checking.get(service) ??
+      instance.check().then((result) => {
+        if (!isRunning()) return;
+        service.onCheck(result);
+        service.setHealthy(result.ok);
+      });
+    checking.set(service, check);
+    await check.finally(() => checking.delete(service));
+  }
+  const { id, port, status, upstream, detail } = serviceReport(service, rootCauses(stack));
+  const last = isRunning() ? service.lastCheck : undefined;
+  return { id, port, status, latency: `${last?.latencyMs ?? 0}ms`, upstream, detail: detail ?? last?.detail ?? null };
+}
+
+async function usage(
+  service: Service | undefined,
+): Promise<Pick<ServiceInfo, 'cpuPercent' | 'memoryBytes' | 'processes'>> {
+  const sample = async (): Promise<[ProcessInfo[], number]> => [
+    (await service?.instance?.processes()) ?? [],
+    performance.now(),
+  ];
+  const [before, began] = await sample();
+  if (before.length === 0) return { cpuPercent: null, memoryBytes: null, processes: 0 };
+  await sleep(CPU_SAMPLE_MS);
+  const [after, ended] = await sample();
+  const earlier = new Map(before.map((info) => [processKey(info), info.cpuMs]));
+  const cpuMs = after.reduce((sum, info) => sum + info.cpuMs - (earlier.get(processKey(info)) ?? 0), 0);
+  const memoryBytes = after.reduce((sum, info) => sum + info.memoryBytes, 0);
+  return { cpuPercent: Math.round((cpuMs / (ended - began)) * 100), memoryBytes, processes: after.length };
+}
+
+/** A service's report, whether it runs, ran once or is only in the config. */
+export function reportOf(view: StackView, name: string) {
+  namesIn(view, { services: [name] });
+  const [former] = view.stack.named([name]).map((service) => serviceReport(service, rootCauses(view.stack)));
+  return stackReport(view).services.find((report) => report.name === name) ?? (former as NonNullable<typeof former>);
+}
+
+export async function serviceInfo(view: StackView, name: string): Promise<ServiceInfo> {
+  const { stack, config, specs } = view;
+  const service = stack.services.get(name);
+  const measured = await usage(service);
+  const report = reportOf(view, name);
+  const definition = report.status === 'stopped' ? config?.services.get(name) : undefined;
+  const spec = (definition && specs?.spec(definition)) ?? service?.spec;
+  const launched = service?.instance instanceof LocalInstance ? service.instance.record.launch.cmd : undefined;
+  const cmd = launched ?? (spec?.source.type === 'remote' ? undefined : spec?.source.cmd);
+  const { ok, detail = '', latencyMs = 0 } = service?.lastCheck ?? {};
+  return {
+    ...report,
+    ...measured,
+    cmd: cmd === undefined ? null : redactUrls(cmd),
+    cwd: spec?.cwd ?? stack.root,
+    needs: spec?.needs ?? [],
+    extraPorts: spec?.extraPorts ?? {},
+    lastExit: service?.lastExit ?? null,
+    lastCheck: ok === undefined ? null : { ok, detail, latencyMs },
+    dataDir: spec?.source.type === 'preset' ? stack.dataDirOf(name) : null,
+  };
+}
+
+/** What a service gets on top of the caller's environment. For the whole stack: the shared variables and every URL. */
+export function environmentOf(view: StackView, name: string | undefined): EnvReport {
+  const { config, specs, configError } = view;
+  if (!config || !specs) throw configError;
+  const { environment } = specs;
+  if (name !== undefined) {
+    selectedNames([...config.services.values()], { services: [name] });
+    const service = config.services.get(name);
+    return { variables: environment.of(service).added, url: (service && environment.url(service)) ?? null };
+  }
+  const urls = [...config.services.values()].map((service) => [
+    `URL_${variableSuffix(service.name)}`,
+    environment.url(service),
+  ]);
+  return { variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...environment.of().added }, url: null };
+}

@@ -1,0 +1,52 @@
+import type { StartResult } from '@port-daddy/client';
+import type { StartPlan } from '@port-daddy/planner';
+import type { Service } from '../service/service.ts';
+import { rootCauses, serviceReport } from '../stack/reports.ts';
+import type { Stack } from '../stack/stack.ts';
+
+/** The sum of each wave's slowest service, less the slowest chain of needs. */
+export function eagerSaving({ waves, graph }: StartPlan, durationOf: (name: string) => number): number {
+  const finish = new Map<string, number>();
+  for (const name of waves.flat())
+    finish.set(name, durationOf(name) + Math.max(0, ...graph.needsOf(name).map((need) => finish.get(need) ?? 0)));
+  const inWaves = waves.reduce((sum, wave) => sum + Math.max(...wave.map(durationOf)), 0);
+  return inWaves - Math.max(0, ...finish.values());
+}
+
+function failureOf({ state, name, lastCheck }: Service) {
+  if (state.phase === 'down') return state.failure;
+  if (state.phase !== 'running' || state.healthy) return undefined;
+  return {
+    reason: 'is running but fails its health check',
+    lastCheck: lastCheck?.detail,
+    output: [],
+    hint: `Restart it: pd restart ${name}`,
+  };
+}
+
+export function startResult(
+  { stack, plan, eager }: { stack: Stack; plan: StartPlan; eager: boolean },
+  startedHere: ReadonlySet<string>,
+  elapsedMs: number,
+): StartResult {
+  const selected = stack.named(plan.waves.flat());
+  const causeOf = rootCauses(stack);
+  const services = selected.map((service) => serviceReport(service, causeOf));
+  const failures = selected.flatMap((service) => {
+    const failure = failureOf(service);
+    const blocks = services
+      .filter(({ status, upstream }) => status === 'blocked' && upstream === service.name)
+      .map(({ name }) => name);
+    return failure ? { service: service.name, ...failure, blocks } : [];
+  });
+  const durationOf = (name: string) => (startedHere.has(name) ? (stack.services.get(name)?.startupMs ?? 0) : 0);
+  return {
+    project: stack.row.project,
+    ok: services.every(({ status }) => status === 'healthy' || status === 'completed'),
+    services,
+    skipped: plan.skipped,
+    failures,
+    elapsedMs: Math.round(elapsedMs),
+    eagerSavingMs: eager ? 0 : eagerSaving(plan, durationOf),
+  };
+}

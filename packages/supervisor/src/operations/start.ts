@@ -1,0 +1,158 @@
+import type { PlanEvent, StartEvent, StartResult } from '@port-daddy/client';
+import { configError, describeLayers, formatProblem, type StackConfig } from '@port-daddy/config';
+import { type StartPlan, toPortMap } from '@port-daddy/planner';
+import type { Environment } from '@port-daddy/system';
+import { type Holder, withHolders } from '../service/holders.ts';
+import { Service } from '../service/service.ts';
+import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
+import { isActive } from '../service/state.ts';
+import type { StackDirectory } from '../stack/directory.ts';
+import type { PortAllocator } from '../stack/ports.ts';
+import type { Stack } from '../stack/stack.ts';
+import { startResult } from './start-result.ts';
+
+export interface StartContext {
+  directory: StackDirectory;
+  allocator: PortAllocator;
+  /** Throws when the start must not begin after all. */
+  assertStillWanted(): void;
+}
+
+export interface StartOrder {
+  stack: Stack;
+  config: StackConfig;
+  plan: StartPlan;
+  cwd: string;
+  env: Environment;
+  branch: string | null;
+  eager: boolean;
+  holders: Holder[];
+  /** Restarts exactly these. Otherwise, what differs from the config is restarted or stopped. */
+  restart?: string[];
+}
+
+type Emit = (event: StartEvent) => void;
+
+/** Announces overrides and warnings, and refuses to begin when something on disk is missing for the selection. */
+function preflight({ config, plan, cwd }: StartOrder, emit: Emit): void {
+  const selected = new Set(plan.waves.flat());
+  // A task may create the folder of what needs it.
+  const followsTask = (name: string) =>
+    plan.graph.withNeeds(plan.graph.needsOf(name)).some((need) => config.services.get(need)?.task);
+  const concerning = config.warnings.filter(({ prevents }) => !prevents || prevents.some((name) => selected.has(name)));
+  const fatal = concerning.filter(
+    ({ prevents, missing }) => prevents && !(missing === 'folder' && prevents.every(followsTask)),
+  );
+  if (fatal.length > 0) throw configError(fatal, cwd);
+  for (const message of describeLayers(config))
+    emit({ type: 'notice', level: 'info', message: `[${config.project}] ${message}` });
+  for (const warning of concerning) emit({ type: 'notice', level: 'warning', message: formatProblem(warning, cwd) });
+}
+
+/** Why a service that is there must be started anew. An empty reason needs no words. */
+function reasonToRenew(service: Service, spec: ServiceSpec, { stack, plan, restart }: StartOrder): string | undefined {
+  const { state } = service;
+  if (restart?.includes(spec.name)) return '';
+  if (!isActive(state) && state.phase !== 'completed') return '';
+  if (!restart && service.spec.fingerprint !== spec.fingerprint) return 'Restarting: its config changed';
+  // A completed task runs again when it is asked for by name, or when nothing is left of the start that it served.
+  const rerun =
+    !restart && (plan.targets?.includes(spec.name) || !stack.present.some((other) => isActive(other.state)));
+  return state.phase === 'completed' && rerun ? '' : undefined;
+}
+
+function planEvent({ stack, config, plan, eager }: StartOrder, specs: ServiceSpec[]): PlanEvent {
+  const { targets, waves, skipped } = plan;
+  const services = specs.map(({ name, kind, needs, task, source }) => ({
+    ...{ name, kind, needs },
+    type: source.type === 'remote' ? ('remote' as const) : task ? ('task' as const) : ('service' as const),
+    kept: stack.named([name]).some(({ state }) => state.phase === 'running' || state.phase === 'completed'),
+    cursor: stack.logOf(name).archive.end,
+  }));
+  return {
+    type: 'plan',
+    project: config.project,
+    context: stack.row.context,
+    targets,
+    waves,
+    skipped,
+    eager,
+    services,
+  };
+}
+
+/** Claims ports and stops what is in the way. Returns the specs of the selection, wave by wave. */
+async function prepare(context: StartContext, order: StartOrder, emit: Emit): Promise<ServiceSpec[]> {
+  const { stack, config, plan, restart } = order;
+  const identityContext = context.directory.contextFor(stack, config);
+  stack.takeIdentity({ project: config.project, context: identityContext ?? null, branch: order.branch });
+  const names = plan.waves.flat();
+  const movable = new Set(
+    restart ? names.filter((name) => restart.includes(name) || !stack.services.get(name)?.instance) : names,
+  );
+  const slots = await context.allocator.claimFor(stack, config, movable, emit);
+  const builder = new SpecBuilder(config, identityContext, toPortMap(slots), order.env);
+  const specs = names.flatMap((name) => config.services.get(name) ?? []).map((service) => builder.spec(service));
+
+  const inTheWay = restart ? [] : stack.present.filter(({ name }) => !config.services.has(name));
+  for (const service of inTheWay) {
+    emit({ type: 'notice', level: 'info', service: service.name, message: 'Stopping: it is no longer in the config' });
+    service.hold([]);
+  }
+  for (const spec of specs) {
+    const service = stack.services.get(spec.name);
+    const reason = service && service.state.phase !== 'stopped' ? reasonToRenew(service, spec, order) : undefined;
+    if (!service || reason === undefined) continue;
+    if (reason) emit({ type: 'notice', level: 'info', service: spec.name, message: reason });
+    if (service.state.phase === 'running') service.restarts++;
+    inTheWay.push(service);
+  }
+  await stack.stopInOrder(inTheWay);
+  return specs;
+}
+
+/** Sets every service of the selection going. Each waits for its own turn. */
+function launchWaves({ stack, plan, eager, holders }: StartOrder, specs: ServiceSpec[]): void {
+  const byName = new Map(specs.map((spec) => [spec.name, spec]));
+  let turn: Promise<void> | undefined;
+  for (const wave of plan.waves) {
+    for (const spec of wave.flatMap((name) => byName.get(name) ?? [])) {
+      const service = stack.services.get(spec.name) ?? new Service(stack, spec);
+      stack.services.set(spec.name, service);
+      service.spec = { ...service.spec, kind: spec.kind, tags: spec.tags };
+      service.hold(withHolders(service.holders, holders));
+      if (service.state.phase === 'stopped') service.start(spec, eager ? undefined : turn);
+    }
+    const members = stack.named(wave);
+    turn = Promise.resolve(turn).then(() => stack.changes.until(() => members.every(({ settled }) => settled)));
+  }
+}
+
+/** Starts a selection, and returns when each of its services is up or will not get there. */
+export async function startServices(context: StartContext, order: StartOrder, emit: Emit): Promise<StartResult> {
+  const began = performance.now();
+  const { stack, plan } = order;
+  preflight(order, emit);
+  const names = new Set(plan.waves.flat());
+  const startedHere = new Set<string>();
+  let planned = false;
+  const unsubscribe = stack.subscribe((event) => {
+    if (!names.has(event.service ?? '') || (event.type === 'service' && !planned)) return;
+    if (event.type === 'service' && event.status === 'starting') startedHere.add(event.service);
+    emit(event);
+  });
+  try {
+    await stack.exclusive(async () => {
+      context.assertStillWanted();
+      const specs = await prepare(context, order, emit);
+      emit(planEvent(order, specs));
+      planned = true;
+      launchWaves(order, specs);
+    });
+    const services = stack.named(names);
+    await stack.changes.until(() => services.every(({ settled }) => settled));
+    return startResult(order, startedHere, performance.now() - began);
+  } finally {
+    unsubscribe();
+  }
+}

@@ -1,0 +1,89 @@
+import type { StopEvent, StopResult } from '@port-daddy/client';
+import { withHolders } from '../service/holders.ts';
+import type { Service } from '../service/service.ts';
+import { isActive } from '../service/state.ts';
+import type { Stack } from '../stack/stack.ts';
+
+export interface StopOrder {
+  /** Undefined means all. */
+  names?: string[];
+  cascade?: boolean;
+  /** Stop only what this session alone holds. */
+  session?: string;
+  force?: boolean;
+}
+
+export const NOTHING_STOPPED: StopResult = { stopped: [], dependentsLeft: [], survivors: [] };
+
+export function mergeStopResults(results: StopResult[]): StopResult {
+  const all = <Key extends keyof StopResult>(key: Key) =>
+    results.flatMap<StopResult[Key][number]>((result) => result[key]) as StopResult[Key];
+  return { stopped: all('stopped'), dependentsLeft: all('dependentsLeft'), survivors: all('survivors') };
+}
+
+/** Takes a session's hold away. What others have come to need passes to them; the rest is returned. */
+function letGo(stack: Stack, session: string): Service[] {
+  const held = stack.present.filter(({ holders }) => holders.some(({ id }) => id === session));
+  for (const service of held) service.hold(service.holders.filter(({ id }) => id !== session));
+  const graph = stack.graph();
+  for (const service of held.filter(({ wanted }) => !wanted)) {
+    const dependents = stack.named(graph.withDependents([service.name])).filter(({ state }) => isActive(state));
+    service.hold(
+      withHolders(
+        [],
+        dependents.flatMap(({ holders }) => holders),
+      ),
+    );
+  }
+  return held.filter(({ wanted }) => !wanted);
+}
+
+function choose(stack: Stack, { names, cascade }: StopOrder): Service[] {
+  if (!names) return stack.present;
+  const chosen = new Set(cascade ? stack.graph().withDependents(names) : names);
+  return stack.present.filter(({ name }) => chosen.has(name));
+}
+
+/** Stops services of one stack in reverse order of their needs. */
+export async function stopServices(
+  stack: Stack,
+  order: StopOrder,
+  emit: (event: StopEvent) => void,
+): Promise<StopResult> {
+  const { session, force } = order;
+  // This cannot wait its turn: it is meant to cut short the stop that holds the stack.
+  if (force) {
+    const ownedByOthers = ({ holders }: Service) => session !== undefined && holders.some(({ id }) => id !== session);
+    for (const service of choose(stack, order)) if (!ownedByOthers(service)) service.force();
+  }
+
+  return stack.exclusive(async () => {
+    const services = session === undefined ? choose(stack, order) : letGo(stack, session);
+    if (services.length === 0) return NOTHING_STOPPED;
+    for (const service of services) service.hold([]);
+    const { project, context } = stack.row;
+    const graph = stack.graph();
+    const names = new Set(services.map(({ name }) => name));
+    const inOrder = stack.named(graph.cycles().length > 0 ? names : graph.waves(names).reverse().flat());
+    const cascaded = order.names !== undefined && services.some(({ name }) => !order.names?.includes(name));
+    emit({
+      type: 'stop-plan',
+      project,
+      context,
+      cascaded,
+      services: inOrder.map(({ name, spec }) => ({ name, kind: spec.kind })),
+    });
+
+    const unsubscribe = stack.subscribe((event) => names.has(event.service ?? '') && emit(event));
+    const endings = await stack.stopInOrder(services).finally(unsubscribe);
+    const wereNeeded = services.filter(({ spec }) => !spec.task).map(({ name }) => name);
+    return {
+      stopped: [...endings].map(([{ name, spec }, { how }]) => ({ project, name, id: spec.id, how })),
+      dependentsLeft: stack
+        .named(graph.withDependents(wereNeeded))
+        .filter(({ state }) => isActive(state))
+        .map(({ name }) => name),
+      survivors: [...endings].filter(([, { survivors }]) => survivors.length > 0).map(([{ name }]) => name),
+    };
+  });
+}

@@ -1,0 +1,192 @@
+import { randomBytes } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import {
+  identify,
+  isAlive,
+  type ProcessId,
+  type ProcessInfo,
+  RUN_VARIABLE,
+  race,
+  readIfPresent,
+  sendSignal,
+  sleep,
+} from '@port-daddy/system';
+import type { AppEnd, Pm2 } from '../pm2/pm2.ts';
+import type { ProcessTable } from './process-table.ts';
+import { ProcessTree, signalGroups } from './process-tree.ts';
+import { launchScript, type ScriptInput } from './script.ts';
+
+export interface RunTools {
+  pm2: Pm2;
+  table: ProcessTable;
+}
+
+/** What a later daemon needs to find a run again. */
+export interface RunRecord {
+  token: string;
+  startedAt: number;
+  /** The script's shell, which leads the process group. */
+  leader?: ProcessId;
+}
+
+/** How a command ended. With neither code nor signal, it was lost with PM2. */
+export interface Exit {
+  code?: number;
+  signal?: string;
+}
+
+const PAUSE_ATTEMPTS = 20;
+
+function exitFromCode(code: number): Exit {
+  const signal = Object.entries(os.constants.signals).find(([, number]) => number === code - 128)?.[0];
+  return signal ? { code, signal } : { code };
+}
+
+/** One launch of a service's command under PM2, with every process that came of it. */
+export class Run {
+  private readonly tree: ProcessTree;
+  private readonly helpers: ProcessTree;
+  private readonly script: string;
+  private readonly journal: string;
+  private ending?: Promise<Exit>;
+  private commandPid?: number;
+  /** Set once the command has ended. */
+  exit?: Exit;
+
+  static create(tools: RunTools, dir: string): Run {
+    return new Run(tools, dir, { token: randomBytes(8).toString('hex'), startedAt: Date.now() });
+  }
+
+  constructor(
+    private readonly tools: RunTools,
+    private readonly dir: string,
+    readonly record: RunRecord,
+  ) {
+    this.tree = new ProcessTree(tools.table, record.token);
+    this.helpers = new ProcessTree(tools.table, this.helperMark[RUN_VARIABLE]);
+    this.script = path.join(dir, `${record.token}.run`);
+    this.journal = path.join(dir, `${record.token}.journal`);
+    if (record.leader) this.tree.add(record.leader);
+  }
+
+  /** Marks health and shutdown commands, so that those of a killed daemon are found too. */
+  get helperMark() {
+    return { [RUN_VARIABLE]: `${this.record.token}c` };
+  }
+
+  /** The command's own process, while it runs. */
+  get pid(): number | undefined {
+    this.commandPid ??= this.noted('pid');
+    return this.exit ? undefined : (this.commandPid ?? this.record.leader?.pid);
+  }
+
+  async launch(name: string, input: Omit<ScriptInput, 'token' | 'journal'>): Promise<void> {
+    const { token } = this.record;
+    fs.mkdirSync(this.dir, { recursive: true, mode: 0o700 });
+    fs.writeFileSync(this.journal, '', { mode: 0o600 });
+    fs.writeFileSync(this.script, launchScript({ ...input, token, journal: this.journal }), { mode: 0o600 });
+    this.record.leader = await identify(await this.tools.pm2.launch(name, token, this.script));
+    this.record.startedAt = Date.now();
+    if (this.record.leader) this.tree.add(this.record.leader);
+    void this.ended();
+  }
+
+  ended(): Promise<Exit> {
+    this.ending ??= (async () => {
+      const { token, leader } = this.record;
+      const [watched, wasAlive] = [this.tools.pm2.endOf(token), leader && (await isAlive(leader))];
+      const how: AppEnd = (await watched) ?? 'lost';
+      if (leader && wasAlive) await this.tree.addGroupOf(leader).catch(() => {});
+      const code = this.noted('exit');
+      // The script outlives every signal but SIGKILL. A loss of PM2 ends it with a code that is not the service's fault.
+      if (how === 'lost') this.exit = {};
+      else this.exit = code === undefined ? { signal: 'SIGKILL' } : exitFromCode(code);
+      return this.exit;
+    })();
+    return this.ending;
+  }
+
+  /** Whether the command still runs at this very moment, ahead of any event that says otherwise. */
+  async isRunning(): Promise<boolean> {
+    const { leader } = this.record;
+    return (
+      !this.exit &&
+      this.noted('exit') === undefined &&
+      (leader ? await isAlive(leader) : (await this.members()).length > 0)
+    );
+  }
+
+  /** A cheap look for an end whose event is still on its way. */
+  seemsEnded(): boolean {
+    const { pid } = this;
+    return pid === undefined ? this.exit !== undefined : !sendSignal(pid, 0);
+  }
+
+  /** Every process of the run. */
+  members(): Promise<ProcessInfo[]> {
+    return this.tree.members();
+  }
+
+  /** The service's own processes, without the script's. */
+  async serviceProcesses(): Promise<ProcessInfo[]> {
+    const lifeline = this.noted('lifeline');
+    const leader = this.record.leader?.pid;
+    return (await this.members()).filter(({ pid, ppid }) => pid !== leader && pid !== lifeline && ppid !== lifeline);
+  }
+
+  /** Readies the run for a stop signal: the command has begun, and the lifeline will not send a second one. */
+  async disarm(): Promise<ProcessInfo[]> {
+    for (let tries = 0; tries < 200 && this.noted('pid') === undefined && (await this.isRunning()); tries++)
+      await sleep(10);
+    const lifeline = this.noted('lifeline');
+    const members = await this.members();
+    for (const { pid, ppid } of members) if (pid === lifeline || ppid === lifeline) sendSignal(pid, 'SIGKILL');
+    return members;
+  }
+
+  /** Holds every process still while `work` runs. `work` learns whether they all obeyed. */
+  async whilePaused(work: (allPaused: boolean) => void): Promise<void> {
+    const { leader } = this.record;
+    const held: ProcessInfo[] = [];
+    // The group first, since a snapshot takes long enough for a flood to write megabytes.
+    const group = leader && (await isAlive(leader)) ? -leader.pid : 0;
+    sendSignal(group, 'SIGSTOP');
+    try {
+      let moving = true;
+      for (let attempt = 0; moving && attempt < PAUSE_ATTEMPTS; attempt++) {
+        const members = (await this.members()).filter(({ paused }) => !paused);
+        held.push(...members);
+        signalGroups(members, 'SIGSTOP');
+        moving = members.length > 0;
+      }
+      work(!moving);
+    } finally {
+      sendSignal(group, 'SIGCONT');
+      signalGroups(held, 'SIGCONT');
+    }
+  }
+
+  async endHelpers(): Promise<void> {
+    signalGroups(await this.helpers.members(), 'SIGKILL');
+  }
+
+  /** Forgets a run whose processes are gone. */
+  async release(): Promise<void> {
+    await this.endHelpers();
+    // Until PM2 has seen the exit, deleting the app would have it signal the pid.
+    await race<unknown>(
+      undefined,
+      () => this.ended(),
+      (signal) => sleep(2000, signal),
+    );
+    await this.tools.pm2.forget(this.record.token);
+    for (const file of [this.script, this.journal]) fs.rmSync(file, { force: true });
+  }
+
+  private noted(key: string): number | undefined {
+    const value = readIfPresent(this.journal)?.match(new RegExp(`^${key} (\\d+)$`, 'm'))?.[1];
+    return value === undefined ? undefined : Number(value);
+  }
+}

@@ -1,0 +1,66 @@
+import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote } from '@port-daddy/system';
+
+export interface ScriptInput {
+  token: string;
+  cmd: string;
+  cwd: string;
+  env: Record<string, string>;
+  stopSignal: NodeJS.Signals;
+  /** Seconds. */
+  stopTimeout: number;
+  /** Takes its output. */
+  spool: string;
+  /** Takes the lines `lifeline PID`, `pid PID` and `exit CODE`. */
+  journal: string;
+}
+
+const SHELL_WORDS = new Set(
+  '. : [ alias break case cd command continue eval exec exit export false for hash if kill read return set source test time trap true type ulimit umask unset until wait while'.split(
+    ' ',
+  ),
+);
+
+/** Lets a plain command replace its shell, so that the pid we show is the program's own. */
+export function withExec(cmd: string): string {
+  const [program = ''] = cmd.trim().split(/\s/, 1);
+  const isPlain = /^[\w./@+][\w./@+-]*$/.test(program) && !SHELL_WORDS.has(program) && !/[;&|\n]/.test(cmd);
+  return isPlain ? `exec ${cmd}` : cmd;
+}
+
+/**
+ * The script that PM2 runs for a service. Values stand in this private file rather than in arguments, where `ps`
+ * would show them.
+ *
+ * It calls itself through `env -i` to shed PM2's variables, and stays to record the exit code, because PM2 reports
+ * death by signal as 0. Descriptor 3 is PM2's IPC socket: when that closes before the command has ended, PM2 has died,
+ * and the lifeline ends the group so that nothing is orphaned even if the daemon is gone too.
+ */
+export function launchScript({ token, cmd, cwd, env, stopSignal, stopTimeout, spool, journal }: ScriptInput): string {
+  const variables = Object.entries({ ...env, [RUN_VARIABLE]: token });
+  const signal = stopSignal.slice(3);
+  const note = `>>${shellQuote(journal)}`;
+  // `command` keeps a variable that the shell holds read-only from ending the script.
+  return `if [ "$1" = command ]; then
+exec >>${shellQuote(spool)} 2>&1
+echo "pid $$" ${note}
+cd ${shellQuote(cwd)} || exit 126
+unset OLDPWD
+${variables.map(([name, value]) => `command export ${name}=${shellQuote(value)} 2>/dev/null`).join('\n')}
+exec /bin/sh -c ${shellQuote(withExec(cmd))}
+fi
+exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
+(
+  while read -r line <&3; do :; done
+  while read -r line; do case $line in exit*) exit ;; esac; done <${shellQuote(journal)}
+  ${signal === 'KILL' ? '' : `trap '' ${signal}; kill -s ${signal} 0; sleep ${Math.ceil(stopTimeout)}`}
+  kill -s KILL 0
+) &
+echo "lifeline $!" ${note}
+exec 3>&-
+trap : TERM INT HUP QUIT USR1 USR2
+/usr/bin/env -i /bin/sh "$0" command
+code=$?
+echo "exit $code" ${note}
+exit $code
+`;
+}

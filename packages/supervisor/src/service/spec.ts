@@ -1,0 +1,127 @@
+import {
+  type HealthCheck,
+  type Kind,
+  type PortMap,
+  type RestartPolicy,
+  referencedServices,
+  remotePort,
+  type ServiceConfig,
+  type StackConfig,
+  StackEnvironment,
+  type Variables,
+} from '@port-daddy/config';
+import { serviceIdentity } from '@port-daddy/planner';
+import { compareText, type Environment, shortHash } from '@port-daddy/system';
+
+/** Everything needed to run a service, with nothing left to expand. Stored, so fields may only be added. */
+export interface ServiceSpec {
+  name: string;
+  id: string;
+  kind: Kind;
+  tags: string[];
+  needs: string[];
+  source:
+    | { type: 'command'; cmd: string }
+    | { type: 'preset'; use: string; image?: string; cmd?: string; settings: Variables }
+    | { type: 'remote'; url: string };
+  cwd: string;
+  env: Variables;
+  port?: number;
+  extraPorts: Record<string, number>;
+  url?: string;
+  check?: HealthCheck;
+  healthTimeout?: number;
+  shutdownCmd?: string;
+  stopSignal?: NodeJS.Signals;
+  stopTimeout: number;
+  restart: RestartPolicy;
+  task: boolean;
+  watch: string[];
+  /** Changes when the service must be restarted to match its config. */
+  fingerprint: string;
+}
+
+/** Output goes to a file, where Python would hold it back. */
+const DEFAULT_VARIABLES = { PYTHONUNBUFFERED: '1' };
+
+function sortKeys(_key: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => compareText(a, b)));
+}
+
+/** Turns a config into specs, for one caller and one assignment of ports. */
+export class SpecBuilder {
+  readonly environment: StackEnvironment;
+
+  constructor(
+    private readonly config: StackConfig,
+    private readonly context: string | undefined,
+    private readonly ports: PortMap,
+    caller: Environment,
+  ) {
+    this.environment = new StackEnvironment(config, ports, caller);
+  }
+
+  /** What identifies a service and where it is reached, which is cheap to work out. */
+  outline(
+    service: ServiceConfig,
+  ): Pick<ServiceSpec, 'name' | 'id' | 'kind' | 'port' | 'url'> & { source: { type: string } } {
+    const { name, kind, source } = service;
+    const port = source.type === 'remote' ? remotePort(source.url) : this.ports.get(name)?.main;
+    return {
+      name,
+      id: serviceIdentity(this.config.project, name, this.context),
+      kind,
+      port,
+      source,
+      url: this.environment.url(service),
+    };
+  }
+
+  spec(service: ServiceConfig): ServiceSpec {
+    const { all, own, command } = this.environment.of(service);
+    const {
+      name,
+      source,
+      check,
+      tags,
+      needs,
+      cwd,
+      healthTimeout,
+      shutdownCmd,
+      stopSignal,
+      stopTimeout,
+      restart,
+      task,
+      watch,
+    } = service;
+    let expanded: ServiceSpec['source'];
+    if (source.type === 'preset') expanded = { ...source, cmd: source.cmd && command(source.cmd), settings: own };
+    else expanded = source.type === 'command' ? { ...source, cmd: command(source.cmd) } : source;
+    return {
+      ...this.outline(service),
+      ...{ tags, needs, cwd, healthTimeout, stopSignal, stopTimeout, restart, task, watch },
+      source: expanded,
+      env: { ...DEFAULT_VARIABLES, ...all },
+      extraPorts: this.ports.get(name)?.extra ?? {},
+      check: check?.mode === 'command' ? { ...check, command: command(check.command) } : check,
+      shutdownCmd: shutdownCmd && command(shutdownCmd),
+      fingerprint: this.fingerprint(service),
+    };
+  }
+
+  /**
+   * Covers its definition and the addresses that it uses. The caller's environment stays out, so that another terminal
+   * restarts nothing, and so do the ports of services that it never mentions.
+   */
+  fingerprint(service: ServiceConfig): string {
+    const { kind: _kind, tags: _tags, needs, ...definition } = service;
+    const used = [service.name, ...needs, ...referencedServices(service, this.config)].map((name) => {
+      const { source, env } = this.config.services.get(name) ?? {};
+      const address = source?.type === 'preset' ? [source.use, env] : source?.type === 'remote' && source.url;
+      return [name, [this.ports.get(name), address]];
+    });
+    const parts = [this.config.project, this.config.env, definition, needs.toSorted(), Object.fromEntries(used)];
+    return shortHash(JSON.stringify(parts, sortKeys), 16);
+  }
+}

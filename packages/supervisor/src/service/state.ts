@@ -1,0 +1,41 @@
+import type { Failure, ServiceStatus } from '@port-daddy/client';
+
+/** Stored, so variants may only be added. */
+export type State =
+  | { phase: 'stopped'; how?: string }
+  | { phase: 'waiting' }
+  /** `by` is the need that failed or is stopped. It starts once that is up. */
+  | { phase: 'blocked'; by: string }
+  | { phase: 'starting' }
+  | { phase: 'running'; healthy: boolean }
+  | { phase: 'down'; failure: Failure; retryInMs?: number }
+  | { phase: 'completed' }
+  | { phase: 'stopping' };
+
+/** Its own status, whatever is wrong upstream. */
+export function statusOf(state: State): ServiceStatus {
+  if (state.phase !== 'running') return state.phase;
+  return state.healthy ? 'healthy' : 'unhealthy';
+}
+
+/** What needs it may start. */
+export function isReady(state: State): boolean {
+  return state.phase === 'completed' || (state.phase === 'running' && state.healthy);
+}
+
+/** It runs, or is on its first way there. */
+export function isActive({ phase }: State): boolean {
+  return phase === 'waiting' || phase === 'starting' || phase === 'running';
+}
+
+/** Nothing more happens to it unless something else acts. `wanted` tells a stop from the middle of a restart. */
+export function isAtRest(state: State, wanted: boolean): boolean {
+  switch (state.phase) {
+    case 'stopped':
+      return !wanted;
+    case 'down':
+      return state.retryInMs === undefined;
+    default:
+      return state.phase === 'blocked' || state.phase === 'completed';
+  }
+}

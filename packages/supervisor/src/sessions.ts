@@ -1,0 +1,65 @@
+import type { Session } from '@port-daddy/client';
+import { identify, isAlive, PortDaddyError } from '@port-daddy/system';
+import { DETACHED, type Holder, withHolders } from './service/holders.ts';
+import type { Stack } from './stack/stack.ts';
+
+const LOOK_EVERY_MS = 300;
+const REMEMBERED = 1000;
+
+/** Watches the processes behind foreground sessions. Going by process and not by connection survives a daemon restart. */
+export class Sessions {
+  private readonly ended = new Set<string>();
+  private timer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly stacks: () => Stack[],
+    private readonly onDeath: (session: string) => Promise<unknown>,
+  ) {}
+
+  async holderFor(session: Session | undefined): Promise<Holder> {
+    if (session?.pid === undefined) return session ?? DETACHED;
+    const process = await identify(session.pid);
+    if (!process) throw new PortDaddyError(`The session's process ${session.pid} does not exist.`, 'BAD_SESSION', 400);
+    return { id: session.id, process };
+  }
+
+  /** A Ctrl-C can overtake the start that it cancels. */
+  end(id: string): void {
+    this.ended.add(id);
+    for (const oldest of this.ended) if (this.ended.size > REMEMBERED) this.ended.delete(oldest);
+  }
+
+  hasEnded(id: string): boolean {
+    return this.ended.has(id);
+  }
+
+  /** From now on, what the session holds runs until `pd down`. */
+  detach(stack: Stack, id: string): void {
+    if (this.hasEnded(id)) return;
+    for (const service of stack.present) {
+      const others = service.holders.filter((holder) => holder.id !== id);
+      if (others.length < service.holders.length) service.hold(withHolders(others, [DETACHED]));
+    }
+  }
+
+  /** Keeps looking for as long as any stack is in use. */
+  watch(): void {
+    this.timer ??= setTimeout(
+      () => this.look().catch((error) => console.error('Watching sessions failed:', error)),
+      LOOK_EVERY_MS,
+    );
+  }
+
+  private async look(): Promise<void> {
+    this.timer = undefined;
+    const stacks = this.stacks().filter(({ inUse }) => inUse);
+    const holders = withHolders(
+      [],
+      stacks.flatMap(({ present }) => present.flatMap((service) => service.holders)),
+    );
+    if (stacks.length > 0) this.watch();
+    for (const { id, process } of holders) {
+      if (process && !this.hasEnded(id) && !(await isAlive(process))) await this.onDeath(id);
+    }
+  }
+}

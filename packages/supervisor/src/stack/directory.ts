@@ -1,0 +1,131 @@
+import path from 'node:path';
+import type { StackSelection, StackTarget } from '@port-daddy/client';
+import {
+  CONFIG_NAMES,
+  configFileFor,
+  findConfigIn,
+  identityPart,
+  loadConfig,
+  noConfigError,
+  type StackConfig,
+} from '@port-daddy/config';
+import { selectedNames, toPortMap } from '@port-daddy/planner';
+import type { Registry } from '@port-daddy/registry';
+import { foldersUpToGitRoot, PortDaddyError, shortHash, withoutLinks } from '@port-daddy/system';
+import type { RunTools } from '../run/run.ts';
+import { SpecBuilder } from '../service/spec.ts';
+import { currentSlots } from './ports.ts';
+import { Stack } from './stack.ts';
+
+/** A stack beside its config as that is now, which may be broken or gone. */
+export interface StackView {
+  stack: Stack;
+  project: string;
+  context?: string;
+  config?: StackConfig;
+  specs?: SpecBuilder;
+  configError?: PortDaddyError;
+}
+
+/** Every stack that the daemon knows, and the way from a caller's folder to one of them. */
+export class StackDirectory {
+  private readonly stacks = new Map<string, Stack>();
+
+  constructor(
+    private readonly stacksDir: string,
+    private readonly registry: Registry,
+    private readonly tools: RunTools,
+  ) {
+    for (const row of registry.stacks.stacks())
+      this.stacks.set(row.location, new Stack(row, stacksDir, registry, tools));
+  }
+
+  all(): Stack[] {
+    return [...this.stacks.values()];
+  }
+
+  ofFile(file: string): Stack {
+    const root = path.dirname(file);
+    const location = CONFIG_NAMES.includes(path.basename(file)) ? root : file;
+    const row = { location, root, project: identityPart(path.basename(root)), context: null, branch: null };
+    const stack = this.stacks.get(location) ?? new Stack(row, this.stacksDir, this.registry, this.tools);
+    this.stacks.set(location, stack);
+    return stack;
+  }
+
+  /** The nearest stack that runs or has a config; failing that, one that once ran here. */
+  find(target: StackTarget): Stack | undefined {
+    const named = target.config === undefined ? undefined : configFileFor(target);
+    if (named) return this.ofFile(named);
+    const folders = foldersUpToGitRoot(withoutLinks(target.cwd));
+    for (const dir of folders) {
+      const running = [this.stacks.get(dir), ...this.all()].find((stack) => stack?.root === dir && stack.inUse);
+      const file = running ? undefined : findConfigIn(dir);
+      if (running || file) return file ? this.ofFile(file) : running;
+    }
+    return folders.map((dir) => this.stacks.get(dir)).find((stack) => stack && stack.services.size > 0);
+  }
+
+  /** Loads a stack's config. One that runs keeps the `--branch` that it was started with. */
+  configOf(stack: Stack, { cwd, branch, env = {} }: StackTarget): Promise<StackConfig> {
+    const { location, root } = stack.row;
+    const config = location === root ? findConfigIn(root) : location;
+    if (!config) return Promise.reject(noConfigError(cwd));
+    return loadConfig({
+      cwd,
+      config,
+      env,
+      branch: branch ?? (stack.inUse ? (stack.row.branch ?? undefined) : undefined),
+    });
+  }
+
+  /** The last part of a stack's identities: its worktree, or what tells it from a running stack of the same name. */
+  contextFor(stack: Stack, { project, worktree }: StackConfig): string | undefined {
+    if (stack.present.length > 0 && stack.row.project === project) return stack.row.context ?? undefined;
+    const rivals = this.all().filter(
+      (other) => other !== stack && other.holdsIdentity && other.row.project === project,
+    );
+    const taken = new Set(rivals.map(({ row }) => row.context ?? undefined));
+    const folder = identityPart(path.basename(stack.root));
+    if (!taken.has(worktree)) return worktree;
+    return taken.has(folder) || folder === project ? `${folder}-${shortHash(stack.row.location, 4)}` : folder;
+  }
+
+  async view(stack: Stack, target: StackTarget): Promise<StackView> {
+    try {
+      const config = await this.configOf(stack, target);
+      const context = this.contextFor(stack, config);
+      const ports = toPortMap(currentSlots(stack, config, context).slots);
+      return {
+        stack,
+        project: config.project,
+        context,
+        config,
+        specs: new SpecBuilder(config, context, ports, target.env ?? {}),
+      };
+    } catch (error) {
+      if (!(error instanceof PortDaddyError)) throw error;
+      return { stack, project: stack.row.project, context: stack.row.context ?? undefined, configError: error };
+    }
+  }
+
+  /** The caller's stack. Without a usable config, only one that has run will do. */
+  async open(target: StackTarget): Promise<StackView> {
+    const stack = this.find(target);
+    if (!stack) throw noConfigError(target.cwd);
+    const view = await this.view(stack, target);
+    if (view.configError && stack.services.size === 0) throw view.configError;
+    return view;
+  }
+}
+
+/** The services that a request names, among those in the config and those that have run. Undefined means all. */
+export function namesIn(
+  { stack, config }: StackView,
+  selection: Pick<StackSelection, 'services' | 'tags'>,
+): string[] | undefined {
+  const started = [...stack.services.values()]
+    .map(({ spec }) => spec)
+    .filter(({ name }) => !config?.services.has(name));
+  return selectedNames([...(config?.services.values() ?? []), ...started], selection);
+}

@@ -1,0 +1,199 @@
+import type * as Wire from '@port-daddy/client';
+import { loadConfig } from '@port-daddy/config';
+import { planStart } from '@port-daddy/planner';
+import type { Registry } from '@port-daddy/registry';
+import { type Home, PortDaddyError, suggestion } from '@port-daddy/system';
+import { catchUp, checkHealth, environmentOf, reportOf, serviceInfo } from './operations/inspect.ts';
+import { loggedServices, streamLogs } from './operations/logs.ts';
+import { resetData } from './operations/reset.ts';
+import { type StartOrder, startServices } from './operations/start.ts';
+import { mergeStopResults, stopServices } from './operations/stop.ts';
+import { Pm2 } from './pm2/pm2.ts';
+import { ProcessTable } from './run/process-table.ts';
+import type { RunTools } from './run/run.ts';
+import { DETACHED, withHolders } from './service/holders.ts';
+import { Sessions } from './sessions.ts';
+import { adoptStack, endUnknownRuns } from './stack/adoption.ts';
+import { namesIn, StackDirectory } from './stack/directory.ts';
+import { PortAllocator } from './stack/ports.ts';
+import { stackReport } from './stack/reports.ts';
+
+type Emit<Event> = (event: Event) => void;
+type ForService = Wire.StackTarget & { service: string };
+
+/** The only part of Port Daddy that starts or signals processes. */
+export class Supervisor {
+  private readonly tools: RunTools;
+  private readonly directory: StackDirectory;
+  private readonly allocator = new PortAllocator();
+  private readonly sessions: Sessions;
+  private closing = false;
+
+  constructor(
+    private readonly home: Home,
+    registry: Registry,
+  ) {
+    this.tools = { pm2: new Pm2(home.pm2), table: new ProcessTable() };
+    this.directory = new StackDirectory(home.stacks, registry, this.tools);
+    this.sessions = new Sessions(
+      () => this.directory.all(),
+      (session) => this.down({ cwd: '/', session }, () => {}),
+    );
+  }
+
+  /** Takes over whatever an earlier daemon left. */
+  async adopt(): Promise<void> {
+    const pm2Survived = await this.tools.pm2.adopt();
+    await endUnknownRuns(this.home, this.directory.all(), this.tools);
+    await Promise.all(this.directory.all().map((stack) => adoptStack(stack, pm2Survived)));
+    this.sessions.watch();
+  }
+
+  startPm2(): Promise<void> {
+    return this.tools.pm2.start();
+  }
+
+  async up(request: Wire.UpRequest, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
+    const { cwd, env = {}, session } = request;
+    const config = await loadConfig({ ...request, env });
+    const plan = planStart(config, request);
+    const holder = await this.sessions.holderFor(session);
+    const stack = this.directory.ofFile(config.file);
+    const eager = request.eager || config.startup === 'eager';
+    const result = await this.start(
+      { stack, config, plan, cwd, env, eager, branch: request.branch ?? null, holders: [holder] },
+      emit,
+    );
+    if (session && session.pid === undefined) this.sessions.detach(stack, session.id);
+    return result;
+  }
+
+  async restart(request: Wire.RestartRequest, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
+    const { cwd, env = {} } = request;
+    const { stack, config, configError } = await this.directory.open(request);
+    if (!config) throw configError;
+    const { graph, targets } = planStart(config, request);
+    const present = stack.present.map(({ name }) => name).filter((name) => config.services.has(name));
+    const dependents = request.cascade
+      ? graph.withDependents(targets ?? []).filter((name) => present.includes(name))
+      : [];
+    const restart = targets ? [...new Set([...targets, ...dependents])] : present;
+    const held = withHolders(
+      [],
+      stack.named(restart).flatMap(({ holders }) => holders),
+    );
+    const branch = request.branch ?? (stack.inUse ? stack.row.branch : null);
+    const plan = planStart(config, { services: restart });
+    const eager = config.startup === 'eager';
+    return this.start(
+      { stack, config, plan, cwd, env, eager, branch, restart, holders: held.length > 0 ? held : [DETACHED] },
+      emit,
+    );
+  }
+
+  async down(request: Wire.DownRequest, emit: Emit<Wire.StopEvent>): Promise<Wire.StopResult> {
+    const { session, all, cascade, force } = request;
+    if (session !== undefined) this.sessions.end(session);
+    if (session !== undefined || all) {
+      const stacks = this.directory.all().filter(({ inUse }) => inUse);
+      return mergeStopResults(await Promise.all(stacks.map((stack) => stopServices(stack, { session, force }, emit))));
+    }
+    // Stopping everything needs no config, so it does not wait for one to load.
+    const selects = Boolean(request.services?.length || request.tags?.length);
+    const whole = selects ? undefined : this.directory.find(request);
+    if (whole) return stopServices(whole, { force }, emit);
+    const view = await this.directory.open(request);
+    return stopServices(view.stack, { names: namesIn(view, request), cascade, force }, emit);
+  }
+
+  /** The caller's stack, if there is one, and on request or otherwise every stack in use. */
+  async status(request: Wire.StackTarget & { all?: boolean }): Promise<Omit<Wire.StatusReport, 'daemon'>> {
+    await Promise.all(this.directory.all().map(catchUp));
+    const here = this.directory.find(request);
+    const view = here && (await this.directory.view(here, request));
+    if (view?.configError && !here?.services.size && !request.all) throw view.configError;
+    const own = view && stackReport(view);
+    if (own && !request.all) return own;
+    const inUse = this.directory.all().filter(({ present }) => present.length > 0);
+    const views = await Promise.all(
+      inUse.map((stack) => this.directory.view(stack, { cwd: stack.root, env: request.env })),
+    );
+    return { ...own, stacks: views.map(stackReport) };
+  }
+
+  async logs(
+    request: Wire.LogsRequest,
+    emit: (event: Wire.LogEvent) => Promise<void>,
+    signal: AbortSignal,
+  ): Promise<Wire.LogsResult> {
+    return streamLogs(await this.directory.open(request), request, emit, signal);
+  }
+
+  async flushLogs(request: Wire.StackSelection): Promise<{ flushed: string[] }> {
+    const view = await this.directory.open(request);
+    const flushed = loggedServices(view, request).map(({ name }) => name);
+    for (const log of flushed.map((name) => view.stack.logOf(name))) {
+      log.drain(true);
+      log.archive.clear();
+    }
+    return { flushed };
+  }
+
+  /** Of a service that has run under this identity. */
+  healthOf(id: string): Promise<Wire.HealthReport> {
+    const known = this.directory
+      .all()
+      .flatMap((stack) => [...stack.services.values()].map((service) => ({ stack, service })));
+    const matches = known.filter(({ service }) => service.spec.id === id);
+    const match = matches.find(({ stack }) => stack.holdsIdentity) ?? matches[0];
+    if (match) return checkHealth(match.stack, match.service);
+    const ids = known.map(({ service }) => service.spec.id);
+    throw new PortDaddyError(
+      `No service "${id}" has been started. ${suggestion(id, ids, 'known services')}`,
+      'NOT_FOUND',
+      404,
+    );
+  }
+
+  async health(request: ForService): Promise<Wire.HealthReport> {
+    if (request.service.includes(':')) return this.healthOf(request.service);
+    const view = await this.directory.open(request);
+    const { id, port, status } = reportOf(view, request.service);
+    const service = view.stack.present.find(({ name }) => name === request.service);
+    return service
+      ? checkHealth(view.stack, service)
+      : { id, port, status, latency: '0ms', upstream: null, detail: null };
+  }
+
+  async info(request: ForService): Promise<Wire.ServiceInfo> {
+    return serviceInfo(await this.directory.open(request), request.service);
+  }
+
+  async environment(request: Wire.StackTarget & { service?: string }): Promise<Wire.EnvReport> {
+    return environmentOf(await this.directory.open(request), request.service);
+  }
+
+  async reset(request: Wire.StackSelection & { confirm?: boolean }): Promise<Wire.ResetReport> {
+    return resetData(await this.directory.open(request), request);
+  }
+
+  /** Stops every stack and PM2, for good. */
+  async shutDown(emit: Emit<Wire.StopEvent>): Promise<Wire.StopResult> {
+    this.closing = true;
+    const result = await this.down({ cwd: '/', all: true }, emit);
+    await this.tools.pm2.shutDown();
+    return result;
+  }
+
+  private start(order: StartOrder, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
+    const assertStillWanted = () => {
+      if (this.closing) throw new PortDaddyError('The daemon is being stopped.', 'DAEMON_STOPPED', 503);
+      if (order.holders.every(({ id }) => this.sessions.hasEnded(id)))
+        throw new PortDaddyError('The start was cancelled.', 'CANCELLED', 409);
+    };
+    // PM2 starts while ports are claimed. If it fails, each service says so.
+    if (!this.closing) this.startPm2().catch(() => {});
+    this.sessions.watch();
+    return startServices({ directory: this.directory, allocator: this.allocator, assertStillWanted }, order, emit);
+  }
+}
