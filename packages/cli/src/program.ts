@@ -1,5 +1,9 @@
+import { buildInfo } from '@port-daddy/client';
 import { Command, CommanderError } from 'commander';
-import { defineStackCommands } from './definitions/stack.ts';
+import { defineConfigCommands } from './definitions/config.ts';
+import { defineDaemonCommands } from './definitions/daemon.ts';
+import { defineDailyCommands } from './definitions/daily.ts';
+import { defineLifecycleCommands } from './definitions/lifecycle.ts';
 import { reportFailure } from './failure.ts';
 
 const WINDOWS_MESSAGE = 'Port Daddy does not run on native Windows. Run it inside WSL: wsl --install';
@@ -7,10 +11,22 @@ const WINDOWS_MESSAGE = 'Port Daddy does not run on native Windows. Run it insid
 export async function runProgram(argv: string[]): Promise<void> {
   const program = new Command('pd')
     .description("Runs a monorepo's services in dependency order, on stable ports, and leaves nothing behind.")
+    .version(buildInfo().version, '-v, --version', 'print the version')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  pd up            scan if need be, start everything, stream logs\n  pd up --help     the options of one command',
+    )
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .exitOverride()
     .showHelpAfterError('Add --help for usage and examples.')
     .enablePositionalOptions();
-  defineStackCommands(program);
+  defineLifecycleCommands(program.commandsGroup('Run a stack:'));
+  defineConfigCommands(program.commandsGroup('Set one up:'));
+  defineDailyCommands(program.commandsGroup('Work with it:'));
+  defineDaemonCommands(program.commandsGroup('Port Daddy itself:'));
+  program.helpCommand('help [command]', 'Show the options and examples of a command');
+  // A reader such as `head` may leave early. Commands that must then wind up listen for it themselves.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
   try {
     if (process.platform === 'win32') throw new Error(WINDOWS_MESSAGE);

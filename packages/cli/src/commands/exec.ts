@@ -1,0 +1,42 @@
+import { runAttached } from '../child-command.ts';
+import { connect, targetOf } from '../daemon-access.ts';
+import type { ProjectOptions } from '../definitions/options.ts';
+import { StackSession } from '../stack-session.ts';
+import { Channel } from '../terminal/channel.ts';
+import { Interrupts } from '../terminal/interrupts.ts';
+import { StartProgress } from '../views/start-progress.ts';
+
+interface ExecOptions extends ProjectOptions {
+  service?: string;
+  up?: boolean;
+  eager?: boolean;
+}
+
+export async function exec(command: string[], options: ExecOptions): Promise<void> {
+  const { service, eager } = options;
+  const client = connect(options.up);
+  const target = targetOf(options);
+  const run = async () => runAttached(command, (await client.env({ ...target, service })).variables);
+  if (!options.up) {
+    process.exitCode = await run();
+    return;
+  }
+
+  // The command owns stdout.
+  const channel = new Channel(process.stderr);
+  const session = new StackSession(
+    client,
+    { ...target, services: service === undefined ? [] : [service], eager },
+    new Interrupts(false),
+    false,
+  );
+  const progress = new StartProgress(channel);
+  const result = await session.start((event) => progress.onEvent(event), true);
+  try {
+    if (result) progress.printResult(result);
+    channel.print('');
+    process.exitCode = result?.ok ? await run() : 1;
+  } finally {
+    await session.release(channel);
+  }
+}

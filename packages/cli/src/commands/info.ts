@@ -1,0 +1,50 @@
+import { count } from '@port-daddy/system';
+import { connect, targetOf } from '../daemon-access.ts';
+import type { ProjectOptions } from '../definitions/options.ts';
+import { span } from '../terminal/durations.ts';
+import { print, printJson } from '../terminal/output.ts';
+import { style } from '../terminal/style.ts';
+import { table } from '../terminal/table.ts';
+import { statusWord } from '../views/status-table.ts';
+
+export async function info(service: string, options: ProjectOptions): Promise<void> {
+  const report = await connect().info({ ...targetOf(options), service });
+  if (options.json) return printJson(report);
+  const { status, upstream, uptimeMs, lastCheck, lastCheckMs, lastExit, memoryBytes, cpuPercent } = report;
+  const ago = (ms: number | null) => (ms === null ? '' : `, ${span(ms)} ago`);
+  const fields: Record<string, unknown> = {
+    Status: statusWord(status) + (upstream ? ` (upstream: ${upstream})` : ''),
+    Command: report.cmd,
+    Folder: report.remote ? null : report.cwd,
+    URL: report.url,
+    Ports: Object.entries(report.extraPorts)
+      .map((entry) => entry.join(' '))
+      .join(', '),
+    Needs: report.needs.join(', '),
+    Data: report.dataDir,
+    PID: report.pid,
+    Uptime: uptimeMs === null ? null : span(uptimeMs),
+    Restarts: report.restarts,
+    CPU: cpuPercent === null ? null : `${cpuPercent}%`,
+    Memory:
+      memoryBytes === null
+        ? null
+        : `${(memoryBytes / 1024 ** 2).toFixed(1)} MB in ${count(report.processes, 'process', 'processes')}`,
+    'Last check':
+      lastCheck &&
+      `${lastCheck.ok ? 'passed' : 'failed'}: ${lastCheck.detail} (${lastCheck.latencyMs}ms${ago(lastCheckMs)})`,
+    'Last exit': lastExit && lastExit.reason + ago(Date.now() - lastExit.at),
+    Try: status === 'down' ? lastExit?.hint : null,
+  };
+  const rows = Object.entries(fields).filter(([, value]) => value !== null && value !== undefined && value !== '');
+  const lastWords =
+    status === 'down' && lastExit?.output.length
+      ? ['', ...lastExit.output.map((line) => `  ${style.dim('|')} ${line}`)]
+      : [];
+  print(
+    style.bold(report.id),
+    '',
+    ...table(rows.map(([label, value]) => [style.dim(label), String(value)])),
+    ...lastWords,
+  );
+}

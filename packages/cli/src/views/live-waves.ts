@@ -1,0 +1,143 @@
+import type { NoticeEvent, PlanEvent, PlannedService, ServiceEvent } from '@port-daddy/client';
+import { count, Notifier } from '@port-daddy/system';
+import { Listr, type ListrTask } from 'listr2';
+import type { Channel } from '../terminal/channel.ts';
+import { describeChange } from './events.ts';
+
+interface Row {
+  service: PlannedService;
+  event?: ServiceEvent;
+  /** A warning, which stays, or else its latest line of output. */
+  note?: { text: string; warning: boolean };
+}
+
+const isUp = ({ service, event }: Row) =>
+  event ? event.status === 'healthy' || event.status === 'completed' : service.kept;
+const hasFailed = ({ event }: Row) => event?.status === 'down' && event.retryInMs === undefined;
+const isSettled = (row: Row) =>
+  isUp(row) || hasFailed(row) || ['blocked', 'stopped', 'unhealthy'].includes(row.event?.status ?? '');
+
+/** The progress of a start, redrawn in place. When a line for each service would not fit, a wave gets one line. */
+export class LiveWaves {
+  private readonly rows: Map<string, Row>;
+  private readonly changes = new Notifier();
+  private readonly done: Promise<unknown>;
+  private closed = false;
+
+  constructor(
+    plan: PlanEvent,
+    private readonly channel: Channel,
+  ) {
+    this.rows = new Map(plan.services.map((service) => [service.name, { service }]));
+    const widest = Math.max(...plan.waves.map((wave) => wave.length));
+    const fits = plan.services.length + plan.waves.length + widest + 2 <= (channel.stream.rows || 24);
+    const waves = plan.waves.map((names, index) =>
+      this.waveTask(
+        `Wave ${index + 1}`,
+        names.flatMap((name) => this.rows.get(name) ?? []),
+        fits,
+      ),
+    );
+    const rendererOptions = {
+      collapseSubtasks: false,
+      collapseErrors: false,
+      collapseSkips: true,
+      showErrorMessage: false,
+      showSkipMessage: false,
+      suffixSkips: false,
+      formatOutput: 'truncate',
+    } as const;
+    this.done = new Listr(waves, {
+      concurrent: plan.eager,
+      exitOnError: false,
+      registerSignalListeners: false,
+      rendererOptions,
+    }).run();
+  }
+
+  onEvent(event: ServiceEvent | NoticeEvent): void {
+    const row = this.rows.get(event.service ?? '');
+    if (row && event.type === 'service') row.event = event;
+    if (row && event.type === 'notice') row.note = { text: event.message, warning: true };
+    this.changes.notify();
+  }
+
+  onOutput(service: string, text: string): void {
+    const row = this.rows.get(service);
+    if (!row || row.note?.warning || !text.trim()) return;
+    row.note = { text, warning: false };
+    this.changes.notify();
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.changes.notify();
+    await this.done;
+  }
+
+  /** Calls `draw` on every change until the rows have settled. */
+  private follow(rows: Row[], draw: () => void): Promise<void> {
+    return this.changes.until(() => {
+      draw();
+      return this.closed || rows.every(isSettled);
+    });
+  }
+
+  private describe({ service, event }: Row): string {
+    const { style, prefixes } = this.channel;
+    const text =
+      (event && describeChange(event, this.channel, service.type === 'remote')) ??
+      style.dim(service.kept ? 'Already up' : 'Waiting');
+    return `${prefixes.of(service.name)} ${text}${event?.status === 'healthy' && event.port ? `  port ${event.port}` : ''}`;
+  }
+
+  private noteOf(row: Row): string {
+    const { note } = row;
+    return note && !isSettled(row) ? this.channel.style[note.warning ? 'yellow' : 'dim'](note.text) : '';
+  }
+
+  private serviceTask(row: Row): ListrTask {
+    return {
+      title: this.describe(row),
+      task: async (_, task) => {
+        await this.follow([row], () => {
+          const [title, note] = [this.describe(row), this.noteOf(row)];
+          if (task.title !== title) task.title = title;
+          if (note && task.output !== note) task.output = note;
+        });
+        if (hasFailed(row)) throw new Error(task.title);
+        if (!isUp(row)) task.skip(task.title);
+      },
+    };
+  }
+
+  private waveTask(label: string, rows: Row[], withServices: boolean): ListrTask {
+    const names = (chosen: Row[]) => chosen.map(({ service }) => service.name).join(', ');
+    const heading = `${label}  ${this.channel.style.dim(withServices ? names(rows) : count(rows.length, 'service'))}`;
+    return {
+      title: heading,
+      task: async (_, task) => {
+        if (withServices) {
+          task.title = label;
+          await task
+            .newListr(
+              rows.map((row) => this.serviceTask(row)),
+              { concurrent: true, exitOnError: false },
+            )
+            .run();
+        } else {
+          await this.follow(rows, () => {
+            const [failed, pending] = [rows.filter(hasFailed), rows.filter((row) => !isSettled(row))];
+            const title = `${label}  ${rows.filter(isUp).length} of ${rows.length} up${failed.length > 0 ? this.channel.style.red(`; failed: ${names(failed)}`) : ''}`;
+            const warned = pending.find(({ note }) => note?.warning);
+            const output = `Waiting for ${names(pending)}${warned ? `\n${warned.service.name}: ${this.noteOf(warned)}` : ''}`;
+            if (task.title !== title) task.title = title;
+            if (pending.length > 0 && task.output !== output) task.output = output;
+          });
+        }
+        if (rows.some(hasFailed)) throw new Error(task.title);
+        if (!rows.every(isUp)) task.skip(task.title);
+      },
+    };
+  }
+}

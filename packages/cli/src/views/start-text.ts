@@ -1,0 +1,67 @@
+import type { PlanEvent, StartResult } from '@port-daddy/client';
+import { count } from '@port-daddy/system';
+import type { Channel } from '../terminal/channel.ts';
+import { seconds } from '../terminal/durations.ts';
+import { table } from '../terminal/table.ts';
+
+const WORTHWHILE_SAVING_MS = 1000;
+const WORTHWHILE_SHARE = 0.2;
+
+export function stackLabel({ project, context }: { project: string; context: string | null }): string {
+  return context ? `${project}:${context}` : project;
+}
+
+/** `dashboard -> api -> postgres, redis`: a service, then its needs level by level. */
+function chain(target: string, { services }: PlanEvent): string {
+  const needs = new Map(services.map((service) => [service.name, service.needs]));
+  const seen = new Set([target]);
+  const levels: string[] = [];
+  for (let level = [target]; level.length > 0; ) {
+    levels.push(level.join(', '));
+    level = [...new Set(level.flatMap((name) => needs.get(name) ?? []))].filter((name) => !seen.has(name));
+    for (const name of level) seen.add(name);
+  }
+  return levels.join(' -> ');
+}
+
+export function startHeading(plan: PlanEvent, channel: Channel): string[] {
+  const label = channel.style.bold(`[${stackLabel(plan)}]`);
+  const kept = plan.services.filter((service) => service.kept).length;
+  const fresh = plan.services.length - kept;
+  const action =
+    fresh === 0
+      ? 'Nothing to start.'
+      : `Starting ${count(fresh, 'service')}${kept > 0 ? ` (${kept} already up)` : ''}...`;
+  if (!plan.targets) return [`${label} ${action}`, ''];
+  const chains = plan.targets.map((target) => `  ${channel.wrap(chain(target, plan), 4)}`);
+  return [channel.wrap(`${label} Resolving dependencies for: ${plan.targets.join(', ')}`), ...chains, '', action, ''];
+}
+
+function outcome({ services, skipped, ok, failures }: StartResult, { style }: Channel): string {
+  const amount = (...statuses: string[]) => services.filter(({ status }) => statuses.includes(status)).length;
+  if (ok && skipped.length > 0)
+    return style.green(`${services.length} of ${services.length + skipped.length} services started.`);
+  if (ok)
+    return style.green(
+      services.length === 1 ? `1 service ${services[0]?.status}.` : `All ${services.length} services healthy.`,
+    );
+  const troubles = [
+    [failures.length, 'failed'],
+    [amount('blocked'), 'blocked'],
+    [amount('stopped', 'stopping'), 'stopped meanwhile'],
+  ];
+  const listed = troubles.filter(([number]) => number).map((parts) => `, ${parts.join(' ')}`);
+  return style.red(
+    `${amount('healthy', 'completed')} of ${count(services.length, 'service')} healthy${listed.join('')}.`,
+  );
+}
+
+export function startSummary(result: StartResult, channel: Channel): string[] {
+  const { skipped, elapsedMs, eagerSavingMs, services } = result;
+  const worthwhile = eagerSavingMs >= Math.max(WORTHWHILE_SAVING_MS, elapsedMs * WORTHWHILE_SHARE);
+  const time = `Total startup: ${seconds(elapsedMs)}${worthwhile ? ` (--eager would save ${seconds(eagerSavingMs)})` : ''}`;
+  const text = [outcome(result, channel), ...(skipped.length > 0 ? [`Skipped: ${skipped.join(', ')}.`] : []), time];
+  const pages = services.filter(({ kind, status, url }) => kind === 'frontend' && status === 'healthy' && url);
+  const links = table(pages.map(({ name, url }) => [name, channel.style.cyan(url)]));
+  return [channel.wrap(text.join(' ')), ...(links.length > 0 ? ['', ...links] : [])];
+}
