@@ -4,6 +4,7 @@ import { defineConfigCommands } from './definitions/config.ts';
 import { defineDaemonCommands } from './definitions/daemon.ts';
 import { defineDailyCommands } from './definitions/daily.ts';
 import { defineLifecycleCommands } from './definitions/lifecycle.ts';
+import { defineScanCommand } from './definitions/scan.ts';
 import { reportFailure } from './failure.ts';
 
 const WINDOWS_MESSAGE = 'Port Daddy does not run on native Windows. Run it inside WSL: wsl --install';

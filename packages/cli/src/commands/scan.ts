@@ -1,0 +1,85 @@
+import path from 'node:path';
+import { findConfig } from '@port-daddy/config';
+import { type ConfigUpdate, planUpdate, type Scan, saveUpdate, scanRepository } from '@port-daddy/scanner';
+import { count, isDirectory, PortDaddyError, usageError } from '@port-daddy/system';
+import { print, printJson, warn } from '../terminal/output.ts';
+import { differences, evidence, notes, outcome, printable, serviceTable } from '../views/scan.ts';
+
+export interface ScanOptions {
+  dryRun?: boolean;
+  check?: boolean;
+  force?: boolean;
+  verbose?: boolean;
+  json?: boolean;
+  /** Print nothing on stdout. */
+  quiet?: boolean;
+}
+
+function folderToScan(dir: string | undefined): string {
+  if (dir === undefined) return path.dirname(findConfig(process.cwd()) ?? path.resolve('.portdaddyrc'));
+  if (!isDirectory(dir)) throw usageError(`${dir} is not a folder. Name the root of a repository: pd scan DIR`);
+  return path.resolve(dir);
+}
+
+function report(
+  { project, services, passedOver, warnings }: Scan,
+  update: ConfigUpdate,
+  written: boolean,
+  backup?: string,
+) {
+  const { added, links, missing } = update;
+  return {
+    project,
+    services: services.map(({ cmd = null, task = false, ...service }) => ({ ...service, cmd, task })),
+    config: {
+      file: path.basename(update.file),
+      written,
+      backup: backup && path.basename(backup),
+      added: added.map(({ name }) => name),
+      links,
+      missing,
+    },
+    passedOver,
+    warnings,
+  };
+}
+
+export async function scan(dir: string | undefined, options: ScanOptions): Promise<void> {
+  const root = folderToScan(dir);
+  const say = options.json || options.quiet ? () => {} : print;
+  const shown = (file: string) => path.relative(process.cwd(), file);
+  say(`Scanning ${root}...`);
+  const start = performance.now();
+  const found = scanRepository(root);
+  const seconds = ((performance.now() - start) / 1000).toFixed(1);
+  for (const { file, message } of found.warnings) warn(printable(`${file}: ${message}`));
+  const update = await planUpdate(found, { force: options.force, cwd: process.cwd() });
+
+  const { services } = found;
+  const replaces = update.action === 'create' || update.action === 'rewrite';
+  if (services.length === 0 && replaces && !(options.dryRun && options.json)) {
+    if (options.verbose) say(...evidence(found), '');
+    const why = options.verbose ? 'Write a .portdaddyrc by hand.' : 'See why with: pd scan --verbose';
+    throw new PortDaddyError(`Found no services in ${root}, so nothing was written. ${why}`, 'NO_SERVICES');
+  }
+  const writes = !options.dryRun && !options.check && update.action !== 'none';
+  const backup = writes ? saveUpdate(update) : undefined;
+  const drifted = update.action !== 'none' || update.missing.length > 0;
+
+  if (options.json && !options.quiet) printJson(report(found, update, writes, backup));
+  say(
+    `Found ${count(services.length, 'service')} in ${seconds}s`,
+    ...(services.length > 0 ? ['', ...serviceTable(services)] : []),
+    ...(options.verbose ? evidence(found) : []),
+    ...notes(update.added),
+    ...differences(update),
+    '',
+    outcome(update, shown(update.file), writes),
+    ...(backup ? [`The old config is in ${shown(backup)}`] : []),
+    ...(writes && update.schema ? [`Wrote ${shown(update.schema.file)}, for editors`] : []),
+  );
+  if (!options.check || !drifted) return;
+  const fix = update.action === 'none' ? 'Edit the services whose folders are gone.' : 'Update it with: pd scan';
+  process.stderr.write(`${shown(update.file)} does not match the repository. ${fix}\n`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,71 @@
+import path from 'node:path';
+import type { ConfigUpdate, Scan, ScannedService } from '@port-daddy/scanner';
+import { count } from '@port-daddy/system';
+import { columns } from '../terminal/output.ts';
+import { style } from '../terminal/style.ts';
+import { table, wrapWords } from '../terminal/table.ts';
+
+/** File names and manifests are a stranger's text, and must not steer the terminal. */
+export const printable = (text: string) => text.replace(/\p{Cc}/gu, '?');
+
+function hanging(text: string, indent: number): string[] {
+  return wrapWords(printable(text), columns() - indent - 2).map(
+    (line, index) => ' '.repeat(index ? indent + 2 : indent) + line,
+  );
+}
+
+function place({ name, dir, use }: ScannedService): string {
+  if (path.basename(dir).toLowerCase().replaceAll('.', '-') === name) return dir;
+  return use || dir === '.' ? name : `${dir} (${name})`;
+}
+
+export function serviceTable(services: ScannedService[]): string[] {
+  const rows = services.map((service) => [
+    printable(place(service)),
+    service.title,
+    service.needs.length > 0 ? `needs: [${service.needs.join(', ')}]` : style.dim('standalone'),
+  ]);
+  return table(rows);
+}
+
+export function notes(services: ScannedService[]): string[] {
+  const lines = services.flatMap(({ name, notes: own }) => own.flatMap((note) => hanging(`${name}: ${note}`, 2)));
+  return lines.length > 0 ? ['', style.yellow('Notes:'), ...lines] : [];
+}
+
+export function evidence({ services, passedOver }: Scan): string[] {
+  const found = services.flatMap((service) => [
+    ...hanging(`${service.name}: ${service.cmd ?? `the preset ${service.use}`}`, 2),
+    ...service.evidence.flatMap(({ file, finding }) => hanging(`${finding} (${file})`, 6).map(style.dim)),
+  ]);
+  const passed = passedOver.flatMap(({ dir, reason }) => hanging(`${dir}: ${reason}`, 2));
+  return [
+    ...(found.length > 0 ? ['', style.bold('Evidence:'), ...found] : []),
+    ...(passed.length > 0 ? ['', style.bold('Passed over:'), ...passed] : []),
+  ];
+}
+
+/** What a second scan adds, and what it finds out of date. */
+export function differences({ action, added, links, missing }: ConfigUpdate): string[] {
+  const additions = [
+    ...added.map(({ name, dir, title, use }) => `+ ${name}: ${title}${use ? '' : ` in ${dir}`}`),
+    ...links.map(
+      ({ service, needs, env }) =>
+        `+ ${service} needs ${needs.join(', ')}${Object.keys(env).length > 0 ? `, through ${Object.keys(env).join(', ')}` : ''}`,
+    ),
+  ];
+  const lines = [
+    ...(action === 'extend' ? additions.flatMap((line) => hanging(line, 2).map(style.green)) : []),
+    ...missing.flatMap(({ name, dir }) =>
+      hanging(`! ${name}: its folder ${dir} is gone. Remove the service, or correct "cwd".`, 2).map(style.yellow),
+    ),
+  ];
+  return lines.length > 0 ? ['', ...lines] : [];
+}
+
+export function outcome({ action, added, missing }: ConfigUpdate, file: string, written: boolean): string {
+  if (action === 'none') return missing.length > 0 ? `Nothing to add to ${file}.` : `${file} is up to date.`;
+  if (action === 'extend') return `${written ? 'Added' : 'Would add'} ${count(added.length, 'service')} to ${file}`;
+  const dependencies = count(added.flatMap(({ needs }) => needs).length, 'dependency', 'dependencies');
+  return `${written ? 'Wrote' : 'Would write'} ${file} (${count(added.length, 'service')}, ${dependencies})`;
+}

@@ -1,0 +1,88 @@
+import { join } from '../../files/paths.ts';
+import type { Repository } from '../../files/repository.ts';
+import { devServers } from '../../frameworks/dev-servers.ts';
+import { type DevServer, markedBy } from '../../frameworks/framework.ts';
+import type { Program } from '../../model.ts';
+import { code } from '../../source/source-files.ts';
+import type { NodePackage, NodePackages } from './packages.ts';
+
+const CONFIG_FILE = /^(vite|next|nuxt|astro|svelte|vue|webpack|rsbuild|rspack)(\.\w+)?\.config\.[cm]?[jt]s$/;
+const VIEW_LIBRARIES = {
+  react: 'React',
+  vue: 'Vue',
+  svelte: 'Svelte',
+  'solid-js': 'Solid',
+  preact: 'Preact',
+  lit: 'Lit',
+};
+
+/** Several frameworks run `vite`, so dependencies choose among the rows that match a command. */
+export function devServerFor(words: string[], installed: string[]): DevServer | undefined {
+  const command = words.join(' ');
+  const rows = devServers.filter(({ runs }) => runs.test(command));
+  return rows.find((row) => markedBy(row, installed)) ?? rows.find(({ id }) => id === 'vite') ?? rows[0];
+}
+
+function configOf(repo: Repository, dir: string): string {
+  return repo
+    .filesIn(dir, CONFIG_FILE)
+    .map((file) => code(repo, file))
+    .join('\n');
+}
+
+/** Libraries run a bundler's server too, for a playground or out of habit. */
+export function isLibraryPreview(
+  repo: Repository,
+  packages: NodePackages,
+  found: NodePackage,
+  server: DevServer,
+): boolean {
+  if (server.id === 'storybook') return packages.isUsed(found);
+  if (!/^(vite|webpack|parcel|sveltekit)$/.test(server.id)) return false;
+  if (found.installed.includes('@sveltejs/package') || /\blib: *\{/.test(configOf(repo, found.dir)))
+    return packages.looksLikeLibrary(found);
+  const page = repo.first(
+    found.dir,
+    'index.html',
+    'src/index.html',
+    'public/index.html',
+    'client/index.html',
+    'src/app.html',
+  );
+  return !page && (packages.looksLikeLibrary(found) || 'module' in found.manifest);
+}
+
+function fileRoute(repo: Repository, dir: string): { file: string; path: string } | undefined {
+  for (const path of ['/api/health', '/health', '/api/healthz', '/healthz']) {
+    const stems = ['app', 'src/app'].map((app) => `${app}${path}/route`);
+    if (path.startsWith('/api')) stems.push(`pages${path}`, `src/pages${path}`);
+    const file = repo.first(dir, ...stems.flatMap((stem) => [`${stem}.ts`, `${stem}.js`]));
+    if (file && /\bGET\b|export default/.test(repo.text(file))) return { file, path };
+  }
+  return undefined;
+}
+
+/** Adds what a framework's files say: its flavour, the port in its config, and a route that is sure to answer. */
+export function describeDevServer(repo: Repository, program: Program, installed: string[]): void {
+  const { dir, framework } = program;
+  const config = configOf(repo, dir);
+  const port = config.match(/\b(?:server|devServer): *\{[^}]*?\bport:[^\n,]*?(\d{4,5})/)?.[1];
+  if (port) program.usualPorts.push(Number(port));
+  if (framework.id === 'vite') {
+    const view = Object.entries(VIEW_LIBRARIES).find(([name]) => installed.includes(name));
+    if (view) program.title = `Vite + ${view[1]}`;
+    const page = repo.first(dir, 'index.html');
+    if (!page || /https:(?!\/)|mkcert|basicSsl|\broot:|appType/.test(config)) return;
+    program.healthPath = '/';
+    program.evidence.push({ file: page, finding: 'has the route /' });
+  } else if (framework.id === 'next') {
+    if (['app', 'src/app'].some((app) => repo.hasFolder(join(dir, app)))) program.title = 'Next.js (App Router)';
+    const guarded = [dir, join(dir, 'src')].some(
+      (folder) => repo.filesIn(folder, /^(middleware|proxy)\.[jt]s$/).length > 0,
+    );
+    const route = guarded || config.includes('basePath') ? undefined : fileRoute(repo, dir);
+    if (!route) return;
+    program.healthPath = route.path;
+    program.evidence.push({ file: route.file, finding: `has the route ${route.path}` });
+  }
+}

@@ -1,0 +1,73 @@
+import { shellQuote } from '@port-daddy/system';
+import { at, keys, reachable, table, text, texts } from '../../files/data.ts';
+import { basename, dirname, join } from '../../files/paths.ts';
+import type { Program } from '../../model.ts';
+import { sourceFiles } from '../../source/source-files.ts';
+import { devServerFor } from './dev-server.ts';
+import { importedPackages, importsOf, SCRIPT_FILE } from './entry.ts';
+import { packageManagerOf, runProgram } from './package-manager.ts';
+import type { NodePackage } from './packages.ts';
+import { type Context, devServerProgram, fileProgram } from './step-program.ts';
+
+/** What stands behind a target, told by its executor or, where a plugin infers the target, by a config file. */
+const TOOLS: [executor: RegExp, config: RegExp, command: string, inferredTarget: string][] = [
+  [/next:server/, /^next\.config\./, 'next dev', 'dev'],
+  [/nuxt/, /^nuxt\.config\./, 'nuxt dev', 'serve'],
+  [/angular.*dev-server/, /^$/, 'ng serve', 'serve'],
+  [/vite:dev-server/, /^vite\.config\./, 'vite', 'serve'],
+  [/(webpack|react|web):.*dev-server/, /^$/, 'webpack serve', 'serve'],
+  [/expo:start/, /^metro\.config\./, 'expo start', 'start'],
+];
+
+/** The root holds every dependency, so a project's own are what it imports, also through path aliases. */
+function importedDependencies({ repo }: Context, root: string, dir: string): Map<string, string> {
+  const aliases = Object.entries(
+    table(at(repo.json(repo.first(root, 'tsconfig.base.json', 'tsconfig.json')), 'compilerOptions', 'paths')),
+  );
+  const filesOf = (folder: string) => sourceFiles(repo, folder, SCRIPT_FILE);
+  const folders = reachable([dir], (folder) => {
+    const names = filesOf(folder).flatMap((file) => importsOf(repo, file));
+    const used = aliases.filter(([alias]) => names.some((name) => name.startsWith(alias.replace('*', ''))));
+    return used.map(([, targets]) => dirname(join(root, texts(targets)[0] ?? '')));
+  });
+  return new Map(
+    folders.flatMap(filesOf).flatMap((file) => importedPackages(repo, [file]).map((name) => [name, file] as const)),
+  );
+}
+
+/** An application of an Nx workspace, which has targets in place of scripts. */
+export function nxProgram(context: Context, file: string, project: Record<string, unknown>): Program | undefined {
+  const { repo, packages } = context;
+  const dir = dirname(file);
+  const marker = repo.nearest(dir, 'nx.json');
+  const targets = table(project.targets);
+  const declared = ['serve', 'dev'].find((name) => name in targets);
+  const isApplication =
+    project.projectType === 'application' || (!project.projectType && (declared || /(^|\/)apps\//.test(dir)));
+  if (!marker || !isApplication) return undefined;
+  const root = dirname(marker);
+  const executor = text(at(targets, declared ?? '', 'executor'));
+  const tool =
+    TOOLS.find(([pattern]) => pattern.test(executor)) ??
+    (executor ? undefined : TOOLS.find(([, config]) => repo.filesIn(dir, config).length > 0));
+  const name = text(project.name) || text(repo.json(join(dir, 'package.json')).name) || basename(dir);
+  const target = declared ?? tool?.[3] ?? 'serve';
+  const cmd = runProgram(packageManagerOf(repo, dir), `nx run ${shellQuote(`${name}:${target}`)}`);
+  const installed = packages.around(dir).flatMap((found) => found.installed);
+  const found: NodePackage = { dir, file, name, manifest: {}, scripts: {}, dependencies: [], installed };
+  const why = `an Nx application with the target "${target}"`;
+  const words = tool?.[2].split(' ') ?? [];
+  const usualPorts = [Number(at(targets, target, 'options', 'port'))].filter(Boolean);
+  let program: Program | undefined;
+  if (devServerFor(words, installed))
+    program = devServerProgram(context, found, words, why, { cmd: `${cmd} --port=\${PORT}`, usualPorts });
+  else if (/:(node|execute)$/.test(executor) || (keys(targets).length === 0 && repo.first(dir, 'src/main.ts')))
+    program = fileProgram(context, found, ['node'], why, { cmd });
+  if (!program) return undefined;
+  return {
+    ...program,
+    cwd: root,
+    healthTimeout: 180,
+    dependencies: program.framework.type === 'browser' ? new Map() : importedDependencies(context, root, dir),
+  };
+}

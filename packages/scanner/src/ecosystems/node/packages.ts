@@ -1,0 +1,86 @@
+import { at, keys, reachable, type Table, table, text } from '../../files/data.ts';
+import { dirname, isWithin, join, upward } from '../../files/paths.ts';
+import type { Repository } from '../../files/repository.ts';
+import type { Module } from '../program.ts';
+
+export interface NodePackage extends Module {
+  name: string;
+  manifest: Table;
+  scripts: Record<string, string>;
+  /** Development dependencies included. */
+  installed: string[];
+}
+
+function readPackage(repo: Repository, file: string): NodePackage {
+  const manifest = repo.json(file);
+  const dependencies = keys(manifest.dependencies);
+  const installed = [...dependencies, ...keys(manifest.devDependencies)];
+  const scripts = Object.entries(table(manifest.scripts ?? manifest.tasks)).map(([name, script]) => [
+    name,
+    text(script) || text(at(script, 'command')),
+  ]);
+  return {
+    dir: dirname(file),
+    file,
+    name: text(manifest.name),
+    manifest,
+    scripts: Object.assign(Object.create(null), Object.fromEntries(scripts)),
+    dependencies,
+    installed,
+  };
+}
+
+/** The JavaScript packages of a repository, and how they use each other. */
+export class NodePackages {
+  readonly all: NodePackage[];
+  private readonly byName: Map<string, NodePackage>;
+  private readonly byDir: Map<string, NodePackage>;
+  private readonly used = new Set<string>();
+  private readonly parents: Set<string>;
+
+  constructor(private readonly repo: Repository) {
+    const read = repo.manifests(/^(package\.json|deno\.jsonc?)$/).map((file) => readPackage(repo, file));
+    this.all = read.filter(({ file }) => !repo.warnings.has(file));
+    this.byName = new Map(this.all.map((found) => [found.name, found]));
+    this.byDir = new Map(this.all.map((found) => [found.dir, found]));
+    this.parents = new Set(this.all.flatMap(({ dir }) => upward(dir).slice(1)));
+    for (const { dir, installed } of this.all) {
+      for (const name of installed) if (!isWithin(this.byName.get(name)?.dir ?? dir, dir)) this.used.add(name);
+    }
+  }
+
+  /** The package, and the repository's own packages that it uses at run time. */
+  withLibraries(start: NodePackage): NodePackage[] {
+    return reachable([start], (user) => {
+      // Bundled applications often list everything under devDependencies.
+      const names = user === start && user.dependencies.length === 0 ? user.installed : user.dependencies;
+      // Front ends depend on a sibling service for its types, and do not inherit its database.
+      return names
+        .flatMap((name) => this.byName.get(name) ?? [])
+        .filter(({ dir, scripts }) => !(scripts.start && /(^|\/)(apps|services)\//.test(dir)));
+    });
+  }
+
+  isUsed({ name }: NodePackage): boolean {
+    return this.used.has(name);
+  }
+
+  /** Whether it presents itself as something to import or to install. */
+  looksLikeLibrary(found: NodePackage): boolean {
+    return (
+      this.isUsed(found) ||
+      ['exports', 'types', 'typings', 'bin', 'peerDependencies'].some((key) => key in found.manifest)
+    );
+  }
+
+  isWorkspaceRoot({ dir, manifest }: NodePackage): boolean {
+    const declared =
+      'workspaces' in manifest || 'workspace' in manifest || this.repo.first(dir, 'pnpm-workspace.yaml', 'lerna.json');
+    return (Boolean(declared) && this.parents.has(dir)) || this.repo.has(join(dir, 'nx.json'));
+  }
+
+  /** The packages in a folder and above it, nearest first. */
+  around(dir: string): NodePackage[] {
+    return upward(dir).flatMap((folder) => this.byDir.get(folder) ?? []);
+  }
+}

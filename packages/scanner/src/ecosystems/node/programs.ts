@@ -1,0 +1,117 @@
+import { table } from '../../files/data.ts';
+import { basename, dirname } from '../../files/paths.ts';
+import type { Repository } from '../../files/repository.ts';
+import { devServers } from '../../frameworks/dev-servers.ts';
+import { detect } from '../../frameworks/framework.ts';
+import type { Program } from '../../model.ts';
+import { devServerFor } from './dev-server.ts';
+import { isMigrationPackage, migrationTask } from './migrations.ts';
+import { nxProgram } from './nx.ts';
+import { packageManagerOf, runProgram } from './package-manager.ts';
+import { type NodePackage, NodePackages } from './packages.ts';
+import { type Step, stepsOf } from './scripts.ts';
+import { type Context, devServerProgram, mainProgram, runsFile, stepProgram } from './step-program.ts';
+
+const MAIN_SCRIPTS = ['dev', 'start:dev', 'dev:start', 'develop', 'serve', 'dev:server', 'start', 'server', 'docs:dev'];
+const WORKER_SCRIPT = /^(?:(?:dev|start)[:-])?(worker|consumer|scheduler|queue|jobs)s?(?:[:-](?:dev|start))?$/;
+const NOT_A_SERVICE = /^(electron|electron-vite|@tauri-apps\/cli|@types\/vscode|wxt|plasmo|@crxjs\/vite-plugin)$/;
+
+function roleOf({ script, words }: Step, main: string): string {
+  const named = script === main ? (words.findLast((word) => /\.[cm]?[jt]s$/.test(word)) ?? words[0] ?? '') : script;
+  return (
+    named.split(/[:/.]/).findLast((part) => !/^(dev|start|watch|src|index|main|[cm]?[jt]s|)$/.test(part)) ?? 'server'
+  );
+}
+
+function programsOfScript(context: Context, found: NodePackage, script: string, role?: string): Program[] {
+  const manager = found.file.endsWith('package.json') ? packageManagerOf(context.repo, found.dir) : 'deno';
+  const candidates = stepsOf(found.scripts, script).filter(
+    ({ words }) => devServerFor(words, found.installed) || runsFile(words),
+  );
+  const build = (step: Step, shared: boolean, name?: string) =>
+    stepProgram(context, { manager, found, script, step, shared }, name) ?? [];
+  // Of commands in sequence only the last can keep running.
+  const steps = candidates.filter((step, index) => step.parallel || index === candidates.length - 1);
+  const whole = steps.flatMap((step) => build(step, false, role));
+  if (whole.length < 2) return whole;
+  const parts = steps.flatMap((step) => build(step, true, roleOf(step, script)));
+  const services = parts.filter(({ port, role: name }) => port !== 'none' || WORKER_SCRIPT.test(name ?? ''));
+  return services.length > 1 ? services : [whole.find(({ port }) => port !== 'none') ?? whole[0] ?? []].flat();
+}
+
+/** A package with no scripts at all can still have its framework's config file. */
+function bareProgram(context: Context, found: NodePackage): Program | undefined {
+  const server = detect(devServers, found.installed);
+  const config =
+    server && context.repo.filesIn(found.dir, new RegExp(`^${server.command.split(' ')[0]}\\.config\\.`))[0];
+  if (!server || !config || Object.keys(found.scripts).length > 0) return undefined;
+  const cmd = runProgram(
+    packageManagerOf(context.repo, found.dir),
+    `${server.command} ${server.portFlag ?? ''}`.trim(),
+  );
+  return devServerProgram(context, found, server.command.split(' '), `has ${basename(config)}`, { cmd });
+}
+
+function mainPrograms(context: Context, found: NodePackage): Program[] {
+  const { packages } = context;
+  const library = packages.looksLikeLibrary(found);
+  const root = packages.isWorkspaceRoot(found);
+  const isService = ({ port, framework }: Program) => {
+    if (root && framework.id === 'node') return port !== 'none' && port !== 'unknown';
+    if (port !== 'none') return !('bin' in found.manifest) || framework.id !== 'node';
+    return (
+      !root &&
+      (!library ||
+        (!('bin' in found.manifest) && /worker|consumer|scheduler|cron|jobs|(^|\/)(apps|services)\//.test(found.dir)))
+    );
+  };
+  // A workspace root's `start` mostly serves what its members have built.
+  const names = root && found.scripts.dev ? ['dev'] : MAIN_SCRIPTS;
+  for (const script of names.filter((name) => found.scripts[name])) {
+    const programs = programsOfScript(context, found, script).filter(isService);
+    if (programs.length > 0) return programs;
+  }
+  if (library || root || MAIN_SCRIPTS.some((name) => found.scripts[name])) return [];
+  return [bareProgram(context, found) ?? mainProgram(context, found) ?? []].flat();
+}
+
+function reasonToPass({ packages }: Context, found: NodePackage): string {
+  if (packages.isWorkspaceRoot(found)) return 'a workspace root that runs no server of its own';
+  if (packages.looksLikeLibrary(found)) return 'a library or a command-line tool';
+  const script = MAIN_SCRIPTS.find((name) => found.scripts[name]);
+  return script ? `its "${script}" script starts no known server or worker` : 'it has no dev or start script';
+}
+
+function programsOf(context: Context, found: NodePackage): Program[] {
+  const { repo, packages } = context;
+  const desktop = !packages.isWorkspaceRoot(found) && found.installed.some((name) => NOT_A_SERVICE.test(name));
+  if (desktop && /tauri|electron|wxt|plasmo|watch/.test(found.scripts.dev ?? found.scripts.start ?? '')) {
+    return repo.passOver(found.dir, 'a desktop application or an extension');
+  }
+  const programs = isMigrationPackage(found) ? [] : mainPrograms(context, found);
+  if (programs.length === 0) {
+    const other =
+      migrationTask(context, found, false) ??
+      (packages.isWorkspaceRoot(found) ? undefined : nxProgram(context, found.file, table(found.manifest.nx)));
+    return other ? [other] : repo.passOver(found.dir, reasonToPass(context, found));
+  }
+  const preferred = Object.keys(found.scripts).sort((a, b) => Number(b.includes('dev')) - Number(a.includes('dev')));
+  for (const script of preferred) {
+    const role = script.match(WORKER_SCRIPT)?.[1];
+    if (!role || programs.some((program) => program.role === role || program.port === 'none')) continue;
+    programs.push(...programsOfScript(context, found, script, role));
+  }
+  return programs.concat(migrationTask(context, found, true) ?? []);
+}
+
+export function nodePrograms(repo: Repository): Program[] {
+  const context = { repo, packages: new NodePackages(repo) };
+  const projects = repo.manifests(/^project\.json$/).flatMap((file) => nxProgram(context, file, repo.json(file)) ?? []);
+  const taken = new Set(projects.map(({ dir }) => dir));
+  return [
+    ...projects,
+    ...context.packages.all
+      .filter(({ file }) => !taken.has(dirname(file)))
+      .flatMap((found) => programsOf(context, found)),
+  ];
+}

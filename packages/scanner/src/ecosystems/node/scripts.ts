@@ -1,0 +1,114 @@
+import { oneOf } from '../../files/data.ts';
+import { basename } from '../../files/paths.ts';
+import { splitCommands } from './shell-words.ts';
+
+/** A command that a script ends up running, once its wrappers and the scripts that it calls are seen through. */
+export interface Step {
+  words: string[];
+  /** The script whose text holds it, and its part of that text. */
+  script: string;
+  text: string;
+  /** Flags added to that script reach it. */
+  takesFlags: boolean;
+  /** The script to run for it: the outermost one from which flags still arrive. */
+  entry: string;
+  /** It runs side by side with other commands. */
+  parallel: boolean;
+}
+
+type Scripts = Record<string, string>;
+type Place = Omit<Step, 'words'> & { calls: string[] };
+
+const ASSIGNMENT = /^\w+=/;
+const WRAPPER = oneOf('cross-env(-shell)? env exec dotenvx? env-cmd doppler infisical op npx pnpx bunx time nice');
+const WRAPPER_OPTION_WITH_VALUE = oneOf('-[efcv] --file --environments');
+const MANAGER = oneOf('npm pnpm yarn bun');
+const ELSEWHERE = /^(--(filter|workspaces?|prefix|cwd|dir|recursive)\b|-[wrCF]$|workspaces?$)/;
+const MOST_CALLS = 6;
+
+function withoutWrappers(words: string[]): string[] {
+  const [first = '', ...rest] = words;
+  if (ASSIGNMENT.test(first)) return withoutWrappers(rest);
+  if (!WRAPPER.test(first)) return first ? [basename(first).replace(/(.)@.*/, '$1'), ...rest] : [];
+  if (rest.includes('--') && !/^(cross-env|env|exec)/.test(first))
+    return withoutWrappers(rest.slice(rest.indexOf('--') + 1));
+  while (rest[0]?.startsWith('-') || rest[0] === 'run') rest.splice(0, WRAPPER_OPTION_WITH_VALUE.test(rest[0]) ? 2 : 1);
+  return withoutWrappers(rest);
+}
+
+function matching(scripts: Scripts, glob: string): string[] {
+  const pattern = new RegExp(`^${glob.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '.*')}$`);
+  return Object.keys(scripts).filter((name) => pattern.test(name));
+}
+
+function call(scripts: Scripts, script: string, from: Place, forwards: boolean): Step[] {
+  if (from.calls.includes(script) || from.calls.length > MOST_CALLS) return [];
+  const entry = forwards && from.takesFlags ? from.entry : script;
+  return stepsIn(scripts, scripts[script] ?? '', {
+    ...from,
+    script,
+    entry,
+    takesFlags: true,
+    calls: [...from.calls, script],
+  });
+}
+
+function throughManager(scripts: Scripts, words: string[], place: Place): Step[] | undefined {
+  const [manager, ...rest] = words;
+  const start = rest.findIndex((word) => !/^(-.*|run|run-script|exec|dlx|x)$/.test(word));
+  const [name = '', ...flags] = start < 0 ? [] : rest.slice(start);
+  const own = manager === 'npm' && !rest.includes('--') ? rest : rest.slice(0, start + 1);
+  if (own.some((word) => ELSEWHERE.test(word))) return [];
+  const script = scripts[name];
+  if (script === undefined)
+    return manager === 'bun' && /[./]/.test(name) ? undefined : stepsOfCommand(scripts, [name, ...flags], place);
+  // A script such as "dotenv -e .env --" is itself a wrapper, of whatever follows its name.
+  if (withoutWrappers(splitCommands(script).at(-1)?.words ?? []).length === 0) {
+    return stepsOfCommand(scripts, flags[0] === '--' ? flags.slice(1) : flags, place);
+  }
+  return call(scripts, name, place, manager !== 'npm' || flags.includes('--'));
+}
+
+function stepsOfCommand(scripts: Scripts, written: string[], place: Place): Step[] {
+  const words = withoutWrappers(written);
+  const [program = '', ...rest] = words;
+  const operands = rest.filter((word) => !word.startsWith('-'));
+  const inner = { ...place, takesFlags: false };
+  if (/^(npm-run-all2?|run-[ps])$/.test(program)) {
+    const parallel = place.parallel || program === 'run-p' || rest.some((word) => /^(-p|--parallel)$/.test(word));
+    const names = operands.flatMap((glob) => matching(scripts, glob));
+    return names.flatMap((name) => call(scripts, name, { ...inner, parallel }, false));
+  }
+  if (/^(concurrently|conc)$/.test(program)) {
+    return operands.flatMap((operand) => {
+      const glob = operand.match(/^(?:npm|pnpm|yarn|bun):(\S+)/)?.[1];
+      const beside = { ...inner, parallel: true };
+      return glob
+        ? matching(scripts, glob).flatMap((name) => call(scripts, name, beside, false))
+        : stepsIn(scripts, operand, beside);
+    });
+  }
+  const hook = rest.findIndex(
+    (word) => /^(--on-?[sS]uccess|--exec|-x)$/.test(word) || (word === '-c' && /^(ba)?sh$/.test(program)),
+  );
+  if (hook >= 0) return stepsIn(scripts, rest.slice(hook + 1).join(' '), inner);
+  const { calls: _, ...step } = place;
+  return (
+    (MANAGER.test(program) ? throughManager(scripts, words, place) : undefined) ?? (program ? [{ ...step, words }] : [])
+  );
+}
+
+function stepsIn(scripts: Scripts, script: string, place: Place): Step[] {
+  const commands = splitCommands(script);
+  // What follows a `cd` belongs to another folder, which is scanned by itself.
+  const leaves = commands.findIndex(({ words }) => words[0] === 'cd');
+  const parallel = place.parallel || /[^&>]&[^&]/.test(script);
+  return commands.slice(0, leaves < 0 ? undefined : leaves).flatMap(({ text, words }, index) => {
+    const takesFlags = place.takesFlags && index === commands.length - 1 && script.trimEnd().endsWith(text);
+    return stepsOfCommand(scripts, words, { ...place, text, takesFlags, parallel });
+  });
+}
+
+export function stepsOf(scripts: Scripts, script: string): Step[] {
+  return call(scripts, script, { script, entry: script, text: '', takesFlags: true, parallel: false, calls: [] }, true);
+}

@@ -1,0 +1,153 @@
+import { shellQuote } from '@port-daddy/system';
+import { oneOf } from '../../files/data.ts';
+import { basename, relative } from '../../files/paths.ts';
+import type { Repository } from '../../files/repository.ts';
+import { devServers } from '../../frameworks/dev-servers.ts';
+import { byId, detect, type Framework } from '../../frameworks/framework.ts';
+import { nodeServers } from '../../frameworks/node-servers.ts';
+import type { Program } from '../../model.ts';
+import { findHealthRoute } from '../../source/health-route.ts';
+import { steerFromSource } from '../../source/port-in-source.ts';
+import { findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
+import { fromModules, newProgram } from '../program.ts';
+import { describeDevServer, devServerFor, isLibraryPreview } from './dev-server.ts';
+import { entryOf, importedPackages, LISTENS, SCRIPT_FILE, withImports } from './entry.ts';
+import type { NodePackage, NodePackages } from './packages.ts';
+import { type Launch, scriptCommand } from './script-command.ts';
+
+const RUNTIME = oneOf(
+  'node nodemon tsx ts-node(-dev|-esm)? tsnd node-dev babel-node vite-node esno jiti bun deno nest',
+);
+const NOT_RUNNING = /^(nest (?!start)|deno (?!run|serve)|bun (build|test|install)|\S+ .*--test\b|node (-e|--eval|-p) )/;
+const TOOL_FILE =
+  /(^|\/)(scripts?|tools|node_modules)\/|(^|[/.-])(build|esbuild|rollup|bundle|generate|codegen|watch|setup|seed|migrate|cli|copy|prepare)[\w.-]*$/;
+/** What a hand-written server imports in order to host a framework. */
+const HOSTED = { next: 'next', '@remix-run/express': 'remix', '@react-router/express': 'react-router' };
+
+export interface Context {
+  repo: Repository;
+  packages: NodePackages;
+}
+
+/** What all programs of a package have in common. One with no dependencies of its own lives on those of the root. */
+export function packageDetails({ packages }: Context, found: NodePackage) {
+  const modules = packages.withLibraries(found);
+  const inherited =
+    found.dependencies.length === 0 ? packages.around(found.dir).filter((other) => other !== found) : [];
+  const { dependencies } = fromModules([...modules, ...inherited]);
+  return { dir: found.dir, aliases: [basename(found.name)], dependencies, libraries: fromModules(modules).libraries };
+}
+
+export function runsFile(words: string[]): boolean {
+  if (!RUNTIME.test(words[0] ?? '') || NOT_RUNNING.test(words.join(' '))) return false;
+  const file = words.findLast((word) => SCRIPT_FILE.test(word)) ?? '';
+  return !TOOL_FILE.test(file) || /server|worker/.test(basename(file));
+}
+
+function serverFramework(found: NodePackage, runtime: string, imported: string[], listens: boolean): Framework {
+  const hosted = Object.entries(HOSTED).find(([name]) => listens && imported.includes(name))?.[1];
+  if (hosted) return { ...byId(devServers, hosted), ownSocket: true };
+  const nest = runtime === 'nest' ? ['@nestjs/core'] : [];
+  const marked =
+    detect(nodeServers, [...nest, ...imported]) ?? (listens ? detect(nodeServers, found.dependencies) : undefined);
+  return marked ?? byId(nodeServers, /^(bun|deno)$/.test(runtime) ? runtime : 'node');
+}
+
+/** A program that a runtime such as `node` runs from a file. */
+export function fileProgram(
+  context: Context,
+  found: NodePackage,
+  words: string[],
+  why: string,
+  command: Partial<Program> & { cmd: string },
+): Program {
+  const { repo } = context;
+  const entry = entryOf(repo, found, words);
+  const imports = entry ? withImports(repo, found.dir, entry) : [];
+  const others = lazily(() => sourceFiles(repo, found.dir, SCRIPT_FILE));
+  const details = packageDetails(context, found);
+  const imported = importedPackages(repo, entry ? imports : others().slice(0, 10));
+  // The socket can be opened by one of the repository's libraries, or in a file that an alias hides.
+  const marked = !command.role && detect(nodeServers, found.dependencies);
+  const inLibrary = (dir: string) => {
+    const name = repo.json(`${dir}/package.json`).name;
+    const files = imported.includes(String(name)) ? sourceFiles(repo, dir, SCRIPT_FILE).slice(0, 6) : [];
+    return findInSource(repo, files, /\.listen\(/) ? files : [];
+  };
+  const ownListener = findInSource(repo, entry && !marked ? imports : [...imports, ...others().slice(0, 30)], LISTENS);
+  const lent =
+    ownListener || !entry || !/\b(listen|serve|\w+Server|\w*Service|PORT|port)\b/.test(repo.text(entry))
+      ? []
+      : details.libraries.flatMap(inLibrary);
+  const presumed = marked && !/worker|consumer|cron|jobs?$|scheduler/.test(basename(found.dir));
+  const listens = Boolean(
+    ownListener ||
+      lent.length > 0 ||
+      presumed ||
+      words[1] === 'serve' ||
+      command.usualPorts?.length ||
+      /\benv\.PORT\b/.test(repo.text(entry)),
+  );
+  const framework = serverFramework(found, words[0] ?? '', imported, listens);
+  const sources = lazily(() => [...imports, ...lent, ...(command.role ? [] : others())]);
+  const program = newProgram(framework, found.file, why, { ...details, ...command, sources });
+  if (!listens) {
+    program.port = 'none';
+    program.evidence.push({ file: entry ?? found.file, finding: 'opens no port' });
+    return program;
+  }
+  if (words[0] === 'deno' && words[1] === 'serve')
+    program.cmd = `deno serve --port \${PORT} ${words
+      .slice(2)
+      .join(' ')
+      .replace(/--port[ =]\d+ /, '')}`;
+  if (!program.cmd.includes('${PORT}') && Object.keys(program.env).length === 0)
+    steerFromSource(repo, program, LISTENS);
+  // Bun serves a default export by itself, on PORT.
+  if (program.port === 'unknown' && words[0] === 'bun') program.port = 'assigned';
+  findHealthRoute(repo, program);
+  return program;
+}
+
+export function devServerProgram(
+  context: Context,
+  found: NodePackage,
+  words: string[],
+  why: string,
+  command: Partial<Program> & { cmd: string },
+): Program | undefined {
+  const { repo, packages } = context;
+  const installed =
+    found.installed.length > 0 ? found.installed : packages.around(found.dir).flatMap((other) => other.installed);
+  const server = devServerFor(words, installed);
+  if (!server || isLibraryPreview(repo, packages, found, server)) return undefined;
+  const sources = lazily(() => sourceFiles(repo, found.dir, SCRIPT_FILE));
+  const program = newProgram(server, found.file, why, { ...packageDetails(context, found), sources, ...command });
+  describeDevServer(repo, program, installed);
+  return program;
+}
+
+/** The program that a step of a script is, if it is one. */
+export function stepProgram(context: Context, launch: Launch, role?: string): Program | undefined {
+  const { found, script, step } = launch;
+  const server = devServerFor(step.words, found.installed);
+  const why = `the script "${script}" runs ${step.words
+    .filter((word) => !word.includes('='))
+    .slice(0, 3)
+    .join(' ')}`;
+  const command = { ...scriptCommand(launch, server), role };
+  if (server) return devServerProgram(context, found, step.words, why, command);
+  return runsFile(step.words) ? fileProgram(context, found, step.words, why, command) : undefined;
+}
+
+/** A package with no script to start it: its `main` must show that it is a server. */
+export function mainProgram(context: Context, found: NodePackage): Program | undefined {
+  const entry = entryOf(context.repo, found, ['node']);
+  if (!entry || !/\.[cm]?js$/.test(entry)) return undefined;
+  const file = relative(found.dir, entry);
+  const program = fileProgram(context, found, ['node', file], `its main file is ${file}`, {
+    cmd: `node ${shellQuote(file)}`,
+  });
+  const started = findInSource(context.repo, withImports(context.repo, found.dir, entry), LISTENS);
+  return started || context.repo.first(found.dir, 'Dockerfile') ? program : undefined;
+}

@@ -1,0 +1,41 @@
+import type { Framework } from '../frameworks/framework.ts';
+import type { Program } from '../model.ts';
+
+type Details = Partial<Program> & Pick<Program, 'dir' | 'cmd'>;
+
+/** A program with its framework's defaults. `file` and `finding` say how it was recognised. */
+export function newProgram(framework: Framework, file: string, finding: string, details: Details): Program {
+  return {
+    framework,
+    port: framework.type === 'worker' ? 'none' : 'assigned',
+    usualPorts: [],
+    aliases: [],
+    healthPath: framework.healthPath,
+    healthTimeout: framework.healthTimeout,
+    dependencies: new Map(),
+    libraries: [],
+    uses: new Map(),
+    sources: () => [],
+    settings: [],
+    notes: [],
+    ...details,
+    env: { ...framework.env, ...details.env },
+    evidence: [{ file, finding: `${framework.title}: ${finding}` }],
+  };
+}
+
+/** A manifest that can depend on others in the repository. */
+export interface Module {
+  dir: string;
+  file: string;
+  dependencies: string[];
+}
+
+/** What a program takes from its own manifest, which comes first, and from those of its libraries. */
+export function fromModules(modules: readonly Module[]): Pick<Program, 'dependencies' | 'libraries'> {
+  const dependencies = new Map<string, string>();
+  for (const { file, dependencies: names } of modules) {
+    for (const name of names) if (!dependencies.has(name)) dependencies.set(name, file);
+  }
+  return { dependencies, libraries: modules.slice(1).map(({ dir }) => dir) };
+}

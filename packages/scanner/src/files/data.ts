@@ -1,0 +1,59 @@
+/** Manifests are whatever people typed, so each value is read as the shape wanted, or as empty. */
+export type Table = Record<string, unknown>;
+
+export function table(value: unknown): Table {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as Table) : {};
+}
+
+/** A single value counts as a list of one. */
+export function list(value: unknown): unknown[] {
+  if (value === undefined || value === null) return [];
+  return Array.isArray(value) ? value : [value];
+}
+
+export function text(value: unknown): string {
+  return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : '';
+}
+
+export function texts(value: unknown): string[] {
+  return list(value).map(text).filter(Boolean);
+}
+
+export function keys(value: unknown): string[] {
+  return Object.keys(table(value));
+}
+
+export function at(value: unknown, ...path: string[]): unknown {
+  return path.reduce((inner, key) => table(inner)[key], value);
+}
+
+/** Every scalar in a tree, with its path. YAML aliases can make a tree endless, hence the depth. */
+export function flatten(value: unknown, path: string[] = []): [path: string[], value: string][] {
+  if (typeof value !== 'object' || value === null) return [[path, text(value)]];
+  if (path.length > 12) return [];
+  return Object.entries(value).flatMap(([key, child]) => flatten(child, [...path, key]));
+}
+
+/** The first group of every match. */
+export function captures(source: string, pattern: RegExp): string[] {
+  return Array.from(source.matchAll(pattern), (match) => match.slice(1).find((group) => group !== undefined) ?? '');
+}
+
+export function unique<T>(items: Iterable<T>): T[] {
+  return [...new Set(items)];
+}
+
+/** A pattern for any one of these space-separated alternatives, as a whole text. */
+export function oneOf(alternatives: string, flags = ''): RegExp {
+  return new RegExp(`^(?:${alternatives.trim().split(/\s+/).join('|')})$`, flags);
+}
+
+/** Everything that can be reached from `start`, nearest first and `start` included. */
+export function reachable<T>(start: T[], next: (item: T) => Iterable<T>, limit = Number.POSITIVE_INFINITY): T[] {
+  const seen = new Set(start);
+  for (const item of seen) {
+    if (seen.size >= limit) break;
+    for (const other of next(item)) seen.add(other);
+  }
+  return [...seen];
+}

@@ -1,0 +1,158 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { decodeText, MAX_FILE_BYTES } from '@port-daddy/config';
+import { compareText, errorCode, errorMessage } from '@port-daddy/system';
+import { list, type Table, table } from './data.ts';
+import { formats } from './formats.ts';
+import { isIgnored } from './ignore-rules.ts';
+import { basename, dirname, join, upward } from './paths.ts';
+import { type Tree, walk } from './walk.ts';
+
+/** The scanner's only way to the disk. It reads nothing outside the scanned folder, and turns faults into warnings. */
+export class Repository {
+  readonly warnings = new Map<string, string>();
+  readonly passedOver = new Map<string, string>();
+  private readonly tree: Tree;
+  private readonly manifestDirs: Set<string>;
+  private readonly texts = new Map<string, string>();
+  private readonly values = new Map<string, unknown>();
+
+  constructor(readonly root: string) {
+    this.tree = walk(root);
+    this.manifestDirs = new Set(this.manifests(/^(?!Dockerfile|config\.|.*compose[._-]|schema\.)/).map(dirname));
+    for (const { dir, reason } of this.tree.skipped) this.passOver(dir, reason);
+    for (const { file, message } of this.tree.unreadable) this.warnings.set(file, message);
+  }
+
+  /** Records why a folder holds no service. Returns no programs, for the caller to hand on. */
+  passOver(dir: string, reason: string): never[] {
+    if (!this.passedOver.has(dir)) this.passedOver.set(dir, reason);
+    return [];
+  }
+
+  manifests(name: RegExp): string[] {
+    return this.tree.manifests.filter((file) => name.test(basename(file)));
+  }
+
+  hasManifest(dir: string): boolean {
+    return this.manifestDirs.has(dir);
+  }
+
+  allFolders(): string[] {
+    return [...this.tree.folders.keys()].sort(compareText);
+  }
+
+  hasFolder(dir: string): boolean {
+    return this.tree.folders.has(dir);
+  }
+
+  foldersIn(dir: string): string[] {
+    return (this.tree.folders.get(dir)?.folders ?? [])
+      .map((name) => (dir === '.' ? name : `${dir}/${name}`))
+      .sort(compareText);
+  }
+
+  /** Includes files that git ignores. */
+  entriesIn(dir: string, name: RegExp): string[] {
+    const names = this.tree.folders.get(dir)?.files.filter((file) => name.test(file)) ?? [];
+    return names.sort(compareText).map((file) => (dir === '.' ? file : `${dir}/${file}`));
+  }
+
+  filesIn(dir: string, name: RegExp): string[] {
+    return this.entriesIn(dir, name).filter((file) => !this.isIgnored(file));
+  }
+
+  isIgnored(file: string): boolean {
+    return isIgnored(path.join(this.root, file), this.tree.folders.get(dirname(file))?.rules ?? []);
+  }
+
+  has(file: string): boolean {
+    return (this.tree.folders.get(dirname(file))?.files.includes(basename(file)) ?? false) && !this.isIgnored(file);
+  }
+
+  /** The first of these files that a folder has. */
+  first(dir: string, ...names: string[]): string | undefined {
+    return names.map((name) => join(dir, name)).find((file) => this.has(file));
+  }
+
+  /** The first of these files in a folder or above it. */
+  nearest(dir: string, ...names: string[]): string | undefined {
+    for (const folder of upward(dir)) {
+      const file = this.first(folder, ...names);
+      if (file) return file;
+    }
+    return undefined;
+  }
+
+  /** A file's text with `\n` line ends, or nothing. */
+  text(file: string | undefined): string {
+    if (file === undefined || !this.tree.folders.get(dirname(file))?.files.includes(basename(file))) return '';
+    let content = this.texts.get(file);
+    if (content === undefined) {
+      content = this.read(file).replace(/\r\n?/g, '\n');
+      this.texts.set(file, content);
+    }
+    return content;
+  }
+
+  json(file: string | undefined): Table {
+    return table(this.parse(file, 'JSON'));
+  }
+
+  toml(file: string | undefined): Table {
+    return table(this.parse(file, 'TOML'));
+  }
+
+  xml(file: string | undefined): Table {
+    return table(this.parse(file, 'XML'));
+  }
+
+  /** One value for each document of the file. */
+  yaml(file: string | undefined): Table[] {
+    return list(this.parse(file, 'YAML')).map(table);
+  }
+
+  private parse(file: string | undefined, format: keyof typeof formats): unknown {
+    if (file === undefined) return undefined;
+    if (!this.values.has(file)) {
+      const source = this.text(file);
+      try {
+        this.values.set(file, source.trim() ? formats[format](source) : undefined);
+      } catch (error) {
+        const cause = errorMessage(error).split('\n')[0]?.replace(/[.:]$/, '');
+        this.values.set(file, undefined);
+        this.warnings.set(file, `Skipped, because it is not valid ${format} (${cause}).`);
+      }
+    }
+    return this.values.get(file);
+  }
+
+  private read(file: string): string {
+    const skip = (cause: string) => {
+      this.warnings.set(file, `Skipped, because ${cause}.`);
+      return '';
+    };
+    const absolute = path.join(this.root, file);
+    let bytes: Buffer;
+    try {
+      let stat = fs.lstatSync(absolute);
+      if (stat.isSymbolicLink()) {
+        const target = path.relative(this.root, fs.realpathSync(absolute));
+        if (target.startsWith('../')) return skip('it links to a file outside the scanned folder');
+        if (/^\.env(\.local)?$/.test(basename(target))) return '';
+        stat = fs.statSync(absolute);
+      }
+      if (!stat.isFile()) return skip('it is not a regular file');
+      if (stat.size > MAX_FILE_BYTES) return skip('it is larger than the limit of 5 MB');
+      bytes = fs.readFileSync(absolute);
+    } catch (error) {
+      return skip(`it cannot be read (${errorCode(error)})`);
+    }
+    try {
+      return decodeText(bytes, file).text;
+    } catch {
+      // What the scanner looks for is ASCII, which every legacy code page shares.
+      return bytes.toString('latin1');
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { compareText, errorCode, readIfPresent } from '@port-daddy/system';
+import fastGlob from 'fast-glob';
+import { oneOf } from './data.ts';
+import { type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './ignore-rules.ts';
+import { dirname } from './paths.ts';
+import { skipReason } from './skipped-folders.ts';
+
+/** The files that a search starts from. Any other is looked up in its folder when it is wanted. */
+const MANIFEST =
+  oneOf(`package\\.json project\\.json deno\\.jsonc? pyproject\\.toml requirements[\\w.-]*\\.(txt|in) Pipfile
+  setup\\.py manage\\.py Gemfile composer\\.json mix\\.exs pom\\.xml build\\.gradle(\\.kts)? go\\.mod Cargo\\.toml
+  .+\\.[cf]sproj Package\\.swift (hugo|config)\\.(toml|ya?ml) mkdocs\\.ya?ml Procfile(\\.dev)? Dockerfile
+  (.+[.-])?compose([._-].+)?\\.ya?ml schema\\.prisma`);
+
+export interface Folder {
+  /** Names, ignored ones included: testing every file of a large tree would cost more than the walk. */
+  files: string[];
+  folders: string[];
+  rules: IgnoreRules;
+}
+
+export interface Tree {
+  manifests: string[];
+  folders: Map<string, Folder>;
+  skipped: { dir: string; reason: string }[];
+  unreadable: { file: string; message: string }[];
+}
+
+function isLinkedWorktree(dir: string, entries: fs.Dirent[]): boolean {
+  const pointer = entries.some((entry) => entry.name === '.git' && entry.isFile());
+  return pointer && /\/worktrees\/[^/]+\s*$/.test(readIfPresent(path.join(dir, '.git')) ?? '');
+}
+
+/** Lists a repository without entering what is ignored, and without following links to folders. */
+export function walk(root: string): Tree {
+  const tree: Tree = { manifests: [], folders: new Map(), skipped: [], unreadable: [] };
+  const prefix = root.endsWith('/') ? root : `${root}/`;
+
+  // fast-glob knows no .gitignore, so the pruning happens in the listings that it is handed.
+  const readdirSync = (absolute: string): fs.Dirent[] => {
+    const dir = absolute.slice(prefix.length) || '.';
+    const skip = (skipped: string, reason: string) => void tree.skipped.push({ dir: skipped, reason });
+    let entries: fs.Dirent[];
+    try {
+      entries = fs.readdirSync(absolute, { withFileTypes: true });
+    } catch (error) {
+      tree.unreadable.push({ file: dir, message: `The folder cannot be read (${errorCode(error)}).` });
+      return [];
+    }
+    if (dir !== '.' && isLinkedWorktree(absolute, entries)) return skip(dir, 'another git worktree') ?? [];
+    let rules = dir === '.' ? rulesAbove(root) : (tree.folders.get(dirname(dir))?.rules ?? []);
+    if (entries.some(({ name }) => name === '.gitignore')) rules = withRulesOf(absolute, rules);
+    const folder: Folder = { files: [], folders: [], rules };
+    tree.folders.set(dir, folder);
+    const inside = dir === '.' ? '' : `${dir}/`;
+    return entries.filter((entry) => {
+      const { name } = entry;
+      if (!entry.isDirectory()) {
+        folder.files.push(name);
+        return MANIFEST.test(name) && !isIgnored(prefix + inside + name, rules);
+      }
+      const reason =
+        skipReason(dir, name) ?? (isIgnored(`${prefix}${inside}${name}/`, rules) && 'ignored by .gitignore');
+      if (!reason) folder.folders.push(name);
+      else if (reason !== 'hidden') skip(inside + name, reason);
+      return !reason;
+    });
+  };
+
+  const found = fastGlob.sync('**', {
+    cwd: root,
+    dot: true,
+    onlyFiles: false,
+    unique: false,
+    followSymbolicLinks: false,
+    fs: { readdirSync } as unknown as fastGlob.FileSystemAdapter,
+  });
+  tree.manifests = found.filter((file) => !tree.folders.has(file)).sort(compareText);
+  return tree;
+}

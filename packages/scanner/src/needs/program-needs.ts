@@ -1,0 +1,133 @@
+import { variableSuffix } from '@port-daddy/config';
+import type { Program, Setting } from '../model.ts';
+import { type Address, addressOf, companion, isLocal, upperKey } from './address.ts';
+import type { ComposeService } from './compose-files.ts';
+import { infrastructure } from './infrastructure.ts';
+import { programNamed } from './names.ts';
+import type { ProgramSettings } from './settings.ts';
+import type { Stack, Wire } from './stack.ts';
+
+/** Addresses that a program hands to browsers or checks requests against. It never calls them. */
+const LINK = /CORS|ORIGIN|CALLBACK|REDIRECT|ALLOWED|WHITELIST|TRUSTED|RETURN|LINK|DOMAIN|WEBHOOK_URL|ISSUER/;
+const CALLED = /API|BACKEND|SERVER|GRAPHQL|GQL|SERVICE|PROXY|ENDPOINT/;
+const OWN_ADDRESS = /^((APP|SERVER|HTTP|LISTEN|BIND|GRPC)_)?(HOST(NAME)?|ADDR(ESS)?)$|^ASPNETCORE_|^KESTREL|^URLS$/;
+const DECORATION =
+  /^(VITE|NEXT_PUBLIC|NUXT_PUBLIC|NUXT|REACT_APP|VUE_APP|EXPO_PUBLIC|PUBLIC)_|(_(BASE|INTERNAL|PUBLIC|CLIENT|HTTP|GRPC|PROXY))*_(URL|URI|ENDPOINT|ADDR|ADDRESS|HOST|TARGET|BASE)$/g;
+const LOCAL_URL = /\b(?:http|ws):\/\/(?:localhost|127\.0\.0\.1):(\d+)/g;
+
+/** Works out which of the repository's own programs a program calls, and wires its variables to them. */
+export class ProgramNeeds {
+  private readonly listening: Program[];
+
+  constructor(
+    private readonly stack: Stack,
+    programs: readonly Program[],
+    private readonly containers: ReadonlyMap<ComposeService, Program | undefined>,
+  ) {
+    this.listening = programs.filter(({ port }) => port !== 'none');
+  }
+
+  infer(program: Program, settings: ProgramSettings): void {
+    for (const setting of settings.all) {
+      const address = addressOf(setting, settings.all);
+      const key = upperKey(setting);
+      if (!address || OWN_ADDRESS.test(key) || !/^(https?|wss?|grpc|lb|)$/.test(address.scheme ?? '')) continue;
+      if (infrastructure.some((type) => type.key.test(key))) continue;
+      const target = this.targetOf(program, key, address);
+      if (
+        !target ||
+        (target === program && address.form !== 'url') ||
+        (!settings.own.includes(setting) && !settings.reads(setting))
+      )
+        continue;
+      const isPage =
+        target.framework.type === 'browser' ||
+        (target.framework.type === 'fullstack' && !CALLED.test(key) && program.port !== 'none');
+      if (!LINK.test(key) && !isPage && !setting.value.includes(','))
+        this.stack.need(program, target, setting.file, `${setting.key} points to it`);
+      if (address.scheme !== 'lb') this.wire(program, target, setting, address, settings.all);
+    }
+  }
+
+  /** Programs that are written for Port Daddy name the services that they call. */
+  inferFromPortVariables(program: Program, source: string, file: string): void {
+    for (const [, suffix = ''] of source.matchAll(/\bPORT_([a-z]\w*)/g)) {
+      const target = programNamed(variableSuffix(suffix), this.listening, true);
+      if (target && target.framework.type !== 'browser') this.stack.need(program, target, file, `reads PORT_${suffix}`);
+    }
+  }
+
+  private onPort(port: number | undefined, key: string): Program | undefined {
+    const only = (candidates: Program[]) => {
+      const called = candidates.filter(({ framework }) => (framework.type === 'server') === CALLED.test(key));
+      return [candidates, called].find((some) => some.length === 1)?.[0];
+    };
+    const subject = key.replace(DECORATION, '');
+    const stated = this.listening.filter(({ usualPorts }) => port && usualPorts.includes(port));
+    const named = programNamed(subject, stated.length > 0 ? stated : this.listening);
+    if (stated.length > 0) return named ?? only(stated);
+    // Something else is known to be there.
+    if (
+      [...this.containers].some(([{ ports }, program]) => !program && ports.some(({ published }) => published === port))
+    )
+      return undefined;
+    const unstated = this.listening.filter(({ usualPorts }) => usualPorts.length === 0);
+    const byDefault = only(unstated.filter(({ framework }) => port && framework.usualPort === port));
+    const servers = this.listening.filter(({ framework }) => framework.type === 'server');
+    const isGeneric = /^(API|BACKEND|SERVER|GRAPHQL|PROXY)(_(API|\d+))?$/.test(subject);
+    return (
+      programNamed(subject, this.listening, true) ??
+      byDefault ??
+      (isGeneric && servers.length === 1 ? servers[0] : undefined)
+    );
+  }
+
+  private targetOf(program: Program, key: string, { host, port, form }: Address): Program | undefined {
+    if (isLocal(host)) return port || form === 'url' ? this.onPort(port, key) : undefined;
+    const container = [...this.containers].find(([{ hosts }]) => hosts.includes(host));
+    if (container) return this.listening.find((candidate) => candidate === container[1]);
+    const others = this.listening.filter((other) => other !== program);
+    return host.includes('.') ? undefined : programNamed(host, others, form === 'host');
+  }
+
+  private wire(program: Program, target: Program, setting: Setting, address: Address, all: readonly Setting[]): void {
+    const { variable, value, secret, file } = setting;
+    const set = (name: string | undefined, wire: Wire) => this.stack.wire(program, name, target, wire);
+    const { form, prefix = '', scheme, rest = '', port } = address;
+    if (!variable) {
+      if (port && isLocal(address.host) && typeof target.port !== 'number' && target !== program) {
+        target.port = port;
+        target.notes.push(
+          `Port ${port} is fixed because ${file} names it. Read a variable there, and remove "port", to have one assigned.`,
+        );
+      }
+    } else if (form === 'host') {
+      set(variable, () => '127.0.0.1');
+      set(
+        companion(setting, /^PORT$/, all)?.variable ?? variable.replace(/(HOST(NAME)?|SERVER|ADDR(ESS)?)$/i, 'PORT'),
+        (refer) => refer(target, 'PORT'),
+      );
+    } else if (form !== 'url') {
+      set(variable, (refer) => `localhost:${refer(target, 'PORT')}`);
+    } else if (secret && rest.length > 1) {
+      program.notes.push(
+        `${variable} is not wired, because only ${file} has its path. Put it in a .env.example, or set it in "env".`,
+      );
+    } else if (value.includes(',')) {
+      set(variable, (refer) =>
+        value.replaceAll('$', '$$$$').replace(LOCAL_URL, (url, usual) => {
+          const listed = this.listening.find(
+            ({ usualPorts, framework }) => (usualPorts[0] ?? framework.usualPort) === Number(usual),
+          );
+          return listed ? refer(listed, 'URL') : url;
+        }),
+      );
+    } else {
+      const start = (refer: Parameters<Wire>[0]) =>
+        /^http/.test(scheme ?? '')
+          ? refer(target, 'URL')
+          : `${scheme?.replace('wss', 'ws')}://localhost:${refer(target, 'PORT')}`;
+      set(variable, (refer) => prefix + start(refer) + rest.replaceAll('$', '$$$$'));
+    }
+  }
+}

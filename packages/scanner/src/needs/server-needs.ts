@@ -1,0 +1,174 @@
+import { markedBy } from '../frameworks/framework.ts';
+import type { Program, Setting } from '../model.ts';
+import { type Address, addressOf, isLocal, upperKey } from './address.ts';
+import type { ComposeService } from './compose-files.ts';
+import {
+  EMBEDDED_DATABASE,
+  type Infrastructure,
+  infrastructure,
+  infrastructureOfScheme,
+  speaksSame,
+} from './infrastructure.ts';
+import { wireToServer } from './server-wiring.ts';
+import type { Server, Servers } from './servers.ts';
+import type { ProgramSettings } from './settings.ts';
+import { isServer, type Stack } from './stack.ts';
+
+const FOR_TESTS = /(^|_)(TEST(ING)?|E2E|SHADOW|PROD(UCTION)?)(_|$)/;
+const ANY_DATABASE = /(^|_)(DB|DATABASE|DATASOURCE|SQL)(_|$)|^CONNECTION_STRINGS/;
+
+export interface Surroundings {
+  stack: Stack;
+  servers: Servers;
+  compose: readonly ComposeService[];
+}
+
+/** Works out which presets one program needs, and wires its variables to them. */
+export class ServerNeeds {
+  private readonly drivers = new Map<Infrastructure, string>();
+
+  constructor(
+    private readonly around: Surroundings,
+    private readonly program: Program,
+    private readonly settings: ProgramSettings,
+  ) {
+    const names = [...program.dependencies.keys()];
+    for (const type of infrastructure) {
+      const driver = markedBy(type, names);
+      if (driver) this.drivers.set(type, driver);
+    }
+  }
+
+  infer(): void {
+    const { stack, servers } = this.around;
+    const { program, settings } = this;
+    if (program.framework.type === 'browser') return;
+    for (const type of infrastructure) {
+      const file = program.uses.get(type.id);
+      if (file && !this.needed(type)) stack.need(program, servers.for(type, program), file, 'is configured for it');
+    }
+    const addressed = settings.all.flatMap((setting) => this.locate(setting) ?? []);
+    for (const { setting, address, type, server } of addressed) {
+      if (!this.proves(setting, address, type) || (!server && this.needed(type))) continue;
+      stack.need(program, server ?? servers.for(type, program), setting.file, `${setting.key} points to it`);
+    }
+    for (const [type, driver] of this.drivers) {
+      if (this.driverProves(type))
+        stack.need(program, servers.for(type, program), program.dependencies.get(driver) ?? '', `depends on ${driver}`);
+    }
+    for (const { setting, address, type, server } of addressed) {
+      const needed = server && stack.needsOf(program).includes(server) ? server : this.needed(type);
+      if (needed) wireToServer(stack, program, needed, setting, address, settings.all);
+    }
+    for (const server of stack.needsOf(program).filter(isServer)) this.wireByName(server);
+  }
+
+  private needed(type: Infrastructure): Server | undefined {
+    return this.around.stack
+      .needsOf(this.program)
+      .filter(isServer)
+      .find((server) => speaksSame(server.type, type));
+  }
+
+  private hasOtherOfFamily(type: Infrastructure): boolean {
+    return infrastructure.some(
+      (other) => other.family && other.family === type.family && !speaksSame(other, type) && this.needed(other),
+    );
+  }
+
+  private locate(
+    setting: Setting,
+  ): { setting: Setting; address: Address; type: Infrastructure; server?: Server } | undefined {
+    const { servers, compose } = this.around;
+    const address = setting.value ? addressOf(setting, this.settings.all) : undefined;
+    const key = upperKey(setting);
+    if (!address || FOR_TESTS.test(key)) return undefined;
+    const { host, port, scheme } = address;
+    const published = (container: ComposeService) =>
+      container.ports.some((mapping) => port && mapping.published === port);
+    const server = compose
+      .filter((container) => container.hosts.includes(host) || (isLocal(host) && published(container)))
+      .map((container) => servers.ofContainer(container))
+      .find(Boolean);
+    const byScheme = infrastructureOfScheme(scheme ?? '');
+    if (byScheme)
+      return {
+        setting,
+        address,
+        type: byScheme,
+        server: server && speaksSame(server.type, byScheme) ? server : undefined,
+      };
+    // Only these speak HTTP. An HTTP address of any other is its console, or a hosted stand-in.
+    const fits = (type?: Infrastructure) => type && (!scheme || /search|minio|clickhouse/.test(type.id));
+    if (server) return fits(server.type) ? { setting, address, type: server.type, server } : undefined;
+    if (!isLocal(host) && host.includes('.')) return undefined;
+    const sql = ANY_DATABASE.test(key)
+      ? infrastructure.filter((row) => row.family && (this.needed(row) || this.drivers.has(row)))
+      : [];
+    const type =
+      infrastructure.find((row) => row.key.test(key)) ??
+      infrastructure.find((row) => row.port === port && !row.standIn) ??
+      sql.find((row) => this.needed(row)) ??
+      sql[0];
+    return type && fits(type) ? { setting, address, type } : undefined;
+  }
+
+  private proves(setting: Setting, address: Address, type: Infrastructure): boolean {
+    const { servers } = this.around;
+    const declared = servers.isDeclared(type, this.program);
+    const driver = this.drivers.has(type);
+    if ((type.standIn && !declared) || this.hasOtherOfFamily(type)) return false;
+    if (!this.settings.own.includes(setting))
+      return (
+        (driver && (declared || !servers.anyDeclared || Boolean(type.family))) ||
+        ((declared || address.form === 'url') && this.settings.reads(setting))
+      );
+    if (declared) return true;
+    // Examples list the hosts of everything that a framework could use, and source has defaults for optional features.
+    if (servers.anyDeclared)
+      return driver && address.form === 'url' && /env|application|appsettings/.test(setting.file);
+    return driver || address.form === 'url';
+  }
+
+  /** A driver counts when the repository runs that server somewhere, or describes no infrastructure at all. */
+  private driverProves(type: Infrastructure): boolean {
+    const { servers } = this.around;
+    if (this.needed(type) || this.hasOtherOfFamily(type)) return false;
+    if (servers.isDeclared(type, this.program)) return true;
+    if (type.standIn || servers.anyDeclared) return false;
+    const rivals = [...this.drivers.keys()].filter((other) => type.family && other.family && !speaksSame(other, type));
+    const embedded =
+      type.family &&
+      (this.program.uses.has('sqlite') || markedBy(EMBEDDED_DATABASE, [...this.program.dependencies.keys()]));
+    return rivals.length === 0 && !embedded;
+  }
+
+  /** Wires the variables that have no example value, by their customary names. */
+  private wireByName(server: Server): void {
+    const { stack } = this.around;
+    const { program, settings } = this;
+    const { type } = server;
+    const set = (variable: string, file: string, form: Address['form']) => {
+      const siblings = [
+        ...settings.all,
+        ...[...settings.mentioned().keys()].map((key) => ({ key, variable: key, value: '', file })),
+      ];
+      wireToServer(stack, program, server, { key: variable, variable, value: '', file }, { form, host: '' }, siblings);
+    };
+    for (const { key, file, value, variable } of settings.all)
+      if (variable && !value && type.variables.includes(key)) set(key, file, 'url');
+    if (stack.isWired(program, server)) return;
+    for (const [name, file] of settings.mentioned()) {
+      if (type.variables.includes(name) || (type.id === 'mongodb' && name === 'DATABASE_URL')) set(name, file, 'url');
+      else if (FOR_TESTS.test(name) || !(type.key.test(name) || (type.family && /^(DB|DATABASE)_/.test(name))))
+        continue;
+      else if (/HOST$/.test(name)) set(name, file, 'host');
+      else if (/_ADDR(ESS)?$/.test(name)) set(name, file, 'host:port');
+    }
+    const [customary] = type.variables;
+    if (stack.isWired(program, server) || !customary || settings.reader(`PORT_${type.id}`)) return;
+    set(customary, '', 'url');
+    if (program.framework.id !== 'rails' && program.framework.id !== 'sidekiq')
+      program.notes.push(`No variable for ${type.id} was found, so ${customary} is a guess.`);
+  }
+}

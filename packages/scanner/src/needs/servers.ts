@@ -1,0 +1,125 @@
+import { captures } from '../files/data.ts';
+import { basename, dirname, isWithin } from '../files/paths.ts';
+import type { Repository } from '../files/repository.ts';
+import type { Evidence, Program } from '../model.ts';
+import type { ComposeService } from './compose-files.ts';
+import { type Infrastructure, infrastructureOfImage, speaksSame } from './infrastructure.ts';
+import { folderName, wordsOf } from './names.ts';
+
+/** One instance of a preset. */
+export interface Server {
+  type: Infrastructure;
+  dir: string;
+  /** What the repository calls it. */
+  label?: string;
+  image?: string;
+  containers: ComposeService[];
+  /** The repository describes it, as opposed to merely having a client for it. */
+  declared: boolean;
+  /** It belongs to the stack even if nothing is found to need it. */
+  wanted: boolean;
+  evidence: Evidence[];
+}
+
+const DEPLOYMENT_FOLDER = /(^|\/)(k8s|kubernetes|kube|manifests|deploy)[\w-]*(\/|$)/;
+const MOST_DEPLOYMENT_FILES = 200;
+/** Images that take the same variables and paths as a preset's own. */
+const INTERCHANGEABLE =
+  /^(?!.*(bitnami|dragonfly|keydb|redis-stack|redpanda|cp-kafka|wurstmeister|mailhog|chainguard|atlas|percona|mysql\/|supabase\/|timescaledb-ha))[a-z0-9][\w./-]*(:\w[\w.-]*)?(@sha256:\w+)?$/;
+const HELPER = /(^|[-_])(init|setup|migrat\w+|seed|backup|create\w*|client|cli|tests?|replica|slave|sentinel)([-_]|$)/;
+
+function baseImage(repo: Repository, dockerfile: string | undefined): string {
+  return captures(repo.text(dockerfile), /^FROM\s+(?:--\S+\s+)?(\S+)/gim).at(-1) ?? '';
+}
+
+/** The infrastructure of a repository: what it declares, and what turns out to be needed. */
+export class Servers {
+  readonly all: Server[] = [];
+
+  constructor(repo: Repository, compose: ComposeService[], programs: readonly Program[]) {
+    for (const container of compose) this.addContainer(repo, container, compose[0]?.dir);
+    for (const file of repo.manifests(/^Dockerfile$/)) {
+      const dir = dirname(file);
+      const image = dir === '.' || repo.hasManifest(dir) ? '' : baseImage(repo, file);
+      const type = infrastructureOfImage(image);
+      if (!type || this.ofType(type).length > 0) continue;
+      const wanted = programs.length > 0 && /^infra/.test(dir);
+      this.declare(type, file, image, { dir, wanted, image: INTERCHANGEABLE.test(image) ? image : undefined });
+    }
+    if (this.all.length > 0) return;
+    const folders = repo.allFolders().filter((dir) => DEPLOYMENT_FOLDER.test(dir));
+    for (const file of folders.flatMap((dir) => repo.filesIn(dir, /\.ya?ml$/)).slice(0, MOST_DEPLOYMENT_FILES)) {
+      // Templates make many of these files invalid as YAML, and only this one key is of use.
+      for (const image of captures(repo.text(file), /^[ -]*image: *["']?([\w./:-]+)/gm)) {
+        const type = infrastructureOfImage(image);
+        if (type && this.ofType(type).length === 0) this.declare(type, file, image, {});
+      }
+    }
+  }
+
+  get anyDeclared(): boolean {
+    return this.all.some(({ declared }) => declared);
+  }
+
+  isDeclared(type: Infrastructure, program: Program): boolean {
+    const applies = ({ dir }: ComposeService) =>
+      isWithin(program.dir, dir) || !/(^|\/)(apps|packages|crates|services)\//.test(dir);
+    return this.ofType(type).some(
+      ({ declared, containers }) => declared && (containers.length === 0 || containers.some(applies)),
+    );
+  }
+
+  ofContainer(container: ComposeService | undefined): Server | undefined {
+    return container && this.all.find(({ containers }) => containers.includes(container));
+  }
+
+  /** The instance that a program would use: the one named after it, or else the first. */
+  for(type: Infrastructure, program: Program): Server {
+    const instances = this.ofType(type);
+    const stem = wordsOf(folderName(program.dir))[0]?.slice(0, 5);
+    const found = instances.find(({ label }) => stem && label?.includes(stem)) ?? instances[0];
+    if (found) return found;
+    const server: Server = { type, dir: '.', containers: [], declared: false, wanted: false, evidence: [] };
+    this.all.push(server);
+    return server;
+  }
+
+  private ofType(type: Infrastructure): Server[] {
+    return this.all.filter((server) => speaksSame(server.type, type));
+  }
+
+  private declare(type: Infrastructure, file: string, image: string, details: Partial<Server>): void {
+    const evidence = [{ file, finding: `names the image ${basename(image).split(':')[0]}` }];
+    this.all.push({ type, dir: dirname(file), containers: [], declared: true, wanted: false, evidence, ...details });
+  }
+
+  private addContainer(repo: Repository, container: ComposeService, mainDir?: string): void {
+    const built = baseImage(repo, container.dockerfile);
+    const image = built || (container.image ?? '');
+    // A private build of a server mostly keeps the server's name.
+    const type =
+      infrastructureOfImage(image) ??
+      (container.context ? undefined : infrastructureOfImage(image.replace(/^.*[-_](?=\w+(:|$))/, '')));
+    if (!type || HELPER.test(container.name)) return;
+    const instances = this.ofType(type);
+    const sameProject = instances.every(
+      ({ containers }) => containers[0]?.dir === container.dir && containers[0].file === container.file,
+    );
+    const twin =
+      instances.find(({ label }) => label === container.name) ??
+      (sameProject && type.id !== 'kafka' && !container.optional ? undefined : instances[0]);
+    if (twin) return void twin.containers.push(container);
+    const usable = !container.secretImage && INTERCHANGEABLE.test(image) && infrastructureOfImage(image);
+    this.declare(type, container.file, image, {
+      ...(built && container.context && container.context !== '.' && { dir: container.context }),
+      label: container.name,
+      image: usable ? image : undefined,
+      containers: [container],
+      wanted:
+        container.dir === mainDir &&
+        !container.optional &&
+        !container.dir.includes('/') &&
+        container.dir !== '.devcontainer',
+    });
+  }
+}

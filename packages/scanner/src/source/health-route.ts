@@ -1,0 +1,29 @@
+import type { Repository } from '../files/repository.ts';
+import type { Program } from '../model.ts';
+import { code } from './source-files.ts';
+
+const PATH = '(/(?:api/)?(?:_?health(?:z|check|-check)?|readyz?|livez|ping))';
+const CREATES_APP =
+  /\b(\w+)\s*(?::\s*\w+\s*)?:?=\s*(?:await |new )?(?:express|[fF]astify|Hono|Elysia|Flask|FastAPI|Quart|Sanic|gin\.(?:Default|New)|echo\.New|fiber\.New|builder\.Build)\b|\b(\w+) = require\(['"](?:express|fastify)['"]\)\(/;
+/** Any of these can move a route, or put it behind a login. */
+const MAY_MOVE_OR_GUARD =
+  /basePath|prefix:|root_path|before_request|\.use\([^)\n]*(auth|jwt|guard)|dependencies=|createSecureServer|https\.createServer/i;
+
+/** Sets `healthPath` when the route stands on the application object itself. A router could be mounted anywhere. */
+export function findHealthRoute(repo: Repository, program: Program): void {
+  for (const file of program.sources().slice(0, 4)) {
+    if (!/health|ready|livez|ping/.test(repo.text(file))) continue;
+    const source = code(repo, file);
+    const created = source.match(CREATES_APP);
+    const app = created?.[1] ?? created?.[2];
+    const onApp =
+      app &&
+      new RegExp(`\\b${app}\\.(?:get|GET|Get|route|MapGet|MapHealthChecks)\\(\\s*["'\`]${PATH}["'\`](?![^\\n]*POST)`);
+    const compared = /\bcreateServer\(/.test(source) && new RegExp(`\\b(?:url|pathname) ===? ["']${PATH}["']`);
+    const route = (onApp ? source.match(onApp) : null) ?? (compared ? source.match(compared) : null);
+    if (!route || MAY_MOVE_OR_GUARD.test(source)) continue;
+    program.healthPath = route[1];
+    program.evidence.push({ file, finding: `has the route ${route[1]}` });
+    return;
+  }
+}

@@ -1,0 +1,77 @@
+import { captures, oneOf } from '../files/data.ts';
+import { basename } from '../files/paths.ts';
+import type { Repository } from '../files/repository.ts';
+import type { Program } from '../model.ts';
+import { code, findInSource } from './source-files.ts';
+
+const PORT_NAME = '((?:[A-Z][A-Z0-9]*_+)*PORT|(?:(?:LISTEN|BIND|HTTP|SERVER)_)?ADDR(?:ESS)?)';
+/** As in `env.PORT`, `getenv("PORT")`, `{ PORT } = process.env` and a schema's `PORT: z.number()`. */
+const VARIABLE = new RegExp(
+  `(?:[eE]nv(?:\\(\\))?\\??\\.|["'\`])${PORT_NAME}\\b(?! )|[eE]nv\\.${PORT_NAME}\\b|\\b${PORT_NAME}\\b(?=[^{};]{0,200}\\}\\s*=\\s*[\\w.]*env\\b|: *(?:z|Joi|port|num)\\b)`,
+  'g',
+);
+const OWN_VARIABLE = oneOf('((APP|HTTP|SERVER|SERVICE|LISTEN|BIND|API|WEB|BACKEND|GRPC)_+)+(PORT|ADDR(ESS)?) ADDR');
+const CLIENT_VARIABLE =
+  /DB|DATABASE|PG|POSTGRES|SQL|REDIS|MONGO|SMTP|MAIL|AMQP|RABBIT|MQ|KAFKA|NATS|CACHE|METRIC|OTEL|PROXY|DEBUG|S3|QUEUE|ADDR/;
+const LISTENS_ON_NUMBER =
+  /\b(?:listen|ListenAndServe|Listen|Run|Start|bind|serve|run|forPort|add_insecure_port|\w*Server)\(\s*(?:[^()\n]{0,60}?\bport\s*[:=]\s*|\{\s*(?:[^{}()]{0,80}?)\bport:\s*|"tcp",\s*|\(+(?:\[[\d, ]+\]|["'][\w.]*["']),\s*|["'][\w.:[\]]*:)?(\d{4,5}|80)\b/;
+const NAMES_A_NUMBER =
+  /\b(?:default_?|listen_?|http_?|server_?)?(?:port|addr)\b(?:: *\w+)? *:?[:=] *(?:["'][\w.]*:|["']|SocketAddr::from\(\(\[[\d, ]+\], *)?(\d{4,5})\b/i;
+const PORT_FLAG =
+  /(?:\bflag\.(?:Int|Uint|String)(?:Var)?\((?:&[\w.]+, *)?"|add_argument\([^)]{0,10}["']--)(port|addr)["']/;
+const INFRASTRUCTURE_PORT = oneOf('5432 3306 6379 27017 5672 4222 9092 9200 1025');
+
+function ownVariable(names: string[], program: Program, listens: boolean): string | undefined {
+  const own = basename(program.dir)
+    .replace(/[^a-z0-9]/gi, '')
+    .toUpperCase();
+  return (
+    names.find((name) => name === 'PORT') ??
+    names.find((name) => own.length > 2 && name.replaceAll('_', '').startsWith(own) && name.endsWith('PORT')) ??
+    names.find((name) => OWN_VARIABLE.test(name)) ??
+    names.find((name) => listens && !CLIENT_VARIABLE.test(name))
+  );
+}
+
+export function fixPort(program: Program, port: number, file: string): void {
+  program.port = port;
+  program.usualPorts.unshift(port);
+  program.evidence.push({ file, finding: `listens on the fixed port ${port}` });
+  program.notes.push(
+    `Port ${port} is fixed in ${file}. Read the PORT variable there, and remove "port", to have one assigned.`,
+  );
+}
+
+function steerByVariable(program: Program, name: string, file: string, source: string): void {
+  if (name !== 'PORT') program.env[name] = name.endsWith('PORT') ? '${PORT}' : '127.0.0.1:${PORT}';
+  const fallback =
+    source.match(new RegExp(`\\b${name}\\b[^\\n\\d]{0,60}(?:[\\d.]+:)?(\\d{4,5})\\b`)) ?? source.match(NAMES_A_NUMBER);
+  if (fallback) program.usualPorts.push(Number(fallback[1]));
+  program.evidence.push({ file, finding: `takes its port from ${name}` });
+}
+
+/** Puts a program that opens its own socket on the assigned port, by whatever means its source offers. */
+export function steerFromSource(repo: Repository, program: Program, listens: RegExp): void {
+  const files = program.sources();
+  const listener = findInSource(repo, files, listens)?.file;
+  const fixed = code(repo, listener).match(LISTENS_ON_NUMBER)?.[1];
+  const searched = listener ? [listener, ...(fixed ? [] : files)] : files;
+  for (const file of searched) {
+    if (!/PORT|ADDR|flag\.|add_argument/.test(repo.text(file))) continue;
+    const source = code(repo, file);
+    const name = ownVariable(captures(source, VARIABLE), program, file === listener && !fixed);
+    if (name) {
+      steerByVariable(program, name, file, source);
+      return;
+    }
+    const flag = source.match(PORT_FLAG)?.[1];
+    if (!flag) continue;
+    program.cmd += flag === 'port' ? ' --port ${PORT}' : ' --addr 127.0.0.1:${PORT}';
+    program.evidence.push({ file, finding: `takes its port from --${flag}` });
+    return;
+  }
+  const named = fixed ?? code(repo, listener).match(NAMES_A_NUMBER)?.[1];
+  if (listener && named && !INFRASTRUCTURE_PORT.test(named) && Number(named) < 65536)
+    fixPort(program, Number(named), listener);
+  else if (files.length > 0) program.port = 'unknown';
+}

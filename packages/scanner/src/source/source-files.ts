@@ -1,0 +1,58 @@
+import { compareText } from '@port-daddy/system';
+import { reachable, unique } from '../files/data.ts';
+import { basename } from '../files/paths.ts';
+import type { Repository } from '../files/repository.ts';
+
+/** Start-up code sits near the top of a package, so a large one is not read whole. */
+const MOST_FILES = 200;
+const MOST_FOLDERS = 150;
+const NOT_PRODUCT = /(\.(test|spec|stories|d|min|pb)\.\w+|_(test|pb2\w*)\.\w+|\/(test_[^/]+|conftest\.py))$/;
+const NOT_SERVICE_CODE = /^(public|static|assets|wwwroot|migrations|locales?|i18n|scripts|docs)$/i;
+const STARTS_UP =
+  /^(main|index|server|app|application|program|startup|bootstrap|run|wsgi|asgi|__main__)\.|Application\./i;
+
+export const CONFIGURES = /(^|[/._-])(config(uration)?|env(ironment)?|settings|constants|db|database)([/._-]|$)/i;
+
+/** The source files of a folder, without those of packages inside it. Entry points come first, then configuration. */
+export function sourceFiles(repo: Repository, dir: string, extension: RegExp): string[] {
+  const isOwn = (folder: string) => !repo.hasManifest(folder) && !NOT_SERVICE_CODE.test(basename(folder));
+  const folders = reachable([dir], (folder) => repo.foldersIn(folder).filter(isOwn), MOST_FOLDERS);
+  const ranked = folders.flatMap((folder) => {
+    const depth = folder === dir ? 0 : folder.slice(dir.length).split('/').length;
+    return repo.entriesIn(folder, extension).map((file) => {
+      const bonus = STARTS_UP.test(basename(file)) ? 2.5 : CONFIGURES.test(file.slice(dir.length - 1)) ? 2 : 0;
+      return { file, rank: depth - bonus };
+    });
+  });
+  return ranked
+    .sort((a, b) => a.rank - b.rank || compareText(a.file, b.file))
+    .slice(0, MOST_FILES)
+    .map(({ file }) => file)
+    .filter((file) => !NOT_PRODUCT.test(`/${file}`) && !repo.isIgnored(file));
+}
+
+/** Puts off listing files until someone asks, and then lists them once. */
+export function lazily(listFiles: () => (string | undefined)[]): () => string[] {
+  let files: string[] | undefined;
+  return () => {
+    files ??= unique(listFiles().filter((file) => file !== undefined));
+    return files;
+  };
+}
+
+/** A source file without its whole-line comments, which often hold code that no longer runs. */
+export function code(repo: Repository, file: string | undefined): string {
+  return repo.text(file).replace(/^[ \t]*(\/\/|#(?![[!])|\/?\*[\s*]).*$/gm, '');
+}
+
+export function findInSource(
+  repo: Repository,
+  files: string[],
+  pattern: RegExp,
+): { file: string; match: RegExpMatchArray } | undefined {
+  for (const file of files) {
+    const match = pattern.test(repo.text(file)) && code(repo, file).match(pattern);
+    if (match) return { file, match };
+  }
+  return undefined;
+}
