@@ -22,7 +22,8 @@ export async function runProgram(argv: string[]): Promise<void> {
     .showHelpAfterError('Add --help for usage and examples.')
     .enablePositionalOptions();
   defineLifecycleCommands(program.commandsGroup('Run a stack:'));
-  defineConfigCommands(program.commandsGroup('Set one up:'));
+  defineScanCommand(program.commandsGroup('Set one up:'));
+  defineConfigCommands(program);
   defineDailyCommands(program.commandsGroup('Work with it:'));
   defineDaemonCommands(program.commandsGroup('Port Daddy itself:'));
   program.helpCommand('help [command]', 'Show the options and examples of a command');

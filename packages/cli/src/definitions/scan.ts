@@ -2,8 +2,6 @@ import { type Command, Option } from 'commander';
 import { define, jsonOption } from './options.ts';
 
 export function defineScanCommand(program: Command): void {
-  program.commandsGroup('Set up a stack:');
-
   define(program, 'scan [dir]', 'Detect services and write .portdaddyrc', [
     'pd scan',
     'pd scan --dry-run --verbose',

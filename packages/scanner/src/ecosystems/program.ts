@@ -1,3 +1,4 @@
+import { reachable } from '../files/data.ts';
 import type { Framework } from '../frameworks/framework.ts';
 import type { Program } from '../model.ts';
 
@@ -39,3 +40,14 @@ export function fromModules(modules: readonly Module[]): Pick<Program, 'dependen
   }
   return { dependencies, libraries: modules.slice(1).map(({ dir }) => dir) };
 }
+
+/** A module, and those of the repository that it depends on by name. */
+export function withLinked<M extends Module>(start: M, byName: ReadonlyMap<string, M>): M[] {
+  return reachable([start], ({ dependencies }) => dependencies.flatMap((name) => byName.get(name) ?? []));
+}
+
+/** Names that suggest a program which keeps running without a port. */
+export const WORKER_NAME = /worker|consumer|processor|scheduler|daemon|cron|subscriber|listener/i;
+/** Names that suggest a program which people run by hand. */
+export const TOOL_NAME =
+  /(^|[-_./])(cli|commands|\w*ctl|tools?|scripts?|hack|gen|codegen|generators?|generate\w*|migrat\w+|seed\w*|xtask|bench\w*|load-?(gen|test)\w*|healthcheck)([-_./]|$)/i;

@@ -16,6 +16,9 @@ export interface Address {
 const URL_FORM = /^((?:[a-z]\w*:)*?)([a-z][\w+.-]*):\/\/(?:[^/]*@)?(\[[\d:]+\]|[^/:?,;\s]*)(?::([^/?,;\s]*))?(.*)$/i;
 const HOST_KEY = /(HOST(NAME)?|SERVER|ADDR(ESS)?)$/;
 
+/** Matches the keys of settings that development does not use. */
+export const FOR_TESTS = /(^|_)(TEST(ING)?|E2E|PLAYWRIGHT|CYPRESS|SHADOW|PROD(UCTION)?)(_|$)/;
+
 export function isLocal(host: string): boolean {
   return /^(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1?\]|host\.docker\.internal|)$/.test(host);
 }

@@ -65,9 +65,13 @@ export function inferStack(
   const callers = programs
     .filter(({ task }) => !task)
     .sort((a, b) => Number(a.framework.type === 'server') - Number(b.framework.type === 'server'));
+  for (const surest of [true, false]) {
+    for (const program of callers) {
+      const settings = settingsOf.get(program);
+      if (settings) calls.infer(program, settings, surest);
+    }
+  }
   for (const program of callers) {
-    const settings = settingsOf.get(program);
-    if (settings) calls.infer(program, settings);
     for (const file of program.sources().slice(0, 3)) calls.inferFromPortVariables(program, repo.text(file), file);
   }
   for (const task of programs.filter((program) => program.task)) needTask(stack, task, programs);

@@ -6,6 +6,9 @@ import type { ComposeService } from './compose-files.ts';
 import { folderName, wordsOf } from './names.ts';
 import type { ProgramSettings } from './settings.ts';
 
+export const PORT_NOT_FOUND =
+  'Its source does not show how its port is set. It must listen on PORT, or else needs "port".';
+
 /** Learns from its settings where a program usually listens, and settles a port that its source left open. */
 export function settlePort(
   repo: Repository,
@@ -37,8 +40,7 @@ export function settlePort(
     program.evidence.push({ file: variable.file, finding: `takes its port from ${variable.key}` });
   } else if (inner) fixPort(program, inner.target, inner.file);
   else if (exposed > 1023 && exposed < 65536) fixPort(program, exposed, dockerfile);
-  else
-    program.notes.push('Its source does not show how its port is set. It must listen on PORT, or else needs "port".');
+  else program.notes.push(PORT_NOT_FOUND);
 }
 
 /** A config with the same fixed port twice is invalid, so only the first program keeps it. */

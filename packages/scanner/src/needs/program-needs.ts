@@ -1,9 +1,10 @@
 import { variableSuffix } from '@port-daddy/config';
 import type { Program, Setting } from '../model.ts';
-import { type Address, addressOf, companion, isLocal, upperKey } from './address.ts';
+import { type Address, addressOf, companion, FOR_TESTS, isLocal, upperKey } from './address.ts';
 import type { ComposeService } from './compose-files.ts';
 import { infrastructure } from './infrastructure.ts';
 import { programNamed } from './names.ts';
+import { PORT_NOT_FOUND } from './ports.ts';
 import type { ProgramSettings } from './settings.ts';
 import type { Stack, Wire } from './stack.ts';
 
@@ -27,12 +28,14 @@ export class ProgramNeeds {
     this.listening = programs.filter(({ port }) => port !== 'none');
   }
 
-  infer(program: Program, settings: ProgramSettings): void {
+  /** With `surest`, only settings whose names say that they are called. */
+  infer(program: Program, settings: ProgramSettings, surest: boolean): void {
     for (const setting of settings.all) {
       const address = addressOf(setting, settings.all);
       const key = upperKey(setting);
       if (!address || OWN_ADDRESS.test(key) || !/^(https?|wss?|grpc|lb|)$/.test(address.scheme ?? '')) continue;
-      if (infrastructure.some((type) => type.key.test(key))) continue;
+      if (CALLED.test(key) !== surest || FOR_TESTS.test(key) || infrastructure.some((type) => type.key.test(key)))
+        continue;
       const target = this.targetOf(program, key, address);
       if (
         !target ||
@@ -41,8 +44,7 @@ export class ProgramNeeds {
       )
         continue;
       const isPage =
-        target.framework.type === 'browser' ||
-        (target.framework.type === 'fullstack' && !CALLED.test(key) && program.port !== 'none');
+        target.framework.type === 'browser' || (target.framework.type === 'fullstack' && !CALLED.test(key));
       if (!LINK.test(key) && !isPage && !setting.value.includes(','))
         this.stack.need(program, target, setting.file, `${setting.key} points to it`);
       if (address.scheme !== 'lb') this.wire(program, target, setting, address, settings.all);
@@ -97,6 +99,7 @@ export class ProgramNeeds {
     if (!variable) {
       if (port && isLocal(address.host) && typeof target.port !== 'number' && target !== program) {
         target.port = port;
+        target.notes = target.notes.filter((note) => note !== PORT_NOT_FOUND);
         target.notes.push(
           `Port ${port} is fixed because ${file} names it. Read a variable there, and remove "port", to have one assigned.`,
         );

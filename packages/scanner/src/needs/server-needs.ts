@@ -1,7 +1,8 @@
 import { markedBy } from '../frameworks/framework.ts';
 import type { Program, Setting } from '../model.ts';
-import { type Address, addressOf, isLocal, upperKey } from './address.ts';
+import { type Address, addressOf, FOR_TESTS, isLocal, upperKey } from './address.ts';
 import type { ComposeService } from './compose-files.ts';
+import { customarySettings } from './customary-settings.ts';
 import {
   EMBEDDED_DATABASE,
   type Infrastructure,
@@ -14,7 +15,6 @@ import type { Server, Servers } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 import { isServer, type Stack } from './stack.ts';
 
-const FOR_TESTS = /(^|_)(TEST(ING)?|E2E|SHADOW|PROD(UCTION)?)(_|$)/;
 const ANY_DATABASE = /(^|_)(DB|DATABASE|DATASOURCE|SQL)(_|$)|^CONNECTION_STRINGS/;
 
 export interface Surroundings {
@@ -117,7 +117,8 @@ export class ServerNeeds {
     const { servers } = this.around;
     const declared = servers.isDeclared(type, this.program);
     const driver = this.drivers.has(type);
-    if ((type.standIn && !declared) || this.hasOtherOfFamily(type)) return false;
+    const onlyLinks = this.program.framework.type === 'fullstack' && !driver;
+    if ((type.standIn && (!declared || onlyLinks)) || this.hasOtherOfFamily(type)) return false;
     if (!this.settings.own.includes(setting))
       return (
         (driver && (declared || !servers.anyDeclared || Boolean(type.family))) ||
@@ -158,8 +159,14 @@ export class ServerNeeds {
     for (const { key, file, value, variable } of settings.all)
       if (variable && !value && type.variables.includes(key)) set(key, file, 'url');
     if (stack.isWired(program, server)) return;
-    for (const [name, file] of settings.mentioned()) {
-      if (type.variables.includes(name) || (type.id === 'mongodb' && name === 'DATABASE_URL')) set(name, file, 'url');
+    const customs = customarySettings(program.framework.id, type.id);
+    const address = customs[0] && addressOf(customs[0], customs);
+    if (customs[0] && address) wireToServer(stack, program, server, customs[0], address, customs);
+    const isUrl = (name: string) =>
+      type.variables.some((variable) => `_${name}`.endsWith(`_${variable}`)) ||
+      (type.id === 'mongodb' && name === 'DATABASE_URL');
+    for (const [name, file] of address ? [] : settings.mentioned()) {
+      if (isUrl(name) && !FOR_TESTS.test(name) && !/DEFAULT/.test(name)) set(name, file, 'url');
       else if (FOR_TESTS.test(name) || !(type.key.test(name) || (type.family && /^(DB|DATABASE)_/.test(name))))
         continue;
       else if (/HOST$/.test(name)) set(name, file, 'host');
@@ -168,7 +175,6 @@ export class ServerNeeds {
     const [customary] = type.variables;
     if (stack.isWired(program, server) || !customary || settings.reader(`PORT_${type.id}`)) return;
     set(customary, '', 'url');
-    if (program.framework.id !== 'rails' && program.framework.id !== 'sidekiq')
-      program.notes.push(`No variable for ${type.id} was found, so ${customary} is a guess.`);
+    program.notes.push(`No variable for ${type.id} was found, so ${customary} is a guess.`);
   }
 }

@@ -62,7 +62,7 @@ export function wireToServer(
   const set = (name: string | undefined, value: Wire) => stack.wire(program, name, server, value);
   set(variable, valueFor(server, address, setting.secret ?? false));
   const { user, password, database } = loginOf(server);
-  const host = { ...setting, key: setting.key.replace(/ur[li]$|endpoint$/i, 'HOST') };
+  const host = { ...setting, key: setting.key.replace(/(jdbc.)?ur[li]$|endpoint$/i, 'HOST') };
   const beside = (ending: RegExp) => companion(host, ending, all)?.variable;
   if (address.form === 'host') {
     const guessed = variable.replace(/(host(name)?|server|addr(ess)?)$/i, 'PORT');

@@ -38,6 +38,9 @@ export class Servers {
 
   constructor(repo: Repository, compose: ComposeService[], programs: readonly Program[]) {
     for (const container of compose) this.addContainer(repo, container, compose[0]?.dir);
+    // What other containers depend on stays only if one of them is ours, and so needs it.
+    for (const server of this.all)
+      server.wanted &&= !compose.some(({ dependsOn }) => dependsOn.includes(server.label ?? ''));
     for (const file of repo.manifests(/^Dockerfile$/)) {
       const dir = dirname(file);
       const image = dir === '.' || repo.hasManifest(dir) ? '' : baseImage(repo, file);
@@ -99,7 +102,9 @@ export class Servers {
     // A private build of a server mostly keeps the server's name.
     const type =
       infrastructureOfImage(image) ??
-      (container.context ? undefined : infrastructureOfImage(image.replace(/^.*[-_](?=\w+(:|$))/, '')));
+      (container.context && repo.hasManifest(container.context)
+        ? undefined
+        : [image.replace(/^.*[-_](?=\w+(:|$))/, ''), container.name].map(infrastructureOfImage).find(Boolean));
     if (!type || HELPER.test(container.name)) return;
     const instances = this.ofType(type);
     const sameProject = instances.every(

@@ -18,7 +18,7 @@ const LISTENS_ON_NUMBER =
 const NAMES_A_NUMBER =
   /\b(?:default_?|listen_?|http_?|server_?)?(?:port|addr)\b(?:: *\w+)? *:?[:=] *(?:["'][\w.]*:|["']|SocketAddr::from\(\(\[[\d, ]+\], *)?(\d{4,5})\b/i;
 const PORT_FLAG =
-  /(?:\bflag\.(?:Int|Uint|String)(?:Var)?\((?:&[\w.]+, *)?"|add_argument\([^)]{0,10}["']--)(port|addr)["']/;
+  /(?:(?:flag|Flags\(\))\.(?:Int|Uint|String)(?:Var)?P?\((?:&[\w.]+, *)?"|add_argument\([^)]{0,10}["']--)(port|addr)["']/g;
 const INFRASTRUCTURE_PORT = oneOf('5432 3306 6379 27017 5672 4222 9092 9200 1025');
 
 function ownVariable(names: string[], program: Program, listens: boolean): string | undefined {
@@ -57,14 +57,15 @@ export function steerFromSource(repo: Repository, program: Program, listens: Reg
   const fixed = code(repo, listener).match(LISTENS_ON_NUMBER)?.[1];
   const searched = listener ? [listener, ...(fixed ? [] : files)] : files;
   for (const file of searched) {
-    if (!/PORT|ADDR|flag\.|add_argument/.test(repo.text(file))) continue;
+    if (!/PORT|ADDR|flag\.|Flags\(|add_argument/.test(repo.text(file))) continue;
     const source = code(repo, file);
     const name = ownVariable(captures(source, VARIABLE), program, file === listener && !fixed);
     if (name) {
       steerByVariable(program, name, file, source);
       return;
     }
-    const flag = source.match(PORT_FLAG)?.[1];
+    const flags = captures(source, PORT_FLAG);
+    const flag = flags.find((name) => name === 'port') ?? flags[0];
     if (!flag) continue;
     program.cmd += flag === 'port' ? ' --port ${PORT}' : ' --addr 127.0.0.1:${PORT}';
     program.evidence.push({ file, finding: `takes its port from --${flag}` });

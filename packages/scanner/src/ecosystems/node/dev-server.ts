@@ -37,6 +37,9 @@ export function isLibraryPreview(
   found: NodePackage,
   server: DevServer,
 ): boolean {
+  const isImported = packages.isUsed(found) && ['exports', 'main', 'types'].some((key) => key in found.manifest);
+  if (isImported && /(^|\/)(packages|libs)\//.test(found.dir) && server.type !== 'server' && server.id !== 'vite')
+    return true;
   if (server.id === 'storybook') return packages.isUsed(found);
   if (!/^(vite|webpack|parcel|sveltekit)$/.test(server.id)) return false;
   if (found.installed.includes('@sveltejs/package') || /\blib: *\{/.test(configOf(repo, found.dir)))

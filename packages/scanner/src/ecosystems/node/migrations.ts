@@ -29,7 +29,7 @@ export function isMigrationPackage({ dir, name }: NodePackage): boolean {
 export function migrationTask(context: Context, found: NodePackage, isService: boolean): Program | undefined {
   const { repo, packages } = context;
   const dedicated = isMigrationPackage(found);
-  if (!dedicated && !isService && !packages.isUsed(found)) return undefined;
+  if (!dedicated && !isService && (!packages.isUsed(found) || packages.isWorkspaceRoot(found))) return undefined;
   const names = dedicated ? [...APPLYING, 'start', 'dev'] : APPLYING;
   const script = names.find((name) => found.scripts[name] && !NOT_UNATTENDED.test(found.scripts[name]));
   if (!script) return undefined;

@@ -1,9 +1,10 @@
 import { table } from '../../files/data.ts';
-import { basename, dirname } from '../../files/paths.ts';
+import { basename, dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { devServers } from '../../frameworks/dev-servers.ts';
 import { detect } from '../../frameworks/framework.ts';
 import type { Program } from '../../model.ts';
+import { TOOL_NAME } from '../program.ts';
 import { devServerFor } from './dev-server.ts';
 import { isMigrationPackage, migrationTask } from './migrations.ts';
 import { nxProgram } from './nx.ts';
@@ -14,7 +15,7 @@ import { type Context, devServerProgram, mainProgram, runsFile, stepProgram } fr
 
 const MAIN_SCRIPTS = ['dev', 'start:dev', 'dev:start', 'develop', 'serve', 'dev:server', 'start', 'server', 'docs:dev'];
 const WORKER_SCRIPT = /^(?:(?:dev|start)[:-])?(worker|consumer|scheduler|queue|jobs)s?(?:[:-](?:dev|start))?$/;
-const NOT_A_SERVICE = /^(electron|electron-vite|@tauri-apps\/cli|@types\/vscode|wxt|plasmo|@crxjs\/vite-plugin)$/;
+const RUNS_IN_A_HOST = /^(electron|electron-vite|@types\/vscode|wxt|plasmo|@crxjs\/vite-plugin)$/;
 
 function roleOf({ script, words }: Step, main: string): string {
   const named = script === main ? (words.findLast((word) => /\.[cm]?[jt]s$/.test(word)) ?? words[0] ?? '') : script;
@@ -25,8 +26,15 @@ function roleOf({ script, words }: Step, main: string): string {
 
 function programsOfScript(context: Context, found: NodePackage, script: string, role?: string): Program[] {
   const manager = found.file.endsWith('package.json') ? packageManagerOf(context.repo, found.dir) : 'deno';
+  const startsMember = (words: string[]) =>
+    words.slice(1).some((word) => {
+      const owner = upward(join(found.dir, word.replace(/^(\.\/)?dist\//, ''))).find((dir) =>
+        context.repo.hasManifest(dir),
+      );
+      return owner !== undefined && owner !== found.dir && isWithin(owner, found.dir);
+    });
   const candidates = stepsOf(found.scripts, script).filter(
-    ({ words }) => devServerFor(words, found.installed) || runsFile(words),
+    ({ words }) => !startsMember(words) && (devServerFor(words, found.installed) || runsFile(words)),
   );
   const build = (step: Step, shared: boolean, name?: string) =>
     stepProgram(context, { manager, found, script, step, shared }, name) ?? [];
@@ -61,6 +69,7 @@ function mainPrograms(context: Context, found: NodePackage): Program[] {
     if (port !== 'none') return !('bin' in found.manifest) || framework.id !== 'node';
     return (
       !root &&
+      !TOOL_NAME.test(basename(found.dir)) &&
       (!library ||
         (!('bin' in found.manifest) && /worker|consumer|scheduler|cron|jobs|(^|\/)(apps|services)\//.test(found.dir)))
     );
@@ -84,8 +93,8 @@ function reasonToPass({ packages }: Context, found: NodePackage): string {
 
 function programsOf(context: Context, found: NodePackage): Program[] {
   const { repo, packages } = context;
-  const desktop = !packages.isWorkspaceRoot(found) && found.installed.some((name) => NOT_A_SERVICE.test(name));
-  if (desktop && /tauri|electron|wxt|plasmo|watch/.test(found.scripts.dev ?? found.scripts.start ?? '')) {
+  const hosted = !packages.isWorkspaceRoot(found) && found.installed.some((name) => RUNS_IN_A_HOST.test(name));
+  if (hosted && /electron|desktop|extension|vscode/.test(`${found.dir} ${found.scripts.dev} ${found.scripts.start}`)) {
     return repo.passOver(found.dir, 'a desktop application or an extension');
   }
   const programs = isMigrationPackage(found) ? [] : mainPrograms(context, found);

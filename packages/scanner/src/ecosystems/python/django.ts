@@ -1,0 +1,60 @@
+import { shellQuote } from '@port-daddy/system';
+import { basename, dirname, isWithin, relative } from '../../files/paths.ts';
+import type { Repository } from '../../files/repository.ts';
+import { byId, commandOf } from '../../frameworks/framework.ts';
+import { python } from '../../frameworks/other-languages.ts';
+import type { Program } from '../../model.ts';
+import { code, findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
+import { fromModules, type Module, newProgram } from '../program.ts';
+import { pythonFor } from './projects.ts';
+
+const django = byId(python, 'django');
+const ENGINES: Record<string, string> = {
+  postgresql: 'postgres',
+  postgis: 'postgres',
+  mysql: 'mysql',
+  sqlite3: 'sqlite',
+};
+
+/** `modules` is the project around a `manage.py`, if there is one, and its libraries. */
+export function djangoProgram(repo: Repository, manage: string, modules: Module[]): Program {
+  const cwd = dirname(manage);
+  const home = modules[0]?.dir ?? cwd;
+  const dir = basename(cwd) === 'src' && isWithin(dirname(cwd), home) ? dirname(cwd) : cwd;
+  const runner = pythonFor(repo, dir, home);
+  const sources = lazily(() => sourceFiles(repo, cwd, /\.py$/));
+  const cmd = commandOf(django, { python: runner.python }).replace('manage.py', shellQuote(relative(dir, manage)));
+  const program = newProgram(django, manage, 'has manage.py', {
+    dir,
+    cmd,
+    env: runner.env,
+    sources,
+    ...fromModules(modules),
+  });
+
+  const settings = sources().filter(
+    (file) => /settings/.test(relative(cwd, file)) && !/prod|test/.test(basename(file)),
+  );
+  const engines = settings.flatMap((file) =>
+    Array.from(
+      code(repo, file).matchAll(/db\.backends\.(postgresql|postgis|mysql|sqlite3)/g),
+      ([, name = '']) => [ENGINES[name] ?? name, file] as const,
+    ),
+  );
+  // With several engines a variable chooses, and SQLite is what runs without it.
+  const engine = engines.find(([id]) => id === 'sqlite') ?? engines[0];
+  if (engine) program.uses.set(...engine);
+
+  const urlconf = findInSource(repo, settings, /ROOT_URLCONF = ["']([\w.]+)/)?.match[1];
+  const urls = urlconf && repo.first(cwd, `${urlconf.replaceAll('.', '/')}.py`);
+  const route =
+    urls &&
+    code(repo, urls).match(
+      /^(?: {4}|urlpatterns = \[)path\(["']((?:api\/)?health(?:z|check)?\/?)["'], *(?!include)\w/m,
+    )?.[1];
+  if (urls && route) {
+    program.healthPath = `/${route}`;
+    program.evidence.push({ file: urls, finding: `has the route /${route}` });
+  }
+  return program;
+}

@@ -1,0 +1,84 @@
+import { at, captures, keys, reachable, table, text, texts, unique } from '../../files/data.ts';
+import { basename, dirname, join, upward } from '../../files/paths.ts';
+import type { Repository } from '../../files/repository.ts';
+import type { Module } from '../program.ts';
+
+export interface PythonProject extends Module {
+  name: string;
+}
+
+const NOT_FOR_RUNNING = /test|docs?\b|lint|ci\b/;
+const normal = (name: string) => name.toLowerCase().replace(/[_.]+/g, '-');
+
+/** The name in a requirement, and `name/extra` for each of its extras. */
+function namesIn(requirement: string): string[] {
+  const [, name, extras = ''] = requirement.match(/^\s*(?:-e\s+\S*\/)?([A-Za-z][\w.-]*)\s*(?:\[([^\]]*)\])?/) ?? [];
+  return name ? [name, ...captures(extras, /([\w-]+)/g).map((extra) => `${name}/${extra}`)].map(normal) : [];
+}
+
+function requirementFiles(repo: Repository, dir: string): string[] {
+  const all = [
+    ...repo.filesIn(dir, /^requirements[\w.-]*\.(txt|in)$/),
+    ...repo.filesIn(join(dir, 'requirements'), /\.(txt|in)$/),
+  ];
+  // A compiled list also has what the direct dependencies need.
+  const direct = all.filter(
+    (file) =>
+      !NOT_FOR_RUNNING.test(basename(file)) && !(file.endsWith('.txt') && all.includes(file.replace(/txt$/, 'in'))),
+  );
+  return reachable(
+    direct,
+    (file) => captures(repo.text(file), /^(?:-r|--requirement)[ =]*(\S+)/gm).map((other) => join(dirname(file), other)),
+    50,
+  );
+}
+
+function readProject(repo: Repository, dir: string): PythonProject {
+  const pyproject = repo.toml(repo.first(dir, 'pyproject.toml'));
+  const poetry = table(at(pyproject, 'tool', 'poetry'));
+  const withExtras = (packages: unknown) =>
+    keys(packages).map((name) => `${name}[${texts(at(packages, name, 'extras'))}]`);
+  const setup =
+    repo.text(join(dir, 'setup.py')).match(/install_requires\s*=\s*\[((?:[^[\]]|\[[^\]]*\])*)\]/)?.[1] ?? '';
+  const lists: [file: string, requirements: string[]][] = [
+    [
+      join(dir, 'pyproject.toml'),
+      [...texts(at(pyproject, 'project', 'dependencies')), ...withExtras(poetry.dependencies)],
+    ],
+    [join(dir, 'Pipfile'), withExtras(repo.toml(repo.first(dir, 'Pipfile')).packages)],
+    [join(dir, 'setup.py'), captures(setup, /["']([^"']+)["']/g)],
+    ...requirementFiles(repo, dir).map((file): [string, string[]] => [file, repo.text(file).split('\n')]),
+  ];
+  const file = lists.find(([, requirements]) => requirements.length > 0)?.[0] ?? join(dir, 'pyproject.toml');
+  const name = normal(text(at(pyproject, 'project', 'name') ?? poetry.name) || basename(dir));
+  return { dir, file, name, dependencies: unique(lists.flatMap(([, requirements]) => requirements.flatMap(namesIn))) };
+}
+
+export function pythonProjects(repo: Repository): PythonProject[] {
+  const manifests = repo.manifests(/^(pyproject\.toml|requirements.*|Pipfile|setup\.py)$/);
+  const lists = repo
+    .allFolders()
+    .filter((dir) => basename(dir) === 'requirements' && repo.filesIn(dir, /\.(txt|in)$/).length > 0);
+  const dirs = [...manifests, ...lists].map(dirname).filter((dir) => !lists.includes(dir));
+  return unique(dirs).map((dir) => readProject(repo, dir));
+}
+
+/** How to run Python in a folder. Without a tool that manages it, a virtual environment in the usual place goes first. */
+export function pythonFor(
+  repo: Repository,
+  dir: string,
+  projectDir = dir,
+): { python: string; env: Record<string, string> } {
+  for (const folder of upward(dir)) {
+    const tools = keys(repo.toml(repo.first(folder, 'pyproject.toml')).tool);
+    const locked = ['uv', 'poetry', 'pdm'].find((tool) => repo.first(folder, `${tool}.lock`));
+    const tool =
+      locked ??
+      ['uv', 'poetry', 'pdm'].find((name) => tools.includes(name)) ??
+      (repo.first(folder, 'Pipfile') && 'pipenv');
+    if (tool) return { python: `${tool} run python`, env: {} };
+    if (repo.first(folder, 'requirements.txt')) break;
+  }
+  const up = '../'.repeat(upward(dir).indexOf(projectDir));
+  return { python: 'python3', env: { PATH: `${up}.venv/bin:${up}venv/bin:\${PATH}` } };
+}

@@ -1,0 +1,79 @@
+import { shellQuote } from '@port-daddy/system';
+import { captures } from '../files/data.ts';
+import { dirname, join, relative } from '../files/paths.ts';
+import type { Repository } from '../files/repository.ts';
+import { byId, commandOf, detect } from '../frameworks/framework.ts';
+import { ruby } from '../frameworks/other-languages.ts';
+import type { Program } from '../model.ts';
+import { infrastructureOfScheme } from '../needs/infrastructure.ts';
+import { code, findInSource, lazily, sourceFiles } from '../source/source-files.ts';
+import { fromModules, newProgram } from './program.ts';
+
+function describeRails(repo: Repository, program: Program): void {
+  const database = join(program.dir, 'config/database.yml');
+  // The file is a template, and so not always YAML.
+  const adapter = code(repo, database).match(/adapter: *["']?(\w+)/)?.[1];
+  if (adapter) program.uses.set(infrastructureOfScheme(adapter)?.id ?? 'sqlite', database);
+  // Rails reads this variable whatever the file says.
+  if (adapter && infrastructureOfScheme(adapter))
+    program.settings.push({
+      key: 'DATABASE_URL',
+      variable: 'DATABASE_URL',
+      value: `${adapter}://localhost`,
+      file: database,
+    });
+  const routes = join(program.dir, 'config/routes.rb');
+  const route = code(repo, routes).match(/^ {2}get ["']\/?(\w+)["'](?: =>|, to:) ["']rails\/health#show/m)?.[1];
+  if (!route || program.port === 'none') return;
+  program.healthPath = `/${route}`;
+  program.evidence.push({ file: routes, finding: `has the route /${route}` });
+}
+
+function programsOf(repo: Repository, file: string): Program[] {
+  const dir = dirname(file);
+  const gems = captures(code(repo, file), /^\s*gem[ (]+["']([\w-]+)/gm);
+  const sources = lazily(() => [...repo.filesIn(join(dir, 'config'), /\.yml$/), ...sourceFiles(repo, dir, /\.r[bu]$/)]);
+  const make = (id: string, why: string, parts = {}, details: Partial<Program> = {}) => {
+    const framework = byId(ruby, id);
+    return newProgram(framework, file, why, {
+      dir,
+      cmd: commandOf(framework, parts),
+      sources,
+      ...fromModules([{ dir, file, dependencies: gems }]),
+      ...details,
+    });
+  };
+  const id = detect(
+    ruby.filter((framework) => framework.id !== 'rails'),
+    gems,
+  )?.id;
+  const isRails = repo.has(join(dir, 'config/application.rb'));
+  const rackup = repo.first(dir, 'config.ru');
+  const top = repo.filesIn(dir, /\.rb$/);
+  const script = id === 'sinatra' && findInSource(repo, top, /require ["']sinatra["']|^\s*\S*run!/m)?.file;
+  const programs: Program[] = [];
+  if (isRails) programs.push(make('rails', 'has config/application.rb'));
+  else if (id === 'jekyll' && repo.first(dir, '_config.yml')) programs.push(make(id, 'has _config.yml'));
+  else if (id === 'hanami' && rackup) programs.push(make(id, 'depends on hanami'));
+  else if (rackup) {
+    // Since Rack 3, rackup is a gem of its own.
+    const cmd =
+      gems.includes('puma') && !gems.includes('rackup') ? 'bundle exec puma -p ${PORT}' : commandOf(byId(ruby, 'rack'));
+    programs.push(make(id === 'sinatra' ? id : 'rack', 'has config.ru', {}, { cmd }));
+  } else if (script) programs.push(make('sinatra', 'depends on sinatra', { file: shellQuote(relative(dir, script)) }));
+
+  const jobs = gems.includes('sidekiq') && !isRails && findInSource(repo, sources(), /Sidekiq::(Job|Worker)/)?.file;
+  if (jobs || (isRails && gems.includes('sidekiq'))) {
+    const parts = jobs ? { require: `-r ${shellQuote(`./${relative(dir, jobs)}`)}` } : {};
+    programs.push(make('sidekiq', 'depends on sidekiq', parts, { role: programs.length > 0 ? 'sidekiq' : undefined }));
+  }
+  for (const program of programs) {
+    if (isRails) describeRails(repo, program);
+    if (gems.includes('sidekiq')) program.uses.set('redis', file);
+  }
+  return programs.length > 0 ? programs : repo.passOver(dir, 'a Gemfile with no application');
+}
+
+export function rubyPrograms(repo: Repository): Program[] {
+  return repo.manifests(/^Gemfile$/).flatMap((file) => programsOf(repo, file));
+}
