@@ -1,0 +1,3 @@
+import { pageConfig } from '@paymentco/ui/vite';
+
+export default pageConfig();
