@@ -89,6 +89,8 @@ export interface PresetLaunch {
   /** Run once its processes are gone, however they ended. Removes what lives outside the process tree. */
   cleanupCmd?: string;
   stopSignal?: NodeJS.Signals;
+  /** Its children get the stop signal only if they outlive it, because it ends them in an order of its own. */
+  stopsItsChildren?: boolean;
   /** Seconds. */
   healthTimeout?: number;
 }

@@ -87,6 +87,8 @@ export async function launchPostgres(context: NativeContext): Promise<PresetLaun
     cmd: lines.join('\n'),
     // On macOS the server refuses to start without a valid LC_ALL.
     env: { LC_ALL: 'C', PORTDADDY_ROLE_SQL: scripts.role, PORTDADDY_DATABASE_SQL: scripts.database },
+    // To its other processes the same signal means something else, such as cancelling a query.
+    stopsItsChildren: true,
     check: { mode: 'command', command: `${program('pg_isready')} -h ${HOST} -p ${port} -U ${user} -d postgres` },
   };
 }

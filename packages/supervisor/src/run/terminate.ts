@@ -5,6 +5,8 @@ import { runShellCommand, type ShellContext } from './shell-command.ts';
 
 export interface StopMethod {
   signal: NodeJS.Signals;
+  /** Other groups get the signal only if they outlive the command's own. */
+  stopsItsChildren?: boolean;
   /** Seconds, for the shutdown command and the exit together. */
   timeout: number;
   shutdown?: ShellContext & { command: string };
@@ -65,13 +67,14 @@ async function askToStop(run: Run, method: StopMethod, signal: AbortSignal): Pro
     if ((await run.serviceProcesses()).length > 0 || run.exit?.code === 0) method.notify(`Its shutdownCmd ${detail}`);
   }
   const members = await run.disarm();
-  signalGroups(members, method.signal);
+  const first = method.stopsItsChildren ? members.filter(({ pgid }) => pgid === run.record.leader?.pid) : members;
+  signalGroups(first, method.signal);
   // A stopped process would not act on the signal.
   signalGroups(
     members.filter(({ paused }) => paused),
     'SIGCONT',
   );
-  const signalled = new Set(members.map(({ pgid }) => pgid));
+  const signalled = new Set(first.map(({ pgid }) => pgid));
   if (members.length === 0) return method.signal;
   await untilGone(run, signal, (left) => {
     // A group that formed around the time of the signal has not had it.

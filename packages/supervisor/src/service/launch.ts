@@ -15,6 +15,7 @@ export interface Launch {
   /** Removes what lives outside the process tree, such as a container, however the processes ended. */
   cleanupCmd?: string;
   stopSignal: NodeJS.Signals;
+  stopsItsChildren?: boolean;
   healthTimeout?: number;
 }
 
@@ -48,6 +49,7 @@ export async function resolveLaunch(spec: ServiceSpec, dataDir: string, signal: 
     check: check ?? preset.check,
     shutdownCmd: shutdownCmd ?? preset.shutdownCmd,
     stopSignal: stopSignal ?? preset.stopSignal ?? 'SIGTERM',
+    stopsItsChildren: preset.stopsItsChildren,
     healthTimeout: healthTimeout ?? preset.healthTimeout,
   };
 }

@@ -147,11 +147,12 @@ export class LocalInstance implements Instance {
 
   async end(force?: AbortSignal): Promise<Termination> {
     const { spec, log, observer } = this.around;
-    const { shutdownCmd: command, stopSignal: signal, cleanupCmd } = this.record.launch;
+    const { shutdownCmd: command, stopSignal: signal, stopsItsChildren, cleanupCmd } = this.record.launch;
     const shell = { cwd: spec.cwd, env: { ...this.env, ...this.run.helperMark } };
     const shutdown = command && (await this.hasSomethingToShutDown()) ? { ...shell, command } : undefined;
     const ending = await terminate(this.run, {
       signal,
+      stopsItsChildren,
       timeout: spec.stopTimeout,
       shutdown,
       force,
