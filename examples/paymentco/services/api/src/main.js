@@ -4,7 +4,8 @@ import { ownAddress, setting } from '@paymentco/settings';
 import Fastify from 'fastify';
 
 const AUTH_URL = setting('AUTH_URL');
-const SEARCH_URL = setting('SEARCH_URL');
+// The API works without search, so it is no need. Its port is injected whether it runs or not.
+const SEARCH_URL = `http://localhost:${setting('PORT_search')}`;
 const PAYMENTS = `
   SELECT id, description, payments.cents, status, fees.cents AS fee, type AS webhook FROM payments
   LEFT JOIN fees ON fees.payment = id LEFT JOIN webhook_events ON webhook_events.payment = id WHERE merchant = $1`;
