@@ -114,6 +114,13 @@ function discard(root: Record<string, unknown>, path: KeyPath): void {
   if (isObject(holder)) delete holder[keys.at(-1) ?? ''];
 }
 
+/** No process can be handed a NUL character. */
+function reportNuls(value: unknown, path: KeyPath, report: Report): void {
+  if (typeof value === 'string' && value.includes('\0'))
+    report(path, `"${path.join('.')}" holds a NUL character.`, 'Remove it.');
+  if (isObject(value)) for (const [key, inner] of Object.entries(value)) reportNuls(inner, [...path, key], report);
+}
+
 /** Checks one file against the schema. Returns what is valid in it, so that later checks can still run. */
 export function checkShape(value: unknown, report: Report): ConfigFile {
   if (value === undefined || value === null) return {};
@@ -122,6 +129,7 @@ export function checkShape(value: unknown, report: Report): ConfigFile {
     return {};
   }
   readQuotedNumbers(value);
+  reportNuls(value, [], report);
   const options = { allErrors: true, verbose: true, allowUnionTypes: true, validateSchema: false, meta: false };
   validator ??= new Ajv(options).compile(schema);
   validator(value);
