@@ -1,4 +1,4 @@
-import type { LogEvent, LogsResult, PlanEvent } from '@port-daddy/client';
+import type { LogEvent, LogsRequest, LogsResult, PlanEvent, ServiceEvent, StartResult } from '@port-daddy/client';
 import type { StackSession } from './stack-session.ts';
 import { Channel } from './terminal/channel.ts';
 import { explainFailure, printEvent } from './views/events.ts';
@@ -25,7 +25,10 @@ export class ForegroundLogs {
       return peek ? peek(event.service, linesOf(event.text.slice(-1000), false).at(-1) ?? '') : this.print(event);
     };
     // Whatever breaks this stream also breaks the start or stop beside it, which reports it.
-    this.current = { abort, done: this.read({ follow: true }, onEvent, abort.signal).catch(() => {}) };
+    this.current = {
+      abort,
+      done: this.read({ follow: true, ...(peek && { session: undefined }) }, onEvent, abort.signal).catch(() => {}),
+    };
   }
 
   /** Ends `follow`, and prints everything up to now. */
@@ -40,24 +43,30 @@ export class ForegroundLogs {
   }
 
   /** Prints lines and changes until nothing runs any more. */
-  untilIdle(signal: AbortSignal): Promise<LogsResult> {
+  untilIdle({ services }: StartResult, signal: AbortSignal): Promise<LogsResult> {
     const errors = new Channel(process.stderr);
+    const known = new Map(
+      services.map(({ name, status, upstream }) => [name, status === 'unhealthy' && upstream ? 'healthy' : status]),
+    );
+    const onChange = (event: ServiceEvent) => {
+      const { service, status, failure, retryInMs } = event;
+      known.set(service, status);
+      printEvent(event, this.channel);
+      if (failure?.hint && retryInMs === undefined)
+        errors.print(...explainFailure({ ...failure, service, output: [] }, errors));
+    };
     const onEvent = (event: LogEvent) => {
-      if (event.type === 'log') return this.print(event);
-      if (event.type === 'service' || event.type === 'notice') printEvent(event, this.channel);
-      if (event.type === 'service' && event.failure?.hint && event.retryInMs === undefined) {
-        errors.print(...explainFailure({ ...event.failure, service: event.service, output: [] }, errors));
-      }
-      return undefined;
+      if (event.type === 'service') onChange(event);
+      if (event.type === 'notice') printEvent(event, this.channel);
+      // What changed while no stream was open.
+      if (event.type === 'caught-up')
+        event.states.filter(({ service, status }) => known.get(service) !== status).forEach(onChange);
+      return event.type === 'log' && this.print(event);
     };
     return this.read({ follow: true, untilIdle: true }, onEvent, signal);
   }
 
-  private read(
-    options: { follow?: boolean; untilIdle?: boolean },
-    onEvent: (event: LogEvent) => unknown,
-    signal?: AbortSignal,
-  ) {
+  private read(options: Partial<LogsRequest>, onEvent: (event: LogEvent) => unknown, signal?: AbortSignal) {
     return this.session.logs(
       { ...options, services: [...this.cursors.keys()], cursors: Object.fromEntries(this.cursors) },
       onEvent,

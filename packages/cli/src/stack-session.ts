@@ -22,9 +22,13 @@ export class StackSession {
     private readonly client: StackClient,
     private readonly request: UpRequest,
     private readonly interrupts: Interrupts,
-    detached: boolean,
+    mode: 'detached' | 'attached' | 'reading',
   ) {
-    this.session = { id: randomUUID(), pid: detached ? undefined : process.pid };
+    this.session = {
+      id: randomUUID(),
+      pid: mode === 'detached' ? undefined : process.pid,
+      readsLogs: mode === 'reading',
+    };
   }
 
   /** Scans first when there is no config. Gives undefined when interrupted. */
@@ -35,6 +39,7 @@ export class StackSession {
       return await up();
     } catch (error) {
       if (errorCode(error) !== 'NO_CONFIG') throw error;
+      await (await import('./commands/scan.ts')).scan(undefined, { quiet: quietScan });
       if (!quietScan) process.stdout.write('\n');
       return up();
     }
@@ -42,7 +47,7 @@ export class StackSession {
 
   logs(request: Omit<LogsRequest, 'cwd'>, onEvent: (event: LogEvent) => unknown, signal?: AbortSignal) {
     const { cwd, config, branch, env } = this.request;
-    return this.client.logs({ cwd, config, branch, env, ...request }, onEvent, signal);
+    return this.client.logs({ cwd, config, branch, env, session: this.session.id, ...request }, onEvent, signal);
   }
 
   /** Stops what no one else holds. One more Ctrl-C meanwhile turns that into SIGKILL. Returns whether it stopped any. */

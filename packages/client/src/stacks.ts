@@ -20,15 +20,12 @@ export class StackClient {
     return this.connection.stream('/stack/down', () => request, onEvent);
   }
 
-  /** After a lost connection it resumes at the next line, and `caught-up` comes only once. */
+  /** After a lost connection it resumes at the next line, and `open` and `caught-up` come again. */
   logs(request: Wire.LogsRequest, onEvent: Listener<Wire.LogEvent>, signal?: AbortSignal): Promise<Wire.LogsResult> {
     const cursors = new Map(Object.entries(request.cursors ?? {}));
-    let caughtUp = false;
     const track = (event: Wire.LogEvent) => {
       if (event.type === 'open') for (const [name, cursor] of Object.entries(event.cursors)) cursors.set(name, cursor);
       if (event.type === 'log') cursors.set(event.service, event.cursor);
-      if (event.type === 'caught-up' && caughtUp) return undefined;
-      caughtUp ||= event.type === 'caught-up';
       return onEvent(event);
     };
     return this.connection.stream(

@@ -25,6 +25,8 @@ export interface Session {
   id: string;
   /** Ties the session to a process: when that dies, the session is released. */
   pid?: number;
+  /** It will read the services' output, so none of that may be rotated away before it has. Needs a pid. */
+  readsLogs?: boolean;
 }
 
 export interface UpRequest extends StackSelection {
@@ -57,6 +59,8 @@ export interface LogsRequest extends StackSelection {
   cursors?: Record<string, number>;
   /** End when none of the services runs or is about to. */
   untilIdle?: boolean;
+  /** The session that reads. */
+  session?: string;
 }
 
 /** Why a service is down. */
@@ -223,8 +227,8 @@ export type LogEvent =
   | { type: 'open'; services: NamedService[]; cursors: Record<string, number> }
   /** Whole lines, each ending in a newline, as the service wrote them. */
   | { type: 'log'; service: string; time: number; text: string; cursor: number }
-  /** Everything that was there at the start has been sent. */
-  | { type: 'caught-up' }
+  /** Everything that was there at the start has been sent. `states` are those that the services were in then. */
+  | { type: 'caught-up'; states: ServiceEvent[] }
   | ServiceEvent
   | NoticeEvent;
 
@@ -233,7 +237,10 @@ export interface StartResult {
   ok: boolean;
   /** The selection and what it needs. */
   services: ServiceReport[];
+  /** The other services that are not running. */
   skipped: string[];
+  /** How many services the config has. */
+  total: number;
   failures: (Failure & { service: string; blocks: string[] })[];
   elapsedMs: number;
   /** How much sooner an eager start would have settled. */

@@ -1,5 +1,6 @@
 import type { Session } from '@port-daddy/client';
 import { identify, isAlive, PortDaddyError } from '@port-daddy/system';
+import { Bookmarks } from './logs/bookmarks.ts';
 import { DETACHED, type Holder, withHolders } from './service/holders.ts';
 import type { Stack } from './stack/stack.ts';
 
@@ -9,6 +10,7 @@ const REMEMBERED = 1000;
 /** Watches the processes behind foreground sessions. Going by process and not by connection survives a daemon restart. */
 export class Sessions {
   private readonly ended = new Set<string>();
+  private readonly readers = new Map<string, { holder: Holder; bookmarks: Bookmarks }>();
   private timer?: NodeJS.Timeout;
 
   constructor(
@@ -20,7 +22,14 @@ export class Sessions {
     if (session?.pid === undefined) return session ?? DETACHED;
     const process = await identify(session.pid);
     if (!process) throw new PortDaddyError(`The session's process ${session.pid} does not exist.`, 'BAD_SESSION', 400);
-    return { id: session.id, process };
+    const holder = { id: session.id, process };
+    if (session.readsLogs && !this.readers.has(holder.id))
+      this.readers.set(holder.id, { holder, bookmarks: new Bookmarks() });
+    return holder;
+  }
+
+  bookmarksOf(id: string | undefined): Bookmarks | undefined {
+    return this.readers.get(id ?? '')?.bookmarks;
   }
 
   /** A Ctrl-C can overtake the start that it cancels. */
@@ -54,12 +63,15 @@ export class Sessions {
     this.timer = undefined;
     const stacks = this.stacks().filter(({ inUse }) => inUse);
     const holders = withHolders(
-      [],
+      Array.from(this.readers.values(), ({ holder }) => holder),
       stacks.flatMap(({ present }) => present.flatMap((service) => service.holders)),
     );
-    if (stacks.length > 0) this.watch();
+    if (stacks.length + this.readers.size > 0) this.watch();
     for (const { id, process } of holders) {
-      if (process && !this.hasEnded(id) && !(await isAlive(process))) await this.onDeath(id);
+      if (!process || (await isAlive(process))) continue;
+      this.bookmarksOf(id)?.clear();
+      this.readers.delete(id);
+      if (!this.hasEnded(id)) await this.onDeath(id);
     }
   }
 }

@@ -59,6 +59,7 @@ export class Supervisor {
     const plan = planStart(config, request);
     const holder = await this.sessions.holderFor(session);
     const stack = this.directory.ofFile(config.file);
+    for (const name of plan.waves.flat()) this.sessions.bookmarksOf(session?.id)?.place(stack.logOf(name).archive);
     const eager = request.eager || config.startup === 'eager';
     const result = await this.start(
       { stack, config, plan, cwd, env, eager, branch: request.branch ?? null, holders: [holder] },
@@ -126,7 +127,12 @@ export class Supervisor {
     emit: (event: Wire.LogEvent) => Promise<void>,
     signal: AbortSignal,
   ): Promise<Wire.LogsResult> {
-    return streamLogs(await this.directory.open(request), request, emit, signal);
+    const view = await this.directory.open(request);
+    const { session, untilIdle } = request;
+    const result = await streamLogs(view, request, emit, signal, this.sessions.bookmarksOf(session));
+    // Nothing runs any more, and the failure should stay in the status after the session has gone.
+    if (session !== undefined && untilIdle && result.failed.length > 0) this.sessions.detach(view.stack, session);
+    return result;
   }
 
   async flushLogs(request: Wire.StackSelection): Promise<{ flushed: string[] }> {

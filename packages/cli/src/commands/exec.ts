@@ -28,7 +28,7 @@ export async function exec(command: string[], options: ExecOptions): Promise<voi
     client,
     { ...target, services: service === undefined ? [] : [service], eager },
     new Interrupts(false),
-    false,
+    'attached',
   );
   const progress = new StartProgress(channel);
   const result = await session.start((event) => progress.onEvent(event), true);

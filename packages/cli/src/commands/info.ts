@@ -38,7 +38,7 @@ export async function info(service: string, options: ProjectOptions): Promise<vo
   };
   const rows = Object.entries(fields).filter(([, value]) => value !== null && value !== undefined && value !== '');
   const lastWords =
-    status === 'down' && lastExit?.output.length
+    report.pid === null && lastExit?.output.length
       ? ['', ...lastExit.output.map((line) => `  ${style.dim('|')} ${line}`)]
       : [];
   print(

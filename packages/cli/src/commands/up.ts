@@ -23,7 +23,7 @@ async function stayAttached(
 ): Promise<void> {
   if (channel.stream.isTTY && result.services.some(({ pid }) => pid !== null))
     channel.print('', channel.style.dim('Ctrl-C stops what this command started.'), '');
-  const ending = await interrupts.during(logs.untilIdle(interrupts.signal));
+  const ending = await interrupts.during(logs.untilIdle(result, interrupts.signal));
   if (!ending || !result.ok) return;
   if (ending.failed.length > 0) process.exitCode = 1;
   const failed = `Down: ${ending.failed.join(', ')}. To see why: pd info ${ending.failed[0]}`;
@@ -35,7 +35,7 @@ export async function up(names: string[], options: UpOptions): Promise<void> {
   const channel = new Channel(options.json ? process.stderr : process.stdout);
   const interrupts = new Interrupts(!detached);
   const request = { ...launchTargetOf(options), ...selectionOf(names, options), eager: options.eager };
-  const session = new StackSession(connect(true), request, interrupts, detached);
+  const session = new StackSession(connect(true), request, interrupts, detached ? 'detached' : 'reading');
   const progress = new StartProgress(channel);
   let logs: ForegroundLogs | undefined;
 

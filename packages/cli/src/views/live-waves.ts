@@ -11,6 +11,9 @@ interface Row {
   note?: { text: string; warning: boolean };
 }
 
+type TaskHandle = Parameters<ListrTask['task']>[1];
+
+const namesOf = (rows: Row[]) => rows.map(({ service }) => service.name).join(', ');
 const isUp = ({ service, event }: Row) =>
   event ? event.status === 'healthy' || event.status === 'completed' : service.kept;
 const hasFailed = ({ event }: Row) => event?.status === 'down' && event.retryInMs === undefined;
@@ -32,10 +35,9 @@ export class LiveWaves {
     const widest = Math.max(...plan.waves.map((wave) => wave.length));
     const fits = plan.services.length + plan.waves.length + widest + 2 <= (channel.stream.rows || 24);
     const waves = plan.waves.map((names, index) =>
-      this.waveTask(
+      this[fits ? 'waveTask' : 'compactWaveTask'](
         `Wave ${index + 1}`,
         names.flatMap((name) => this.rows.get(name) ?? []),
-        fits,
       ),
     );
     const rendererOptions = {
@@ -75,12 +77,16 @@ export class LiveWaves {
     await this.done;
   }
 
-  /** Calls `draw` on every change until the rows have settled. */
-  private follow(rows: Row[], draw: () => void): Promise<void> {
-    return this.changes.until(() => {
-      draw();
+  /** Redraws a task on every change until its rows have settled, and ends it as they did. */
+  private async follow(task: TaskHandle, rows: Row[], draw: () => [title: string, output: string]): Promise<void> {
+    await this.changes.until(() => {
+      const [title, output] = draw();
+      if (task.title !== title) task.title = title;
+      if (output && task.output !== output) task.output = output;
       return this.closed || rows.every(isSettled);
     });
+    if (rows.some(hasFailed)) throw new Error(task.title);
+    if (!rows.every(isUp)) task.skip(task.title);
   }
 
   private describe({ service, event }: Row): string {
@@ -99,45 +105,38 @@ export class LiveWaves {
   private serviceTask(row: Row): ListrTask {
     return {
       title: this.describe(row),
-      task: async (_, task) => {
-        await this.follow([row], () => {
-          const [title, note] = [this.describe(row), this.noteOf(row)];
-          if (task.title !== title) task.title = title;
-          if (note && task.output !== note) task.output = note;
-        });
-        if (hasFailed(row)) throw new Error(task.title);
-        if (!isUp(row)) task.skip(task.title);
+      task: (_, task) => this.follow(task, [row], () => [this.describe(row), this.noteOf(row)]),
+    };
+  }
+
+  private waveTask(label: string, rows: Row[]): ListrTask {
+    return {
+      title: `${label}  ${this.channel.style.dim(namesOf(rows))}`,
+      task: (_, task) => {
+        task.title = label;
+        return task.newListr(
+          rows.map((row) => this.serviceTask(row)),
+          { concurrent: true, exitOnError: false },
+        );
       },
     };
   }
 
-  private waveTask(label: string, rows: Row[], withServices: boolean): ListrTask {
-    const names = (chosen: Row[]) => chosen.map(({ service }) => service.name).join(', ');
-    const heading = `${label}  ${this.channel.style.dim(withServices ? names(rows) : count(rows.length, 'service'))}`;
+  private compactWaveTask(label: string, rows: Row[]): ListrTask {
+    const { style } = this.channel;
     return {
-      title: heading,
-      task: async (_, task) => {
-        if (withServices) {
-          task.title = label;
-          await task
-            .newListr(
-              rows.map((row) => this.serviceTask(row)),
-              { concurrent: true, exitOnError: false },
-            )
-            .run();
-        } else {
-          await this.follow(rows, () => {
-            const [failed, pending] = [rows.filter(hasFailed), rows.filter((row) => !isSettled(row))];
-            const title = `${label}  ${rows.filter(isUp).length} of ${rows.length} up${failed.length > 0 ? this.channel.style.red(`; failed: ${names(failed)}`) : ''}`;
-            const warned = pending.find(({ note }) => note?.warning);
-            const output = `Waiting for ${names(pending)}${warned ? `\n${warned.service.name}: ${this.noteOf(warned)}` : ''}`;
-            if (task.title !== title) task.title = title;
-            if (pending.length > 0 && task.output !== output) task.output = output;
-          });
-        }
-        if (rows.some(hasFailed)) throw new Error(task.title);
-        if (!rows.every(isUp)) task.skip(task.title);
-      },
+      title: `${label}  ${style.dim(count(rows.length, 'service'))}`,
+      task: (_, task) =>
+        this.follow(task, rows, () => {
+          const [failed, pending] = [rows.filter(hasFailed), rows.filter((row) => !isSettled(row))];
+          const warned = pending.find(({ note }) => note?.warning);
+          return [
+            `${label}  ${rows.filter(isUp).length} of ${rows.length} up${failed.length > 0 ? style.red(`; failed: ${namesOf(failed)}`) : ''}`,
+            pending.length > 0
+              ? `Waiting for ${namesOf(pending)}${warned ? `\n${warned.service.name}: ${this.noteOf(warned)}` : ''}`
+              : '',
+          ];
+        }),
     };
   }
 }

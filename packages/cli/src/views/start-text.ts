@@ -37,10 +37,9 @@ export function startHeading(plan: PlanEvent, channel: Channel): string[] {
   return [channel.wrap(`${label} Resolving dependencies for: ${plan.targets.join(', ')}`), ...chains, '', action, ''];
 }
 
-function outcome({ services, skipped, ok, failures }: StartResult, { style }: Channel): string {
+function outcome({ services, skipped, total, ok, failures }: StartResult, { style }: Channel): string {
   const amount = (...statuses: string[]) => services.filter(({ status }) => statuses.includes(status)).length;
-  if (ok && skipped.length > 0)
-    return style.green(`${services.length} of ${services.length + skipped.length} services started.`);
+  if (ok && skipped.length > 0) return style.green(`${total - skipped.length} of ${total} services started.`);
   if (ok)
     return style.green(
       services.length === 1 ? `1 service ${services[0]?.status}.` : `All ${services.length} services healthy.`,

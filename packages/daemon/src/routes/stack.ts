@@ -31,7 +31,15 @@ export function addStackRoutes(app: App, { supervisor, report }: Daemon): void {
   });
 
   app.post('/stack/logs', async (context) => {
-    const fields = { ...selection, follow: flag, since: count, tail: count, cursors: countMap, untilIdle: flag };
+    const fields = {
+      ...selection,
+      follow: flag,
+      since: count,
+      tail: count,
+      cursors: countMap,
+      untilIdle: flag,
+      session: text,
+    };
     const request = await readBody<Wire.LogsRequest>(context, fields, ['cwd']);
     return streamEvents<Wire.LogEvent>(context, (emit, signal) => supervisor.logs(request, emit, signal));
   });

@@ -1,6 +1,7 @@
 import net from 'node:net';
-import { cleanLine, race, sleep } from '@port-daddy/system';
+import { cleanLine, race, sleep, stayAwakeFor } from '@port-daddy/system';
 import type { ServiceLog } from '../logs/service-log.ts';
+import type { Run } from '../run/run.ts';
 import { type CheckResult, HTTP_HEADERS, isHealthyStatus, type Probe, runProbe, urlFor } from './probes.ts';
 
 type OnResult = (result: CheckResult) => void;
@@ -9,6 +10,7 @@ const SLICE_MS = 1000;
 /** A development server can compile for this long on its first request. */
 const FIRST_ANSWER_MS = 30_000;
 const COMMAND_TIMEOUT_MS = 10_000;
+const SETTLING = { firstLookMs: 600, lookEveryMs: 400, mostLooks: 11, idleCpuMs: 10 };
 
 /** wait-on cannot be aborted, so it runs in short slices. Rejects unless the resource comes up within one. */
 async function waitOnSlice(resource: string, interval: number): Promise<void> {
@@ -81,5 +83,21 @@ export async function untilLogMatches(
     }
   } finally {
     unregister();
+  }
+}
+
+/**
+ * The "stays running" check: a second, or up to five while the service is still busy. On a loaded machine, npm alone
+ * can take longer than a second to reach the line that fails.
+ */
+export async function untilSettledDown(run: Run, signal: AbortSignal): Promise<void> {
+  const cpuMs = async () => (await run.members()).reduce((sum, member) => sum + member.cpuMs, 0);
+  await stayAwakeFor(SETTLING.firstLookMs, signal);
+  let before = await cpuMs();
+  for (let look = 0; look < SETTLING.mostLooks; look++) {
+    await stayAwakeFor(SETTLING.lookEveryMs, signal);
+    const now = await cpuMs();
+    if (Math.abs(now - before) <= SETTLING.idleCpuMs) return;
+    before = now;
   }
 }

@@ -24,7 +24,7 @@ export interface Reader {
 }
 
 const MB = 1024 * 1024;
-const LIMITS: ArchiveLimits = { segmentBytes: 4 * MB, keptBytes: 40 * MB, heldBytes: 512 * MB };
+const LIMITS: ArchiveLimits = { segmentBytes: 4 * MB, keptBytes: 40 * MB, heldBytes: 256 * MB };
 const SMALL_READ = 64 * 1024;
 
 /** The timestamped, bounded history of one service's output. A cursor counts bytes since its very first record. */

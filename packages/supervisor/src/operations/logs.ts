@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { LogEvent, LogsRequest, LogsResult, NamedService } from '@port-daddy/client';
 import type { LogArchive } from '../logs/archive.ts';
+import type { Bookmarks } from '../logs/bookmarks.ts';
 import type { LogRecord } from '../logs/records.ts';
 import { namesIn, type StackView } from '../stack/directory.ts';
 import type { Stack, StackEvent } from '../stack/stack.ts';
@@ -57,7 +58,9 @@ function oldest(sources: Iterable<Source>, backlogOnly: boolean): Source | undef
 
 /** Nothing runs, and nothing will without a new command. */
 function isIdle(stack: Stack, names: Iterable<string>): boolean {
-  return stack.named(names).every(({ atRest, wanted, spec }) => atRest && !(wanted && spec.watch.length > 0));
+  return stack
+    .named(names)
+    .every(({ atRest, instance, wanted, spec }) => atRest && !instance && !(wanted && spec.watch.length > 0));
 }
 
 /** Sends logs merged by time. It goes as fast as `emit` lets it, and holds only a little of each log in memory. */
@@ -66,11 +69,13 @@ export async function streamLogs(
   request: LogsRequest,
   emit: (event: LogEvent) => Promise<void>,
   signal: AbortSignal,
+  bookmarks?: Bookmarks,
 ): Promise<LogsResult> {
   const { stack } = view;
   const services = loggedServices(view, request);
   const followsAll = namesIn(view, request) === undefined;
   const sources = new Map(services.map(({ name }) => [name, openSource(stack, name, request)]));
+  const states = stack.named(sources.keys()).map((service) => service.describe());
   // An event waits for the lines that were written before it.
   const pending: { event: StackEvent | LogEvent; source?: Source; after: number }[] = [];
   const unsubscribe = stack.subscribe((event) => {
@@ -101,6 +106,7 @@ export async function streamLogs(
       if (!source || !record) return;
       const { name: service, cursor } = source;
       source.cursor = record.end;
+      bookmarks?.advance(source.archive, record.end);
       if (record.start > cursor) {
         const message = `${Math.ceil((record.start - cursor) / 1024)} KB of its output was dropped before it could be read.`;
         await emit({ type: 'notice', level: 'warning', service, message });
@@ -118,7 +124,7 @@ export async function streamLogs(
       cursors: Object.fromEntries([...sources].map(([name, { cursor }]) => [name, cursor])),
     });
     await pump(true);
-    await emit({ type: 'caught-up' });
+    await emit({ type: 'caught-up', states });
     const hasNews = () =>
       pending.length > 0 || [...sources.values()].some(({ cursor, archive }) => cursor < archive.end);
     const isOver = () => request.untilIdle === true && isIdle(stack, sources.keys());

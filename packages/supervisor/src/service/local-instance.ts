@@ -11,7 +11,7 @@ import {
 } from '@port-daddy/system';
 import { HEALTH_POLICY } from '../health/policy.ts';
 import { type CheckResult, type Probe, runProbe } from '../health/probes.ts';
-import { untilLogMatches, untilProbePasses } from '../health/readiness.ts';
+import { untilLogMatches, untilProbePasses, untilSettledDown } from '../health/readiness.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
 import type { ServiceLog } from '../logs/service-log.ts';
 import type { Run, RunRecord } from '../run/run.ts';
@@ -39,7 +39,7 @@ export interface Surroundings {
 }
 
 /** How long a service without a check must last, so that one that fails at once starts no dependent. */
-const MUST_LAST_MS = { alive: 1000, none: 150 };
+const UNCHECKED_MUST_LAST_MS = 150;
 const DAEMON_POLL_MS = 300;
 const CLEANUP_TIMEOUT_MS = 30_000;
 
@@ -193,7 +193,8 @@ export class LocalInstance implements Instance {
     else if (check?.mode === 'log') {
       onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
       await untilLogMatches(this.around.log, this.record.logStart, check.pattern, signal);
-    } else await stayAwakeFor(MUST_LAST_MS[check?.mode === 'none' ? 'none' : 'alive'], signal);
+    } else if (check?.mode === 'none') await stayAwakeFor(UNCHECKED_MUST_LAST_MS, signal);
+    else await untilSettledDown(this.run, signal);
     if (!this.probe) onResult(await this.check());
     if (await this.run.isRunning()) return undefined;
     // A service whose process died is never healthy, whoever answered.

@@ -1,5 +1,5 @@
 import type { Failure, NoticeEvent, ServiceEvent } from '@port-daddy/client';
-import { race } from '@port-daddy/system';
+import { type Notifier, race } from '@port-daddy/system';
 import type { CheckResult } from '../health/probes.ts';
 import type { ServiceLog } from '../logs/service-log.ts';
 import { Run, type RunTools } from '../run/run.ts';
@@ -28,6 +28,7 @@ export interface Host {
   readonly tools: RunTools;
   readonly root: string;
   readonly runDir: string;
+  readonly activity: Notifier;
   dataDirOf(name: string): string;
   logOf(name: string): ServiceLog;
   save(name: string, record: ServiceRecord, spec?: ServiceSpec): void;
@@ -137,18 +138,22 @@ export class Service {
     this.state = state;
     if (state.phase === 'down') this.lastExit = { ...state.failure, at: Date.now() };
     this.persist();
+    this.host.publish({ ...this.describe(), elapsedMs });
+  }
+
+  describe(): ServiceEvent {
+    const { state } = this;
     const event: ServiceEvent = {
       type: 'service',
       service: this.name,
       status: statusOf(state),
       port: this.spec.port ?? null,
-      elapsedMs,
     };
     if (state.phase === 'down') Object.assign(event, { failure: state.failure, retryInMs: state.retryInMs });
     if (state.phase === 'blocked') event.detail = state.by;
     if (state.phase === 'stopped') event.detail = state.how;
     if (event.status === 'unhealthy') event.detail = this.lastCheck?.detail;
-    this.host.publish(event);
+    return event;
   }
 
   setHealthy(healthy: boolean): void {
@@ -200,6 +205,7 @@ export class Service {
     if (!ending) return undefined;
     this.instance = undefined;
     this.persist();
+    this.host.activity.notify();
     if (ending.survivors.length > 0) this.notify(`Even SIGKILL did not end ${describeProcesses(ending.survivors)}.`);
     return ending;
   }
