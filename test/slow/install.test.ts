@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect } from 'vitest';
+import { REPOSITORY, test } from '../rig/index.ts';
+
+/** Installs globally into the sandbox, and runs a stack with the installed `pd`. */
+async function installAndRun(box, ...source) {
+  const prefix = path.join(box.base, 'prefix');
+  await box.run('npm', ['install', '--global', '--prefix', prefix, '--prefer-offline', ...source]);
+  box.entry = fs.realpathSync(path.join(prefix, 'bin/pd'));
+  expect(box.entry.startsWith(prefix)).toBe(true);
+
+  box.config({
+    db: box.server(),
+    api: box.server({ needs: ['db'], healthPath: '/', watch: 'src' }),
+    jobs: box.puppet({ health: 'true' }),
+  });
+  await box.run(path.join(prefix, 'bin/pd'), ['up', '-d']);
+  expect(await box.statuses()).toEqual({ db: 'healthy', api: 'healthy', jobs: 'healthy' });
+  await box.run(path.join(prefix, 'bin/port-daddy'), ['down']);
+  expect(box.serviceProcesses()).toEqual([]);
+}
+
+/** The checkout's files as they are now, with nothing built or installed. */
+async function copyOfCheckout(box) {
+  const copy = path.join(box.base, 'checkout');
+  const { stdout } = await box.run('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
+    cwd: REPOSITORY,
+  });
+  for (const file of stdout.split('\0').filter((name) => name && fs.existsSync(path.join(REPOSITORY, name)))) {
+    fs.cpSync(path.join(REPOSITORY, file), path.join(copy, file));
+  }
+  return copy;
+}
+
+test('installed from npm pack, pd runs a stack', async ({ box }) => {
+  const copy = await copyOfCheckout(box);
+  await box.run('npm', ['pack', '--prefer-offline', '--pack-destination', box.dir], { cwd: copy });
+  fs.rmSync(copy, { recursive: true });
+  await installAndRun(box, box.path(fs.readdirSync(box.dir).find((file) => file.endsWith('.tgz'))));
+});
+
+test('installed from a git URL, pd runs a stack', async ({ box }) => {
+  const copy = await copyOfCheckout(box);
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    ['commit', '-qm', 'Copy'],
+  ])
+    await box.git('-C', copy, ...args);
+  await installAndRun(box, '--install-links', `git+file://${copy}`);
+});

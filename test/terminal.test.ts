@@ -1,0 +1,67 @@
+import path from 'node:path';
+import stringWidth from 'string-width';
+import { expect } from 'vitest';
+import { eventually, PD, requireBinary, test } from './rig/index.ts';
+
+/** A shell in a tmux server of the test's own. */
+async function openTerminal({ box, skip }, rows = 30) {
+  const program = requireBinary(skip, 'tmux');
+  const tmux = (...args) =>
+    box.run(program, ['-u', '-f', '/dev/null', '-S', path.join(box.base, 'tmux.sock'), ...args], {
+      env: { PS1: '$ ', ENV: undefined, CI: undefined },
+    });
+  await tmux('new-session', '-d', '-x', '80', '-y', `${rows}`, '/bin/sh');
+  const screen = async (...flags) => (await tmux('capture-pane', '-p', '-S', '-', ...flags)).stdout;
+  return {
+    screen,
+    type: (...keys) => tmux('send-keys', ...keys),
+    pd: (args) => tmux('send-keys', `clear; node '${PD}' ${args}; echo "exit $?"`, 'Enter'),
+    shows: (pattern) => eventually(async () => expect(await screen()).toMatch(pattern)),
+    close: () => tmux('kill-server'),
+  };
+}
+
+test('waves are drawn live, logs follow in colour, and closing the terminal stops the stack', async ({ box, skip }) => {
+  box.config({ db: box.puppet(), api: box.server({ needs: ['db'] }) });
+  const terminal = await openTerminal({ box, skip });
+  await terminal.pd('up');
+  const db = await box.puppets.next('db');
+  expect(db.env.FORCE_COLOR).toBe('1');
+  await db.write('\x1b[2J\x1b[31mloading\x1b[0m\n');
+  await terminal.shows(/Wave 1\n.*\[db\] +Starting on port \d+.*\n.*loading\n.*Wave 2 +api/);
+  await db.listen();
+  await terminal.shows(
+    /Wave 1\n.*\[db\] +Health check passed.*\n.*Wave 2\n.*\[api\] +Health check passed[\s\S]*\[db\] +loading[\s\S]*All 2 services healthy/,
+  );
+  expect(await terminal.screen()).not.toContain('Starting on port');
+  expect(await terminal.screen('-e')).toContain('\x1b[31mloading');
+  await terminal.close();
+  await eventually(() => expect(box.serviceProcesses()).toEqual([]));
+});
+
+test('a stack too tall for the terminal gets a line a wave, and the status fits 80 columns', async ({ box, skip }) => {
+  const idle = { cmd: 'sleep 600', healthMode: 'none' };
+  const many = Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`service-${index}`, idle]));
+  box.config({
+    ...many,
+    支払いサービス: idle,
+    'a-service-with-quite-a-long-name': { cmd: 'exit 1' },
+    web: { ...idle, needs: ['a-service-with-quite-a-long-name'] },
+  });
+  const terminal = await openTerminal({ box, skip }, 12);
+  await terminal.pd('up -d');
+  await terminal.shows(/Wave 1 +13 of 14 up; failed: a-service[\s\S]*exit 1/);
+  await terminal.pd('status');
+  await terminal.shows(/Last Check[\s\S]*exit 0/);
+  // Joining wrapped lines brings back any that was too long.
+  const lines = (await terminal.screen('-J'))
+    .split('shop (15 services)')[1]
+    .split('\n')
+    .map((line) => line.trimEnd());
+  expect(Math.max(...lines.map((line) => stringWidth(line)))).toBeLessThanOrEqual(80);
+  const starts = lines
+    .filter((line) => /healthy {2}|Status|DOWN/.test(line))
+    .map((line) => stringWidth(line.split(/healthy|Status|DOWN/)[0]));
+  expect([starts.length, new Set(starts).size]).toEqual([15, 1]);
+  await terminal.close();
+});
