@@ -1,3 +1,4 @@
+export { frameworkGroups } from './frameworks/catalog.ts';
 export type { Evidence, Scan, ScannedService } from './model.ts';
 export { scanRepository } from './scan.ts';
 export { saveUpdate } from './write/save.ts';

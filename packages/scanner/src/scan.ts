@@ -59,7 +59,12 @@ function serverService(server: Server, stack: Stack, nameOf: NameOf): ScannedSer
     image,
     needs: [],
     env: {},
-    notes: [],
+    notes:
+      type.id === 'postgres' && image && /gis|vector|vecto|timescale|paradedb/.test(image)
+        ? [
+            'An installed PostgreSQL is preferred to the image, and may lack its extension. To use the image, set PORTDADDY_RUNTIME to docker in "env".',
+          ]
+        : [],
     evidence: declared || !user ? server.evidence : [{ file: user.file, finding: user.why }],
   };
 }

@@ -14,7 +14,10 @@ function programsOf(repo: Repository, file: string, known: readonly Program[]): 
   const dir = dirname(file);
   const here = known.filter((program) => program.dir === dir);
   const below = known.filter((program) => program.dir !== dir && isWithin(program.dir, dir));
-  if (here.length === 0 && below.length > 0) return [];
+  const inside =
+    known.some((program) => isWithin(dir, program.dir)) &&
+    repo.filesIn(dir, /^(?!Procfile)[^.]+\.(json|txt|toml|sh)$/).length === 0;
+  if (here.length === 0 && (below.length > 0 || inside)) return [];
   const entries = Array.from(
     repo.text(file).matchAll(/^([\w-]+):[ \t]*(\S.*?)[ \t]*$/gm),
     ([, name = '', cmd = '']) => ({ name, cmd }),

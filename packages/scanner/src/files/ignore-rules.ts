@@ -7,6 +7,8 @@ import ignore, { type Ignore } from 'ignore';
 /** The `.gitignore` files that apply in one folder, innermost first. Personal excludes differ by machine, and are left out. */
 export type IgnoreRules = readonly { base: string; rules: Ignore }[];
 
+const newRules = () => ignore({ ignorecase: false, allowRelativePaths: true });
+
 function rulesIn(dir: string): string {
   const file = path.join(dir, '.gitignore');
   try {
@@ -17,7 +19,7 @@ function rulesIn(dir: string): string {
 }
 
 export function withRulesOf(dir: string, outer: IgnoreRules): IgnoreRules {
-  const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(rulesIn(dir));
+  const rules = newRules().add(rulesIn(dir));
   return [{ base: dir.endsWith('/') ? dir : `${dir}/`, rules }, ...outer];
 }
 
@@ -28,6 +30,15 @@ export function isIgnored(target: string, applying: IgnoreRules): boolean {
     if (ignored || unignored) return ignored;
   }
   return false;
+}
+
+/** A nested file can take back a folder that an outer one ignores, and the outer one must then not hide its content. */
+export function entering(dir: string, applying: IgnoreRules): IgnoreRules {
+  return applying.map(({ base, rules }, index) => {
+    const folder = `${dir.slice(base.length)}/`;
+    if (index === 0 || !rules.ignores(folder)) return { base, rules };
+    return { base, rules: newRules().add(rules).add(`!/${folder.replace(/[*?[\\]/g, '\\$&')}`) };
+  });
 }
 
 /** The rules from above the scanned folder. Whoever scans an ignored folder wants to see into it. */

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { compareText, errorCode, readIfPresent } from '@port-daddy/system';
 import fastGlob from 'fast-glob';
 import { oneOf } from './data.ts';
-import { type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './ignore-rules.ts';
+import { entering, type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './ignore-rules.ts';
 import { dirname } from './paths.ts';
 import { skipReason } from './skipped-folders.ts';
 
@@ -50,7 +50,7 @@ export function walk(root: string): Tree {
       return [];
     }
     if (dir !== '.' && isLinkedWorktree(absolute, entries)) return skip(dir, 'another git worktree') ?? [];
-    let rules = dir === '.' ? rulesAbove(root) : (tree.folders.get(dirname(dir))?.rules ?? []);
+    let rules = dir === '.' ? rulesAbove(root) : entering(absolute, tree.folders.get(dirname(dir))?.rules ?? []);
     if (entries.some(({ name }) => name === '.gitignore')) rules = withRulesOf(absolute, rules);
     const folder: Folder = { files: [], folders: [], rules };
     tree.folders.set(dir, folder);

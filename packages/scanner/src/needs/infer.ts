@@ -59,7 +59,7 @@ export function inferStack(
     new ServerNeeds({ stack, servers, compose }, program, settings).infer();
   }
 
-  const programs = found.filter((program) => isSafeTask(stack, program));
+  const programs = found.filter((program) => isSafeTask(stack, program, settingsOf.get(program)));
   const calls = new ProgramNeeds(stack, programs, containers);
   // Front ends go first: where two programs name each other, it is the front end that calls.
   const callers = programs

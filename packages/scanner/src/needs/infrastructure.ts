@@ -42,7 +42,7 @@ export const infrastructure: readonly Infrastructure[] = [
     key: /POSTGRES|(^|_)PG(_|HOST|$)/,
     port: 5432,
     variables: words(
-      'DATABASE_URL POSTGRES_URL POSTGRESQL_URL PG_URL DB_URL POSTGRES_URI DATABASE_URI DIRECT_URL DIRECT_DATABASE_URL SQLALCHEMY_DATABASE_URI',
+      'DATABASE_URL POSTGRES_URL POSTGRESQL_URL PG_URL DB_URL POSTGRES_URI DATABASE_URI DB_URI DIRECT_URL DIRECT_DATABASE_URL SQLALCHEMY_DATABASE_URI',
     ),
     packages:
       words(`pg postgres pg-promise slonik @vercel/postgres @neondatabase/serverless @prisma/adapter-pg @mikro-orm/postgresql

@@ -156,9 +156,12 @@ export class ServerNeeds {
       ];
       wireToServer(stack, program, server, { key: variable, variable, value: '', file }, { form, host: '' }, siblings);
     };
+    const schema = program.uses.get(type.id);
+    if (schema?.endsWith('.prisma')) for (const name of settings.inPrismaSchema(schema)) set(name, schema, 'url');
     for (const { key, file, value, variable } of settings.all)
       if (variable && !value && type.variables.includes(key)) set(key, file, 'url');
-    if (stack.isWired(program, server)) return;
+    // A migration may read a variable of its own, and must not be left to find it in a personal .env.
+    if (stack.isWired(program, server) && !program.task) return;
     const customs = customarySettings(program.framework.id, type.id);
     const address = customs[0] && addressOf(customs[0], customs);
     if (customs[0] && address) wireToServer(stack, program, server, customs[0], address, customs);
@@ -175,6 +178,16 @@ export class ServerNeeds {
     const [customary] = type.variables;
     if (stack.isWired(program, server) || !customary || settings.reader(`PORT_${type.id}`)) return;
     set(customary, '', 'url');
+    // Most PostgreSQL drivers fall back on these.
+    if (type.id === 'postgres') {
+      const libpq = ['PGHOST', 'PGPORT', 'PGUSER', 'PGPASSWORD', 'PGDATABASE'].map((key) => ({
+        key,
+        variable: key,
+        value: '',
+        file: '',
+      }));
+      if (libpq[0]) wireToServer(stack, program, server, libpq[0], { form: 'host', host: '' }, libpq);
+    }
     program.notes.push(`No variable for ${type.id} was found, so ${customary} is a guess.`);
   }
 }

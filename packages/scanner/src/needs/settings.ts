@@ -1,3 +1,4 @@
+import { captures } from '../files/data.ts';
 import { join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
@@ -85,6 +86,10 @@ export class ProgramSettings {
     const above = firstOfEach([...upward(dir).slice(1), ...program.libraries].flatMap(envIn));
     this.shared = above.filter(({ key }) => !taken.has(key));
     this.all = [...this.own, ...this.shared];
+  }
+
+  inPrismaSchema(file: string): string[] {
+    return captures(this.repo.text(file), /^\s*(?:url|directUrl) *= *env\("(\w+)"\)/gm);
   }
 
   /** The file of the program that mentions a variable. */

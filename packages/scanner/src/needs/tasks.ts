@@ -1,6 +1,7 @@
 import { markedBy } from '../frameworks/framework.ts';
 import type { Program } from '../model.ts';
 import { EMBEDDED_DATABASE, infrastructure } from './infrastructure.ts';
+import type { ProgramSettings } from './settings.ts';
 import { isServer, type Stack } from './stack.ts';
 
 const DATABASES = infrastructure.filter(({ family, id }) => family || id === 'mongodb');
@@ -13,11 +14,18 @@ function databasesOf(stack: Stack, program: Program) {
 }
 
 /** A migration must reach the stack's own database or an embedded one, and never what a personal `.env` names. */
-export function isSafeTask(stack: Stack, task: Program): boolean {
+export function isSafeTask(stack: Stack, task: Program, settings?: ProgramSettings): boolean {
   if (!task.onlyIfWired) return true;
   const databases = databasesOf(stack, task);
   if (databases.length > 0) return !task.notes.some((note) => note.includes('is a guess'));
   const names = [...task.dependencies.keys()];
+  // libSQL opens a file or a hosted database, as its URL says.
+  const variables = [...(settings?.mentioned().keys() ?? [])];
+  if (
+    names.some((name) => name.includes('libsql')) &&
+    variables.some((name) => /TURSO|(DATABASE|DB|SQL)_(URL|AUTH)/.test(name))
+  )
+    return false;
   return (
     (task.uses.has('sqlite') || Boolean(markedBy(EMBEDDED_DATABASE, names))) &&
     !DATABASES.some((type) => markedBy(type, names))

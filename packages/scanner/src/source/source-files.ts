@@ -9,7 +9,7 @@ const MOST_FOLDERS = 150;
 const NOT_PRODUCT = /(\.(test|spec|stories|d|min|pb)\.\w+|_(test|pb2\w*)\.\w+|\/(test_[^/]+|conftest\.py))$/;
 const NOT_SERVICE_CODE = /^(public|static|assets|wwwroot|migrations|locales?|i18n|scripts|docs)$/i;
 const STARTS_UP =
-  /^(main|index|server|app|application|program|startup|bootstrap|run|wsgi|asgi|__main__)\.|Application\./i;
+  /^(main|index|server|app|application|program|startup|bootstrap|run|wsgi|asgi|celery|worker|__main__)\.|Application\./i;
 
 export const CONFIGURES = /(^|[/._-])(config(uration)?|env(ironment)?|settings|constants|db|database)([/._-]|$)/i;
 

@@ -26,17 +26,18 @@ export function extend(file: string, bytes: Uint8Array, config: Table, changes: 
     if (result !== undefined) text = result;
     return result !== undefined;
   };
-  const refuse = (where: string[]) =>
-    new PortDaddyError(
-      `Cannot add to "${where.join('.')}" in ${path.basename(file)}, because it is an alias or not a collection. Write it out there, or run: pd scan --force`,
+  const entries = changes.added.map((service) => [service.name, entryOf(service)] as const);
+  const isAdded =
+    'services' in config
+      ? entries.every(([key, value]) => add({ path: ['services'], key, value }))
+      : add({ path: [], key: 'services', value: Object.fromEntries(entries) });
+  if (!isAdded) {
+    throw new PortDaddyError(
+      `Cannot add to "services" in ${path.basename(file)}, because it is not a plain set of services. Correct it, or start over with: pd scan --force`,
       'BAD_CONFIG',
       422,
     );
-  if (!('services' in config) && !add({ path: [], key: 'services', value: format === 'json' ? {} : null }))
-    throw refuse(['services']);
-  if (format === 'yaml' && !('services' in config)) text = text.replace(/^services: null$/m, 'services:');
-  for (const service of changes.added)
-    if (!add({ path: ['services'], key: service.name, value: entryOf(service) })) throw refuse(['services']);
+  }
   changes.links = changes.links.filter(({ service, needs, env }) => {
     const entry = ['services', service];
     const inherited = table(at(config, ...entry));

@@ -4,7 +4,8 @@ import type { Repository } from '../../files/repository.ts';
 import { devServers } from '../../frameworks/dev-servers.ts';
 import { detect } from '../../frameworks/framework.ts';
 import type { Program } from '../../model.ts';
-import { TOOL_NAME } from '../program.ts';
+import { findInSource } from '../../source/source-files.ts';
+import { TOOL_NAME, WORKER_NAME } from '../program.ts';
 import { devServerFor } from './dev-server.ts';
 import { isMigrationPackage, migrationTask } from './migrations.ts';
 import { nxProgram } from './nx.ts';
@@ -16,6 +17,9 @@ import { type Context, devServerProgram, mainProgram, runsFile, stepProgram } fr
 const MAIN_SCRIPTS = ['dev', 'start:dev', 'dev:start', 'develop', 'serve', 'dev:server', 'start', 'server', 'docs:dev'];
 const WORKER_SCRIPT = /^(?:(?:dev|start)[:-])?(worker|consumer|scheduler|queue|jobs)s?(?:[:-](?:dev|start))?$/;
 const RUNS_IN_A_HOST = /^(electron|electron-vite|@types\/vscode|wxt|plasmo|@crxjs\/vite-plugin)$/;
+const AMONG_SERVICES = /(^|\/)(apps|services|workers|jobs)\//;
+const KEEPS_RUNNING =
+  /setInterval\(|while \(true|for \(;;|for await|\.(subscribe|consume|process|schedule|login|work)\(|new (Worker|Cron\w*)\(/;
 
 function roleOf({ script, words }: Step, main: string): string {
   const named = script === main ? (words.findLast((word) => /\.[cm]?[jt]s$/.test(word)) ?? words[0] ?? '') : script;
@@ -64,14 +68,16 @@ function mainPrograms(context: Context, found: NodePackage): Program[] {
   const { packages } = context;
   const library = packages.looksLikeLibrary(found);
   const root = packages.isWorkspaceRoot(found);
-  const isService = ({ port, framework }: Program) => {
+  const isService = (program: Program) => {
+    const { port, framework } = program;
     if (root && framework.id === 'node') return port !== 'none' && port !== 'unknown';
-    if (port !== 'none') return !('bin' in found.manifest) || framework.id !== 'node';
+    const isTool = 'bin' in found.manifest;
+    if (port !== 'none') return !isTool || framework.id !== 'node';
+    if (root || isTool || TOOL_NAME.test(basename(found.dir))) return false;
+    if (WORKER_NAME.test(basename(found.dir)) || AMONG_SERVICES.test(found.dir)) return true;
+    const { repo } = context;
     return (
-      !root &&
-      !TOOL_NAME.test(basename(found.dir)) &&
-      (!library ||
-        (!('bin' in found.manifest) && /worker|consumer|scheduler|cron|jobs|(^|\/)(apps|services)\//.test(found.dir)))
+      !library && Boolean(repo.first(found.dir, 'Dockerfile') ?? findInSource(repo, program.sources(), KEEPS_RUNNING))
     );
   };
   // A workspace root's `start` mostly serves what its members have built.

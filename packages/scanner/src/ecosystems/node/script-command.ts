@@ -35,7 +35,7 @@ export function scriptCommand(launch: Launch, server?: DevServer): Command {
   const assigned = [step.text, found.scripts[script]].map((text) => text?.match(PORT_ASSIGNMENT)?.[0]).find(Boolean);
   const usualPorts = [flag?.match(/\d+(?=\}?$)/)?.[0], assigned].filter(Boolean).map(Number);
   const result = (cmd: string, runs: string, env = {}): Command => {
-    const partial = runs !== script && !shared && (found.scripts[script]?.match(/&|concurrently|run-[aps]/) ?? false);
+    const partial = runs !== script && !shared && !/^\w+ (run )?[\w:-]+$/.test(found.scripts[script] ?? '');
     const notes = partial
       ? [`Runs only "${runs}", because "${script}" cannot pass it a port. Add the rest of "${script}" if it is needed.`]
       : [];
@@ -62,7 +62,7 @@ export function scriptCommand(launch: Launch, server?: DevServer): Command {
   if (flag) return rewrite(step.text.replace(PORT_FLAG, '${PORT}'));
   if (server?.portFlag && !server.readsPort) return rewrite(`${step.text} ${server.portFlag}`);
   if (PORT_ASSIGNMENT.test(step.text)) return rewrite(step.text.replace(PORT_ASSIGNMENT, '${PORT}'));
-  if (assigned && step.script === script)
+  if (assigned && !shared)
     return result(runShell(manager, found.scripts[script]?.replace(PORT_ASSIGNMENT, '${PORT}') ?? ''), script);
   return unchanged();
 }

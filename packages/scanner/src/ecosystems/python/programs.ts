@@ -43,7 +43,7 @@ function findApp(
   id: string,
 ): { file: string; name: string; factory?: boolean } | undefined {
   const type = `(?:\\w+\\.)?${APP_CLASSES[id]}`;
-  const maker = id === 'celery' ? '\\w*celery\\w*' : '(?:create|make|get|build|init)_\\w*app\\w*';
+  const maker = id === 'celery' ? '\\w*celery\\w*' : '(?:create|make|get|build|init)_\\w*app(?:lication)?';
   if (!findInSource(repo, files, new RegExp(`\\b${type}[()]`))) return undefined;
   const made = findInSource(repo, files, new RegExp(`^(\\w+)(?: *: *\\w+)? *= *(?:${type}|${maker})\\(`, 'm'));
   if (made) return { file: made.file, name: made.match[1] ?? 'app' };
