@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compile } from 'json-schema-to-typescript';
+import { frameworksPage } from './frameworks-page.mjs';
 import { presetsPage } from './presets-page.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -24,6 +25,7 @@ async function configTypes(file) {
 const generators = {
   '.portdaddyrc.schema.json': () => schemaText,
   'packages/config/src/config-file.ts': configTypes,
+  'docs/frameworks.md': async (file) => formatted(file, await frameworksPage(file)),
   'docs/presets.md': async (file) => formatted(file, await presetsPage(file)),
 };
 

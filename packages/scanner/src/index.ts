@@ -1,4 +1,3 @@
-export { frameworkGroups } from './frameworks/catalog.ts';
 export type { Evidence, Scan, ScannedService } from './model.ts';
 export { scanRepository } from './scan.ts';
 export { saveUpdate } from './write/save.ts';

@@ -40,6 +40,8 @@ export interface Program {
   task?: boolean;
   /** A task that could reach a real database, unless its connection is wired to a local one. */
   onlyIfWired?: boolean;
+  /** One of its variables is a guess, which it may not read. */
+  guessed?: boolean;
   /** What it depends on at run time, itself or through the repository's libraries, and the manifest that says so. */
   dependencies: Map<string, string>;
   /** The folders of those libraries. */

@@ -37,7 +37,12 @@ export function entering(dir: string, applying: IgnoreRules): IgnoreRules {
   return applying.map(({ base, rules }, index) => {
     const folder = `${dir.slice(base.length)}/`;
     if (index === 0 || !rules.ignores(folder)) return { base, rules };
-    return { base, rules: newRules().add(rules).add(`!/${folder.replace(/[*?[\\]/g, '\\$&')}`) };
+    return {
+      base,
+      rules: newRules()
+        .add(rules)
+        .add(`!/${folder.replace(/[*?[\\]/g, '\\$&')}`),
+    };
   });
 }
 

@@ -55,19 +55,19 @@ export class Repository {
   /** Includes files that git ignores. */
   entriesIn(dir: string, name: RegExp): string[] {
     const names = this.tree.folders.get(dir)?.files.filter((file) => name.test(file)) ?? [];
-    return names.sort(compareText).map((file) => (dir === '.' ? file : `${dir}/${file}`));
+    return names.sort().map((file) => (dir === '.' ? file : `${dir}/${file}`));
   }
 
   filesIn(dir: string, name: RegExp): string[] {
     return this.entriesIn(dir, name).filter((file) => !this.isIgnored(file));
   }
 
-  isIgnored(file: string): boolean {
+  private isIgnored(file: string): boolean {
     return isIgnored(path.join(this.root, file), this.tree.folders.get(dirname(file))?.rules ?? []);
   }
 
   has(file: string): boolean {
-    return (this.tree.folders.get(dirname(file))?.files.includes(basename(file)) ?? false) && !this.isIgnored(file);
+    return this.isListed(file) && !this.isIgnored(file);
   }
 
   /** The first of these files that a folder has. */
@@ -84,11 +84,12 @@ export class Repository {
     return undefined;
   }
 
-  /** A file's text with `\n` line ends, or nothing. */
-  text(file: string | undefined): string {
-    if (file === undefined || !this.tree.folders.get(dirname(file))?.files.includes(basename(file))) return '';
+  /** A file's text with `\n` line ends. One that git ignores differs by machine, and so counts as empty. */
+  text(file: string | undefined, { evenIfIgnored = false } = {}): string {
+    if (file === undefined) return '';
     let content = this.texts.get(file);
     if (content === undefined) {
+      if (!this.isListed(file) || (!evenIfIgnored && this.isIgnored(file))) return '';
       content = this.read(file).replace(/\r\n?/g, '\n');
       this.texts.set(file, content);
     }
@@ -110,6 +111,10 @@ export class Repository {
   /** One value for each document of the file. */
   yaml(file: string | undefined): Table[] {
     return list(this.parse(file, 'YAML')).map(table);
+  }
+
+  private isListed(file: string): boolean {
+    return this.tree.folders.get(dirname(file))?.files.includes(basename(file)) ?? false;
   }
 
   private parse(file: string | undefined, format: keyof typeof formats): unknown {

@@ -21,7 +21,7 @@ export function interpolate(value: string, lookup: (name: string) => string | un
 export function envFileSettings(repo: Repository, file: string): Setting[] {
   const secret = !EXAMPLE.test(file.split('/').at(-1) ?? '');
   const known = new Map<string, string>();
-  for (const [key, value] of Object.entries(parse(repo.text(file)))) {
+  for (const [key, value] of Object.entries(parse(repo.text(file, { evenIfIgnored: !secret })))) {
     if (isVariableName(key)) known.set(key, interpolate(value, (name) => known.get(name)).trim());
   }
   return [...known].map(([key, value]) => ({ key, value, file, variable: key, secret }));

@@ -197,6 +197,18 @@ test('a program that reads the PORT_ variable of another needs it', async () => 
   expect(services.api.needs).toEqual(['fraud-check']);
 });
 
+test('a variable with no example is wired by its name, also when a library reads it', async () => {
+  const { api } = await servicesIn({
+    ...express('api', 'settings'),
+    'api/server.js': 'app.listen(address); process.env.ORDERS_URL; process.env.WEB_URL;',
+    'settings/package.json': { name: 'settings' },
+    'settings/index.js': 'export const address = process.env.PORT;',
+    ...express('orders'),
+    ...vite('web'),
+  });
+  expect([api.needs, api.env, api.notes]).toEqual([['orders'], { ORDERS_URL: '${URL_orders}' }, []]);
+});
+
 describe('a migration', () => {
   const withScript = (migrate, packages, source = '') => ({
     ...express('api', packages, source),

@@ -65,14 +65,16 @@ export function inferStack(
   const callers = programs
     .filter(({ task }) => !task)
     .sort((a, b) => Number(a.framework.type === 'server') - Number(b.framework.type === 'server'));
-  for (const surest of [true, false]) {
+  const passes = [
+    (program: Program, settings: ProgramSettings) => calls.infer(program, settings, true),
+    (program: Program, settings: ProgramSettings) => calls.infer(program, settings, false),
+    (program: Program, settings: ProgramSettings) => calls.inferFromNames(program, settings),
+  ];
+  for (const pass of passes) {
     for (const program of callers) {
       const settings = settingsOf.get(program);
-      if (settings) calls.infer(program, settings, surest);
+      if (settings) pass(program, settings);
     }
-  }
-  for (const program of callers) {
-    for (const file of program.sources().slice(0, 3)) calls.inferFromPortVariables(program, repo.text(file), file);
   }
   for (const task of programs.filter((program) => program.task)) needTask(stack, task, programs);
   separateFixedPorts(programs);

@@ -1,4 +1,3 @@
-import { variableSuffix } from '@port-daddy/config';
 import type { Program, Setting } from '../model.ts';
 import { type Address, addressOf, companion, FOR_TESTS, isLocal, upperKey } from './address.ts';
 import type { ComposeService } from './compose-files.ts';
@@ -51,11 +50,23 @@ export class ProgramNeeds {
     }
   }
 
-  /** Programs that are written for Port Daddy name the services that they call. */
-  inferFromPortVariables(program: Program, source: string, file: string): void {
-    for (const [, suffix = ''] of source.matchAll(/\bPORT_([a-z]\w*)/g)) {
-      const target = programNamed(variableSuffix(suffix), this.listening, true);
-      if (target && target.framework.type !== 'browser') this.stack.need(program, target, file, `reads PORT_${suffix}`);
+  /** A variable with no example value can still name a service: `ORDERS_URL`, or Port Daddy's own `PORT_orders`. */
+  inferFromNames(program: Program, settings: ProgramSettings): void {
+    const unset = settings.own.filter(({ value }) => !value).map(({ key, file }) => [key, file] as const);
+    for (const [name, file] of [...unset, ...settings.mentioned('start-up')]) {
+      const injected = name.match(/^PORT_([a-z]\w*)$/)?.[1];
+      // Authentication libraries call an application's own address AUTH_URL.
+      const isOwn = program.framework.type === 'fullstack' && name.endsWith('AUTH_URL');
+      if (
+        !injected &&
+        (!name.endsWith('_URL') || isOwn || settings.all.some(({ key, value }) => key === name && value))
+      )
+        continue;
+      const target = programNamed(injected ?? name.replace(DECORATION, ''), this.listening, true);
+      if (!target || target === program || target.framework.type === 'browser') continue;
+      if (!injected && target.framework.type !== 'server' && !CALLED.test(name)) continue;
+      this.stack.need(program, target, file, `reads ${name}`);
+      if (!injected) this.stack.wire(program, name, target, (refer) => refer(target, 'URL'));
     }
   }
 

@@ -2,7 +2,6 @@ import { markedBy } from '../frameworks/framework.ts';
 import type { Program, Setting } from '../model.ts';
 import { type Address, addressOf, FOR_TESTS, isLocal, upperKey } from './address.ts';
 import type { ComposeService } from './compose-files.ts';
-import { customarySettings } from './customary-settings.ts';
 import {
   EMBEDDED_DATABASE,
   type Infrastructure,
@@ -14,6 +13,7 @@ import { wireToServer } from './server-wiring.ts';
 import type { Server, Servers } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 import { isServer, type Stack } from './stack.ts';
+import { wireByName } from './wiring-by-name.ts';
 
 const ANY_DATABASE = /(^|_)(DB|DATABASE|DATASOURCE|SQL)(_|$)|^CONNECTION_STRINGS/;
 
@@ -60,7 +60,7 @@ export class ServerNeeds {
       const needed = server && stack.needsOf(program).includes(server) ? server : this.needed(type);
       if (needed) wireToServer(stack, program, needed, setting, address, settings.all);
     }
-    for (const server of stack.needsOf(program).filter(isServer)) this.wireByName(server);
+    for (const server of stack.needsOf(program).filter(isServer)) wireByName(stack, program, server, settings);
   }
 
   private needed(type: Infrastructure): Server | undefined {
@@ -142,52 +142,5 @@ export class ServerNeeds {
       type.family &&
       (this.program.uses.has('sqlite') || markedBy(EMBEDDED_DATABASE, [...this.program.dependencies.keys()]));
     return rivals.length === 0 && !embedded;
-  }
-
-  /** Wires the variables that have no example value, by their customary names. */
-  private wireByName(server: Server): void {
-    const { stack } = this.around;
-    const { program, settings } = this;
-    const { type } = server;
-    const set = (variable: string, file: string, form: Address['form']) => {
-      const siblings = [
-        ...settings.all,
-        ...[...settings.mentioned().keys()].map((key) => ({ key, variable: key, value: '', file })),
-      ];
-      wireToServer(stack, program, server, { key: variable, variable, value: '', file }, { form, host: '' }, siblings);
-    };
-    const schema = program.uses.get(type.id);
-    if (schema?.endsWith('.prisma')) for (const name of settings.inPrismaSchema(schema)) set(name, schema, 'url');
-    for (const { key, file, value, variable } of settings.all)
-      if (variable && !value && type.variables.includes(key)) set(key, file, 'url');
-    // A migration may read a variable of its own, and must not be left to find it in a personal .env.
-    if (stack.isWired(program, server) && !program.task) return;
-    const customs = customarySettings(program.framework.id, type.id);
-    const address = customs[0] && addressOf(customs[0], customs);
-    if (customs[0] && address) wireToServer(stack, program, server, customs[0], address, customs);
-    const isUrl = (name: string) =>
-      type.variables.some((variable) => `_${name}`.endsWith(`_${variable}`)) ||
-      (type.id === 'mongodb' && name === 'DATABASE_URL');
-    for (const [name, file] of address ? [] : settings.mentioned()) {
-      if (isUrl(name) && !FOR_TESTS.test(name) && !/DEFAULT/.test(name)) set(name, file, 'url');
-      else if (FOR_TESTS.test(name) || !(type.key.test(name) || (type.family && /^(DB|DATABASE)_/.test(name))))
-        continue;
-      else if (/HOST$/.test(name)) set(name, file, 'host');
-      else if (/_ADDR(ESS)?$/.test(name)) set(name, file, 'host:port');
-    }
-    const [customary] = type.variables;
-    if (stack.isWired(program, server) || !customary || settings.reader(`PORT_${type.id}`)) return;
-    set(customary, '', 'url');
-    // Most PostgreSQL drivers fall back on these.
-    if (type.id === 'postgres') {
-      const libpq = ['PGHOST', 'PGPORT', 'PGUSER', 'PGPASSWORD', 'PGDATABASE'].map((key) => ({
-        key,
-        variable: key,
-        value: '',
-        file: '',
-      }));
-      if (libpq[0]) wireToServer(stack, program, server, libpq[0], { form: 'host', host: '' }, libpq);
-    }
-    program.notes.push(`No variable for ${type.id} was found, so ${customary} is a guess.`);
   }
 }

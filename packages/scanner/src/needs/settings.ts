@@ -2,7 +2,7 @@ import { captures } from '../files/data.ts';
 import { join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
-import { CONFIGURES, code, sourceFiles } from '../source/source-files.ts';
+import { CONFIGURES, code, libraryFiles } from '../source/source-files.ts';
 import type { ComposeService } from './compose-files.ts';
 import { envSettingsIn, firstOfEach } from './env-examples.ts';
 
@@ -54,6 +54,9 @@ function proxies(repo: Repository, dir: string): Setting[] {
   ];
 }
 
+/** Most variables are read at start-up, and searching there spares reading the rest. */
+export type Reach = 'start-up' | 'everywhere';
+
 /** All that a repository says about one program's surroundings. */
 export class ProgramSettings {
   /** Those that are surely its own. */
@@ -61,7 +64,8 @@ export class ProgramSettings {
   /** Those of env files above it, which serve other programs too. */
   readonly shared: Setting[];
   readonly all: Setting[];
-  private names?: Map<string, string>;
+  private readonly startUp: string[];
+  private readonly words = new Map<Reach, Map<string, string>>();
 
   constructor(
     private readonly repo: Repository,
@@ -70,7 +74,7 @@ export class ProgramSettings {
     envIn: (dir: string) => Setting[] = (dir) => envSettingsIn(repo, dir),
   ) {
     const { dir } = program;
-    const startUp = program
+    this.startUp = program
       .sources()
       .slice(0, 40)
       .filter((file, index) => index < 3 || CONFIGURES.test(file.slice(dir.length - 1)));
@@ -80,7 +84,7 @@ export class ProgramSettings {
       ...envIn(dir),
       ...program.settings,
       ...proxies(repo, dir),
-      ...defaultsInSource(repo, startUp),
+      ...defaultsInSource(repo, this.startUp),
     ]);
     const taken = new Set(this.own.filter(({ value }) => value).map(({ key }) => key));
     const above = firstOfEach([...upward(dir).slice(1), ...program.libraries].flatMap(envIn));
@@ -92,26 +96,25 @@ export class ProgramSettings {
     return captures(this.repo.text(file), /^\s*(?:url|directUrl) *= *env\("(\w+)"\)/gm);
   }
 
-  /** The file of the program that mentions a variable. */
-  reader(variable: string): string | undefined {
-    return this.mentioned().get(variable);
+  mentions(variable: string): boolean {
+    return this.mentioned('start-up').has(variable) || this.mentioned('everywhere').has(variable);
   }
 
   reads({ key }: Setting): boolean {
-    return this.reader(key) !== undefined || (PUBLIC_PREFIXES[this.program.framework.id]?.test(key) ?? false);
+    return PUBLIC_PREFIXES[this.program.framework.id]?.test(key) || this.mentions(key);
   }
 
   /** Every word of its source that is spelt like a variable, with the first file that has it. */
-  mentioned(): Map<string, string> {
-    if (this.names) return this.names;
+  mentioned(reach: Reach): Map<string, string> {
+    const known = this.words.get(reach);
+    if (known) return known;
     const { repo, program } = this;
-    const extension = /\.([cm]?[jt]s|py|rb|go|rs|prisma)$/;
-    const inLibraries = program.libraries.flatMap((dir) => sourceFiles(repo, dir, extension).slice(0, 12));
-    const files = [...program.sources(), ...program.uses.values(), ...inLibraries];
+    const [own, perLibrary] = reach === 'start-up' ? [this.startUp, 3] : [program.sources(), 12];
+    const files = [...own, ...program.uses.values(), ...libraryFiles(repo, program.libraries, perLibrary)];
     const words = files.flatMap((file) =>
       (repo.text(file).match(/\b[A-Z]{2,}[A-Z0-9]*_\w+|\bPG[A-Z]+/g) ?? []).map((word) => [word, file] as const),
     );
-    this.names = new Map(words.reverse());
-    return this.names;
+    this.words.set(reach, new Map(words.reverse()));
+    return this.mentioned(reach);
   }
 }

@@ -17,10 +17,10 @@ function databasesOf(stack: Stack, program: Program) {
 export function isSafeTask(stack: Stack, task: Program, settings?: ProgramSettings): boolean {
   if (!task.onlyIfWired) return true;
   const databases = databasesOf(stack, task);
-  if (databases.length > 0) return !task.notes.some((note) => note.includes('is a guess'));
+  if (databases.length > 0) return !task.guessed;
   const names = [...task.dependencies.keys()];
   // libSQL opens a file or a hosted database, as its URL says.
-  const variables = [...(settings?.mentioned().keys() ?? [])];
+  const variables = [...(settings?.mentioned('everywhere').keys() ?? [])];
   if (
     names.some((name) => name.includes('libsql')) &&
     variables.some((name) => /TURSO|(DATABASE|DB|SQL)_(URL|AUTH)/.test(name))

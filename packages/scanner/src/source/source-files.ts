@@ -1,4 +1,3 @@
-import { compareText } from '@port-daddy/system';
 import { reachable, unique } from '../files/data.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
@@ -6,7 +5,7 @@ import type { Repository } from '../files/repository.ts';
 /** Start-up code sits near the top of a package, so a large one is not read whole. */
 const MOST_FILES = 200;
 const MOST_FOLDERS = 150;
-const NOT_PRODUCT = /(\.(test|spec|stories|d|min|pb)\.\w+|_(test|pb2\w*)\.\w+|\/(test_[^/]+|conftest\.py))$/;
+const NOT_PRODUCT = /(\.(test|spec|stories|d|min|pb)\.\w+|_(test|pb2\w*)\.\w+|^(test_.+|conftest\.py))$/;
 const NOT_SERVICE_CODE = /^(public|static|assets|wwwroot|migrations|locales?|i18n|scripts|docs)$/i;
 const STARTS_UP =
   /^(main|index|server|app|application|program|startup|bootstrap|run|wsgi|asgi|celery|worker|__main__)\.|Application\./i;
@@ -17,18 +16,34 @@ export const CONFIGURES = /(^|[/._-])(config(uration)?|env(ironment)?|settings|c
 export function sourceFiles(repo: Repository, dir: string, extension: RegExp): string[] {
   const isOwn = (folder: string) => !repo.hasManifest(folder) && !NOT_SERVICE_CODE.test(basename(folder));
   const folders = reachable([dir], (folder) => repo.foldersIn(folder).filter(isOwn), MOST_FOLDERS);
-  const ranked = folders.flatMap((folder) => {
-    const depth = folder === dir ? 0 : folder.slice(dir.length).split('/').length;
-    return repo.entriesIn(folder, extension).map((file) => {
-      const bonus = STARTS_UP.test(basename(file)) ? 2.5 : CONFIGURES.test(file.slice(dir.length - 1)) ? 2 : 0;
-      return { file, rank: depth - bonus };
-    });
+  const byRank: string[][] = [];
+  for (const folder of folders) {
+    const inside = folder === dir ? '' : `/${dir === '.' ? folder : folder.slice(dir.length + 1)}`;
+    const depth = inside.split('/').length;
+    const holdsConfiguration = CONFIGURES.test(inside);
+    for (const file of repo.entriesIn(folder, extension)) {
+      const name = file.slice(file.lastIndexOf('/') + 1);
+      if (NOT_PRODUCT.test(name)) continue;
+      // An entry point ranks just above what is two folders higher, and configuration level with it.
+      const rank = 2 * depth + (STARTS_UP.test(name) ? 0 : holdsConfiguration || CONFIGURES.test(name) ? 1 : 5);
+      byRank[rank] ??= [];
+      byRank[rank].push(file);
+    }
+  }
+  return byRank.flat().slice(0, MOST_FILES);
+}
+
+const listedLibraries = new WeakMap<Repository, Map<string, string[]>>();
+
+/** The first few source files of each library. Many programs share one, so each is listed once. */
+export function libraryFiles(repo: Repository, dirs: readonly string[], each: number): string[] {
+  const listed = listedLibraries.get(repo) ?? new Map<string, string[]>();
+  listedLibraries.set(repo, listed);
+  return dirs.flatMap((dir) => {
+    const files = listed.get(dir) ?? sourceFiles(repo, dir, /\.([cm]?[jt]s|py|rs)$/);
+    listed.set(dir, files);
+    return files.slice(0, each);
   });
-  return ranked
-    .sort((a, b) => a.rank - b.rank || compareText(a.file, b.file))
-    .slice(0, MOST_FILES)
-    .map(({ file }) => file)
-    .filter((file) => !NOT_PRODUCT.test(`/${file}`) && !repo.isIgnored(file));
 }
 
 /** Puts off listing files until someone asks, and then lists them once. */

@@ -8,7 +8,7 @@ import { nodeServers } from '../../frameworks/node-servers.ts';
 import type { Program } from '../../model.ts';
 import { findHealthRoute } from '../../source/health-route.ts';
 import { steerFromSource } from '../../source/port-in-source.ts';
-import { findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
+import { findInSource, lazily, libraryFiles, sourceFiles } from '../../source/source-files.ts';
 import { fromModules, newProgram } from '../program.ts';
 import { describeDevServer, devServerFor, isLibraryPreview } from './dev-server.ts';
 import { entryOf, importedPackages, LISTENS, SCRIPT_FILE, withImports } from './entry.ts';
@@ -71,7 +71,7 @@ export function fileProgram(
   const marked = !command.role && detect(nodeServers, found.dependencies);
   const inLibrary = (dir: string) => {
     const name = repo.json(`${dir}/package.json`).name;
-    const files = imported.includes(String(name)) ? sourceFiles(repo, dir, SCRIPT_FILE).slice(0, 6) : [];
+    const files = imported.includes(String(name)) ? libraryFiles(repo, [dir], 6) : [];
     return findInSource(repo, files, /\.listen\(/) ? files : [];
   };
   const ownListener = findInSource(repo, entry && !marked ? imports : [...imports, ...others().slice(0, 30)], LISTENS);
@@ -89,7 +89,12 @@ export function fileProgram(
       /\benv\.PORT\b/.test(repo.text(entry)),
   );
   const framework = serverFramework(found, words[0] ?? '', imported, listens);
-  const sources = lazily(() => [...imports, ...lent, ...(command.role ? [] : others())]);
+  const sources = lazily(() => [
+    ...imports,
+    ...lent,
+    ...(command.role ? [] : others()),
+    ...libraryFiles(repo, details.libraries, 3),
+  ]);
   const program = newProgram(framework, found.file, why, { ...details, ...command, sources });
   if (!listens) {
     program.port = 'none';

@@ -1,0 +1,37 @@
+// Fills the tables of docs/frameworks.md from the scanner's own.
+import { code, fillPage, loadSource, table } from './generated-page.mjs';
+
+function portOf({ type, ownSocket, portFlag, env = {}, command = '' }) {
+  if (type === 'worker') return 'none';
+  if (ownSocket) return 'source';
+  if (portFlag) return code(portFlag);
+  return command.includes('${PORT}')
+    ? 'command'
+    : code(Object.keys(env).find((name) => env[name] === '${PORT}') ?? 'PORT');
+}
+
+function row(framework) {
+  const { id, title, marker, packages = [], command, healthPath } = framework;
+  const commands = command
+    ? command
+        .split(' | ')
+        .map((form) => code(form))
+        .join(' or ')
+    : 'its script';
+  return [
+    code(id),
+    title,
+    marker ?? code(...packages),
+    commands,
+    portOf(framework),
+    healthPath ? code(healthPath) : '',
+  ];
+}
+
+export async function frameworksPage(file) {
+  const { frameworkGroups } = await loadSource('packages/scanner/src/frameworks/catalog.ts');
+  const ids = new Set(Object.values(frameworkGroups).flatMap((group) => group.map(({ id }) => id)));
+  const head = ['Id', 'Name', 'Marked by', 'Command', 'Port', 'Health'];
+  const groups = Object.entries(frameworkGroups).map(([name, group]) => `## ${name}\n\n${table(head, group.map(row))}`);
+  return fillPage(file, { frameworks: [`There are ${ids.size} ids.`, ...groups].join('\n\n') });
+}

@@ -1,0 +1,87 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect } from 'vitest';
+import { isListening, REPOSITORY, test } from '../rig/index.ts';
+
+const DEBIAN_PYTHON = '/usr/bin/python3';
+
+function copy(box, folder) {
+  const filter = (file) => !/^(node_modules|\.portdaddyrc)$/.test(path.basename(file));
+  fs.cpSync(path.join(REPOSITORY, folder), box.dir, { recursive: true, filter });
+  box.confinePorts();
+}
+
+const install = (box) => box.run('npm', ['ci', '--prefer-offline', '--no-audit', '--no-fund']);
+
+/** Scans, starts, and gives each service's framework and a way to ask it. */
+async function scanThenUp(box) {
+  const { services } = (await box.ok('scan --json')).json;
+  await box.ok('up -d');
+  const status = await box.status();
+  for (const { name, task } of services) expect(status[name].status, name).toBe(task ? 'completed' : 'healthy');
+  return {
+    frameworks: Object.fromEntries(services.map(({ name, framework }) => [name, framework])),
+    ports: Object.values(status).flatMap(({ port }) => port ?? []),
+    get: async (name, route) => (await fetch(`http://localhost:${status[name].port}${route}`)).text(),
+  };
+}
+
+async function expectCleanStop(box, ports) {
+  await box.ok('down');
+  for (const port of ports) expect(await isListening(port), `port ${port}`).toBe(false);
+  expect(box.serviceProcesses()).toEqual([]);
+}
+
+test('Next.js, Vite, Express, Fastify, Hono and NestJS run as scanned', async ({ box }) => {
+  copy(box, 'test/slow/frameworks/javascript');
+  box.env.NEXT_TELEMETRY_DISABLED = '1';
+  await install(box);
+  const { frameworks, ports, get } = await scanThenUp(box);
+  expect(frameworks).toEqual({
+    express: 'express',
+    fastify: 'fastify',
+    hono: 'hono',
+    nest: 'nestjs',
+    next: 'next',
+    vite: 'vite',
+  });
+  for (const port of ports) expect(port).toBeGreaterThanOrEqual(box.portRange[0]);
+  expect(await get('next', '/api/health')).toBe('next');
+  expect(await get('hono', '/healthz')).toBe('hono');
+  expect(await get('nest', '/name')).toBe('nestjs');
+  expect(await get('vite', '/')).toContain('<title>vite</title>');
+  expect(await get('vite', '/health')).toBe('express, fastify');
+  await expectCleanStop(box, ports);
+});
+
+test('Flask and Django run as scanned', async ({ box, skip }) => {
+  const python = ['python3', DEBIAN_PYTHON].find(
+    (name) => spawnSync(name, ['-c', 'import flask, django']).status === 0,
+  );
+  if (!python && process.env.REQUIRE_BINARIES)
+    throw new Error('Flask or Django is not installed, and REQUIRE_BINARIES is set');
+  if (!python) skip('Flask or Django is not installed');
+  if (python === DEBIAN_PYTHON) {
+    // All of /usr/bin could bring another Node with it.
+    fs.mkdirSync(path.join(box.base, 'bin'));
+    fs.symlinkSync(python, path.join(box.base, 'bin/python3'));
+    box.env.PATH = `${box.base}/bin:${box.env.PATH}`;
+  }
+  copy(box, 'test/slow/frameworks/python');
+  const { frameworks, ports, get } = await scanThenUp(box);
+  expect(frameworks).toEqual({ 'django-site': 'django', 'flask-app': 'flask' });
+  expect(await get('flask-app', '/health')).toBe('flask, django');
+  await expectCleanStop(box, ports);
+});
+
+test('the quickstart runs as scanned, in the order of its own config', async ({ box }) => {
+  copy(box, 'examples/quickstart');
+  await install(box);
+  const { ports, get } = await scanThenUp(box);
+  const own = await box.ok(['plan', '--json', '--config', path.join(REPOSITORY, 'examples/quickstart/.portdaddyrc')]);
+  expect((await box.ok('plan --json')).json.waves).toEqual(own.json.waves);
+  const [{ name }] = JSON.parse(await get('orders', '/drinks'));
+  expect(await get('dashboard', '/api/counter')).toContain(`"name":"${name}"`);
+  await expectCleanStop(box, ports);
+});

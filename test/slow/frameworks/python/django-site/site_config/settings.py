@@ -1,0 +1,3 @@
+DEBUG = True
+SECRET_KEY = "for-tests"
+ROOT_URLCONF = "site_config.urls"
