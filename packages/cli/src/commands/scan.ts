@@ -47,7 +47,10 @@ function report(
 export async function scan(dir: string | undefined, options: ScanOptions): Promise<void> {
   const root = folderToScan(dir);
   const say = options.json || options.quiet ? () => {} : print;
-  const shown = (file: string) => path.relative(process.cwd(), file);
+  const shown = (file: string) => {
+    const near = path.relative(process.cwd(), file);
+    return near.startsWith('../') && dir !== undefined ? path.join(dir, path.basename(file)) : near;
+  };
   say(`Scanning ${root}...`);
   const start = performance.now();
   const found = scanRepository(root);

@@ -3,7 +3,9 @@ import type { ConfigUpdate, Scan, ScannedService } from '@port-daddy/scanner';
 import { count } from '@port-daddy/system';
 import { columns } from '../terminal/output.ts';
 import { style } from '../terminal/style.ts';
-import { table, wrapWords } from '../terminal/table.ts';
+import { table, widest, wrapWords } from '../terminal/table.ts';
+
+const NARROWEST_COLUMN = 24;
 
 /** File names and manifests are a stranger's text, and must not steer the terminal. */
 export const printable = (text: string) => text.replace(/\p{Cc}/gu, '?');
@@ -19,13 +21,29 @@ function place({ name, dir, use }: ScannedService): string {
   return use || dir === '.' ? name : `${dir} (${name})`;
 }
 
+/** Where long names leave the needs no room, they go below their service. */
 export function serviceTable(services: ScannedService[]): string[] {
   const rows = services.map((service) => [
     printable(place(service)),
     service.title,
     service.needs.length > 0 ? `needs: [${service.needs.join(', ')}]` : style.dim('standalone'),
   ]);
-  return table(rows);
+  const start =
+    widest(
+      table(
+        rows.map(([where = '', title = '']) => [where, title, '']),
+        Number.POSITIVE_INFINITY,
+      ),
+    ) + 2;
+  const longestName = widest(rows.flatMap(([, , needs = '']) => needs.split(' ')));
+  if (start + Math.max(longestName, NARROWEST_COLUMN) <= columns()) return table(rows);
+  const heads = table(rows.map((row) => row.slice(0, 2)));
+  return heads.length > rows.length
+    ? table(rows)
+    : heads.flatMap((head, index) => [
+        head,
+        ...(services[index]?.needs.length ? hanging(rows[index]?.[2] ?? '', 6) : []),
+      ]);
 }
 
 export function notes(services: ScannedService[]): string[] {

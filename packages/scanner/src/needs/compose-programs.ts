@@ -4,7 +4,7 @@ import type { ComposeService } from './compose-files.ts';
 import { programNamed } from './names.ts';
 
 const TEST_RUNNER = /(^|[-_])(tests?|e2e|playwright|cypress|sut|lint|k6|old)([-_]|$)/;
-const ONE_SHOT = /migrat|seed|(^|[-_])(init|setup|prestart)([-_]|$)/;
+export const ONE_SHOT = /migrat|seed|(^|[-_])(init|setup|prestart)([-_]|$)/;
 const BACKGROUND = /worker|sidekiq|celery|queue|horizon|schedul|beat|cron/;
 
 function inFolder(service: ComposeService, here: Program[]): Program | undefined {

@@ -166,6 +166,11 @@ services:
     });
   });
 
+  test('a dependency with no preset is named in a note', async () => {
+    const compose = 'services:\n  api: { build: api, depends_on: [login] }\n  login: { image: keycloak }';
+    expect((await apiWith('', '', { 'compose.yml': compose })).notes).toEqual([expect.stringContaining('login')]);
+  });
+
   test('prebuilt images are matched by name, and two databases stay two', async () => {
     const services = await servicesIn({
       ...express('shop-cart-service'),

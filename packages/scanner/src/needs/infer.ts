@@ -2,7 +2,7 @@ import { dirname, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
 import { readCompose } from './compose-files.ts';
-import { programOf } from './compose-programs.ts';
+import { ONE_SHOT, programOf } from './compose-programs.ts';
 import { envSettingsIn } from './env-examples.ts';
 import { infrastructureOfScheme } from './infrastructure.ts';
 import { separateFixedPorts, settlePort } from './ports.ts';
@@ -52,6 +52,9 @@ export function inferStack(
       for (const other of compose.filter((container) => container.dir === dir && dependsOn.includes(container.name))) {
         const server = program.framework.type === 'browser' ? undefined : servers.ofContainer(other);
         const needed = server ?? containers.get(other);
+        if (!servers.ofContainer(other) && !needed && other.image && !other.context && !ONE_SHOT.test(other.name)) {
+          program.notes.push(`In compose it waits for ${other.name}, which has no preset and is left out.`);
+        }
         if (needed && (server || !containers.get(other)?.onlyIfWired))
           stack.need(program, needed, file, `${name} depends on ${other.name}`);
       }

@@ -135,7 +135,7 @@ test('libraries, tools and roots that fan out are passed over, each with a reaso
     }),
     ...vite('apps/web'),
     ...express('apps/api', 'shared'),
-    'packages/shared/package.json': pkg('tsx watch index.ts', '', { name: 'shared' }),
+    'packages/shared/package.json': pkg('tsx watch index.ts', 'express', { name: 'shared' }),
     'packages/ui/package.json': pkg('vite', 'vite', { exports: './index.js' }),
     'packages/kit/package.json': pkg('vite build --watch', 'vite next'),
     'packages/cli/package.json': pkg('node index.js', '', { bin: 'index.js' }),
@@ -162,6 +162,17 @@ test('a program that keeps running without listening is a worker', async () => {
     'sync/index.js': 'setInterval(f, 9)',
   });
   expect(sync).toMatchObject({ noPort: true, title: 'Node.js (custom)' });
+});
+
+test("a framework's config file tells what an opaque script starts", async () => {
+  const app = await appWith({ dev: './dev.sh', start: 'next start' }, 'next', { 'app/next.config.js': '' });
+  expect(app.cmd).toBe('npx --no -- next dev --port ${PORT}');
+});
+
+test('a script that insists on an env file gets a note', async () => {
+  expect((await appWith({ dev: 'node --env-file=.env main.js' }, '')).notes).toEqual([
+    expect.stringContaining('.env exists'),
+  ]);
 });
 
 test('a hand-written server that hosts Next.js is Next.js', async () => {

@@ -51,12 +51,14 @@ function programsOfScript(context: Context, found: NodePackage, script: string, 
   return services.length > 1 ? services : [whole.find(({ port }) => port !== 'none') ?? whole[0] ?? []].flat();
 }
 
-/** A package with no scripts at all can still have its framework's config file. */
+/** With no `dev` script, or one that hides in a file of its own, the framework's config file still tells. */
 function bareProgram(context: Context, found: NodePackage): Program | undefined {
   const server = detect(devServers, found.installed);
   const config =
     server && context.repo.filesIn(found.dir, new RegExp(`^${server.command.split(' ')[0]}\\.config\\.`))[0];
-  if (!server || !config || Object.keys(found.scripts).length > 0) return undefined;
+  const isOpaque = !found.scripts.dev || /\.(sh|[cm]?[jt]s)\b/.test(found.scripts.dev);
+  if (!server || !config || !isOpaque || (server.id === 'vite' && !context.repo.first(found.dir, 'index.html')))
+    return undefined;
   const cmd = runProgram(
     packageManagerOf(context.repo, found.dir),
     `${server.command} ${server.portFlag ?? ''}`.trim(),
@@ -86,8 +88,9 @@ function mainPrograms(context: Context, found: NodePackage): Program[] {
     const programs = programsOfScript(context, found, script).filter(isService);
     if (programs.length > 0) return programs;
   }
-  if (library || root || MAIN_SCRIPTS.some((name) => found.scripts[name])) return [];
-  return [bareProgram(context, found) ?? mainProgram(context, found) ?? []].flat();
+  if (library || root) return [];
+  const scripted = MAIN_SCRIPTS.some((name) => found.scripts[name]);
+  return [bareProgram(context, found) ?? (scripted ? undefined : mainProgram(context, found)) ?? []].flat();
 }
 
 function reasonToPass({ packages }: Context, found: NodePackage): string {

@@ -79,7 +79,10 @@ export function fileProgram(
     ownListener || !entry || !/\b(listen|serve|\w+Server|\w*Service|PORT|port)\b/.test(repo.text(entry))
       ? []
       : details.libraries.flatMap(inLibrary);
-  const presumed = marked && !/worker|consumer|cron|jobs?$|scheduler/.test(basename(found.dir));
+  const presumed =
+    marked &&
+    !context.packages.looksLikeLibrary(found) &&
+    !/worker|consumer|cron|jobs?$|scheduler/.test(basename(found.dir));
   const listens = Boolean(
     ownListener ||
       lent.length > 0 ||
@@ -141,6 +144,8 @@ export function stepProgram(context: Context, launch: Launch, role?: string): Pr
     .slice(0, 3)
     .join(' ')}`;
   const command = { ...scriptCommand(launch, server), role };
+  const envFile = step.text.match(/--env-file[= ](\S+)/)?.[1];
+  if (envFile) command.notes.push(`Its script does not start unless ${envFile} exists.`);
   if (server) return devServerProgram(context, found, step.words, why, command);
   return runsFile(step.words) ? fileProgram(context, found, step.words, why, command) : undefined;
 }

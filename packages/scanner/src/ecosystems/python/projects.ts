@@ -40,10 +40,17 @@ function readProject(repo: Repository, dir: string): PythonProject {
     keys(packages).map((name) => `${name}[${texts(at(packages, name, 'extras'))}]`);
   const setup =
     repo.text(join(dir, 'setup.py')).match(/install_requires\s*=\s*\[((?:[^[\]]|\[[^\]]*\])*)\]/)?.[1] ?? '';
+  const groups = Object.entries({
+    ...table(at(pyproject, 'project', 'optional-dependencies')),
+    ...table(pyproject['dependency-groups']),
+  });
+  const forServing = groups.flatMap(([group, names]) =>
+    /^(server|api|web|app|backend|prod\w*)$/.test(group) ? texts(names) : [],
+  );
   const lists: [file: string, requirements: string[]][] = [
     [
       join(dir, 'pyproject.toml'),
-      [...texts(at(pyproject, 'project', 'dependencies')), ...withExtras(poetry.dependencies)],
+      [...texts(at(pyproject, 'project', 'dependencies')), ...withExtras(poetry.dependencies), ...forServing],
     ],
     [join(dir, 'Pipfile'), withExtras(repo.toml(repo.first(dir, 'Pipfile')).packages)],
     [join(dir, 'setup.py'), captures(setup, /["']([^"']+)["']/g)],
