@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildDashboard } from './build-dashboard.mjs';
 import { licenceNotices } from './licences.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -15,6 +16,7 @@ const banner =
   "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);";
 
 fs.rmSync(dist, { recursive: true, force: true });
+const page = buildDashboard(root, dist);
 const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: { pd: 'packages/cli/src/index.ts', daemon: 'packages/daemon/src/index.ts' },
@@ -31,6 +33,8 @@ const { metafile } = await build({
   metafile: true,
   logLevel: 'warning',
 });
+
+for (const side of ['inputs', 'outputs']) Object.assign(metafile[side], (await page)[side]);
 
 const hash = createHash('sha256');
 for (const file of Object.keys(metafile.outputs).sort()) hash.update(fs.readFileSync(path.join(root, file)));

@@ -5,7 +5,7 @@ import type { AppEnv } from './context.ts';
 
 const LOOPBACK_HOST = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
 
-function isToken(authorization: string | undefined, token: string): boolean {
+export function isToken(authorization: string | undefined, token: string): boolean {
   const [given, expected] = [Buffer.from(authorization?.replace(/^Bearer /i, '') ?? ''), Buffer.from(token)];
   return given.length === expected.length && timingSafeEqual(given, expected);
 }

@@ -5,6 +5,9 @@ import { identifyCaller, requireTrust } from './access.ts';
 import type { App, Daemon } from './context.ts';
 import { presentable } from './failure.ts';
 import { addDaemonRoutes } from './routes/daemon.ts';
+import { addDashboardRoutes } from './routes/dashboard.ts';
+import { DashboardAccess } from './routes/dashboard-access.ts';
+import { addDashboardPage } from './routes/dashboard-page.ts';
 import { addOpenRoutes } from './routes/open.ts';
 import { addStackRoutes } from './routes/stack.ts';
 
@@ -12,10 +15,14 @@ export function createApp(daemon: Daemon): App {
   const app: App = new Hono();
   app.use(identifyCaller(daemon.token));
   addOpenRoutes(app, daemon);
+  addDashboardPage(app);
+  const dashboardAccess = new DashboardAccess(daemon.token);
+  app.use(dashboardAccess.identifyPage);
   // A route is closed unless it stands above this line.
   app.use(requireTrust);
   addStackRoutes(app, daemon);
   addDaemonRoutes(app, daemon);
+  addDashboardRoutes(app, daemon, dashboardAccess);
 
   app.notFound(({ req }) => {
     throw new PortDaddyError(`There is no route ${req.method} ${req.path}.`, 'NOT_FOUND', 404);

@@ -3,6 +3,7 @@ import { loadConfig } from '@port-daddy/config';
 import { planStart } from '@port-daddy/planner';
 import type { Registry } from '@port-daddy/registry';
 import { type Home, PortDaddyError, suggestion } from '@port-daddy/system';
+import { DashboardOperations } from './operations/dashboard.ts';
 import { catchUp, checkHealth, environmentOf, reportOf, serviceInfo } from './operations/inspect.ts';
 import { loggedServices, streamLogs } from './operations/logs.ts';
 import { resetData } from './operations/reset.ts';
@@ -23,6 +24,7 @@ type ForService = Wire.StackTarget & { service: string };
 
 /** The only part of Port Daddy that starts or signals processes. */
 export class Supervisor {
+  readonly dashboard: DashboardOperations;
   private readonly tools: RunTools;
   private readonly directory: StackDirectory;
   private readonly allocator = new PortAllocator();
@@ -35,6 +37,7 @@ export class Supervisor {
   ) {
     this.tools = { pm2: new Pm2(home.pm2), table: new ProcessTable() };
     this.directory = new StackDirectory(home.stacks, registry, this.tools);
+    this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
     this.sessions = new Sessions(
       () => this.directory.all(),
       (session) => this.down({ cwd: '/', session }, () => {}),
@@ -96,7 +99,7 @@ export class Supervisor {
     const { session, all, cascade, force } = request;
     if (session !== undefined) this.sessions.end(session);
     if (session !== undefined || all) {
-      const stacks = this.directory.all().filter(({ inUse }) => inUse);
+      const stacks = this.directory.all().filter(({ inUse, shell }) => inUse || shell.pinned);
       return mergeStopResults(await Promise.all(stacks.map((stack) => stopServices(stack, { session, force }, emit))));
     }
     // Stopping everything needs no config, so it does not wait for one to load.

@@ -1,4 +1,5 @@
 export { cleanLine, hasControlCharacters } from './ansi.ts';
+export { pushChanges } from './changes.ts';
 export { errorCode, errorMessage, explainStorageError, PortDaddyError, usageError } from './errors.ts';
 export { foldersUpToGitRoot, isDirectory, readIfPresent, writeFileAtomic } from './files.ts';
 export type { Environment, Home } from './home.ts';

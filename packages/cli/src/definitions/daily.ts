@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { branchOption, configOption, define, inProject, selecting, wholeNumber } from './options.ts';
+import { branchOption, configOption, define, inProject, jsonOption, selecting, wholeNumber } from './options.ts';
 
 export function defineDailyCommands(program: Command): void {
   selecting(
@@ -56,6 +56,15 @@ export function defineDailyCommands(program: Command): void {
   inProject(define(program, 'open <service>', 'Open a service in the browser', ['pd open web'])).action(
     async (service, options) => (await import('../commands/open.ts')).open(service, options),
   );
+
+  define(program, 'dashboard', 'Open the web dashboard: graph, services, logs and start-up times', [
+    'pd dashboard',
+    'pd dashboard --no-open',
+  ])
+    .option('--no-open', 'print a link instead of opening a browser')
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action(async (options) => (await import('../commands/dashboard.ts')).dashboard(options));
 
   selecting(
     define(program, 'reset [services...]', 'Delete the stored data of presets, after asking', [

@@ -5,6 +5,7 @@ import type { Environment } from '@port-daddy/system';
 import { type Holder, withHolders } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
+import { withStart } from '../service/start-times.ts';
 import { isActive } from '../service/state.ts';
 import type { StackDirectory } from '../stack/directory.ts';
 import type { PortAllocator } from '../stack/ports.ts';
@@ -112,7 +113,11 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
 }
 
 /** Sets every service of the selection going. Each waits for its own turn. */
-function launchWaves({ stack, plan, eager, holders }: StartOrder, specs: ServiceSpec[]): void {
+function launchWaves({ stack, plan, eager, holders, env }: StartOrder, specs: ServiceSpec[]): void {
+  const askedAt = Date.now();
+  if (stack.present.length === 0) for (const service of stack.services.values()) service.starts = [];
+  const startsAny = specs.some(({ name }) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
+  if (startsAny || !stack.shell.env) stack.shell.remember(env);
   const byName = new Map(specs.map((spec) => [spec.name, spec]));
   let turn: Promise<void> | undefined;
   for (const wave of plan.waves) {
@@ -121,7 +126,9 @@ function launchWaves({ stack, plan, eager, holders }: StartOrder, specs: Service
       stack.services.set(spec.name, service);
       service.spec = { ...service.spec, kind: spec.kind, tags: spec.tags };
       service.hold(withHolders(service.holders, holders));
-      if (service.state.phase === 'stopped') service.start(spec, eager ? undefined : turn);
+      if (service.state.phase !== 'stopped') continue;
+      service.starts = withStart(service.starts, { askedAt, eager });
+      service.start(spec, eager ? undefined : turn);
     }
     const members = stack.named(wave);
     turn = Promise.resolve(turn).then(() => stack.changes.until(() => members.every(({ settled }) => settled)));

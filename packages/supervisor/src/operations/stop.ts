@@ -11,6 +11,8 @@ export interface StopOrder {
   /** Stop only what this session alone holds. */
   session?: string;
   force?: boolean;
+  /** Should nothing be left, the dashboard can still start the stack again. */
+  keepShell?: boolean;
 }
 
 export const NOTHING_STOPPED: StopResult = { stopped: [], dependentsLeft: [], survivors: [] };
@@ -59,6 +61,7 @@ export async function stopServices(
 
   return stack.exclusive(async () => {
     const services = session === undefined ? choose(stack, order) : letGo(stack, session);
+    if (session === undefined) stack.shell.pin(order.keepShell === true && services.length === stack.present.length);
     if (services.length === 0) return NOTHING_STOPPED;
     for (const service of services) service.hold([]);
     const { project, context } = stack.row;

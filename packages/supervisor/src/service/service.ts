@@ -1,4 +1,4 @@
-import type { Failure, NoticeEvent, ServiceEvent } from '@port-daddy/client';
+import type { Failure, NoticeEvent, ServiceEvent, StartTiming } from '@port-daddy/client';
 import { type Notifier, race } from '@port-daddy/system';
 import type { CheckResult } from '../health/probes.ts';
 import type { ServiceLog } from '../logs/service-log.ts';
@@ -12,6 +12,7 @@ import { live } from './life.ts';
 import { type InstanceRecord, LocalInstance } from './local-instance.ts';
 import { RemoteInstance } from './remote-instance.ts';
 import type { ServiceSpec } from './spec.ts';
+import { noteProgress } from './start-times.ts';
 import { isAtRest, type State, statusOf } from './state.ts';
 
 /** Stored on every change, so fields may only be added. */
@@ -21,6 +22,7 @@ export interface ServiceRecord {
   restarts: number;
   lastExit?: Failure & { at: number };
   instance?: InstanceRecord;
+  starts?: StartTiming[];
 }
 
 /** What a service needs of its stack. */
@@ -47,6 +49,7 @@ export class Service {
   lastCheck?: CheckResult & { at: number };
   /** How long its last start took. */
   startupMs = 0;
+  starts: StartTiming[] = [];
   instance?: Instance;
   private life?: { abort: AbortController; done: Promise<void> };
   private watch?: FileWatch;
@@ -136,6 +139,7 @@ export class Service {
 
   enter(state: State, elapsedMs?: number): void {
     this.state = state;
+    noteProgress(this.starts, state);
     if (state.phase === 'down') this.lastExit = { ...state.failure, at: Date.now() };
     this.persist();
     this.host.publish({ ...this.describe(), elapsedMs });
@@ -237,6 +241,7 @@ export class Service {
       holders,
       restarts,
       lastExit,
+      starts: this.starts,
       instance: instance instanceof LocalInstance ? instance.record : undefined,
     };
   }

@@ -10,12 +10,12 @@ import {
   type StackConfig,
 } from '@port-daddy/config';
 import { selectedNames, toPortMap } from '@port-daddy/planner';
-import type { Registry } from '@port-daddy/registry';
+import type { Registry, StackRow } from '@port-daddy/registry';
 import { foldersUpToGitRoot, PortDaddyError, shortHash, withoutLinks } from '@port-daddy/system';
 import type { RunTools } from '../run/run.ts';
 import { SpecBuilder } from '../service/spec.ts';
 import { currentSlots } from './ports.ts';
-import { Stack } from './stack.ts';
+import { Stack, type StackEvent } from './stack.ts';
 
 /** A stack beside its config as that is now, which may be broken or gone. */
 export interface StackView {
@@ -29,6 +29,8 @@ export interface StackView {
 
 /** Every stack that the daemon knows, and the way from a caller's folder to one of them. */
 export class StackDirectory {
+  /** Hear the events of every stack. */
+  readonly listeners = new Set<(stack: Stack, event: StackEvent) => void>();
   private readonly stacks = new Map<string, Stack>();
 
   constructor(
@@ -36,8 +38,7 @@ export class StackDirectory {
     private readonly registry: Registry,
     private readonly tools: RunTools,
   ) {
-    for (const row of registry.stacks.stacks())
-      this.stacks.set(row.location, new Stack(row, stacksDir, registry, tools));
+    for (const row of registry.stacks.stacks()) this.add(row);
   }
 
   all(): Stack[] {
@@ -48,8 +49,15 @@ export class StackDirectory {
     const root = path.dirname(file);
     const location = CONFIG_NAMES.includes(path.basename(file)) ? root : file;
     const row = { location, root, project: identityPart(path.basename(root)), context: null, branch: null };
-    const stack = this.stacks.get(location) ?? new Stack(row, this.stacksDir, this.registry, this.tools);
-    this.stacks.set(location, stack);
+    return this.stacks.get(location) ?? this.add(row);
+  }
+
+  private add(row: StackRow): Stack {
+    const stack = new Stack(row, this.stacksDir, this.registry, this.tools);
+    stack.subscribe((event) => {
+      for (const listener of this.listeners) listener(stack, event);
+    });
+    this.stacks.set(row.location, stack);
     return stack;
   }
 

@@ -9,6 +9,7 @@ import type { Termination } from '../run/terminate.ts';
 import { type Host, Service, type ServiceRecord } from '../service/service.ts';
 import type { ServiceSpec } from '../service/spec.ts';
 import { isReady } from '../service/state.ts';
+import { LastShell } from './last-shell.ts';
 
 export type StackEvent = ServiceEvent | NoticeEvent;
 
@@ -21,6 +22,7 @@ export class Stack implements Host {
   readonly activity = new Notifier();
   readonly dir: string;
   readonly runDir: string;
+  readonly shell: LastShell;
   private readonly logs = new Map<string, ServiceLog>();
   private readonly listeners = new Set<(event: StackEvent) => void>();
   private readonly mutex = new Mutex();
@@ -42,6 +44,7 @@ export class Stack implements Host {
         .slice(0, 40)}-${shortHash(row.location, 8)}`,
     );
     this.runDir = path.join(this.dir, 'run');
+    this.shell = new LastShell(this.dir);
     for (const { spec, record } of registry.stacks.services<ServiceSpec, ServiceRecord>(row.location)) {
       this.services.set(spec.name, new Service(this, spec, record));
     }
@@ -165,6 +168,7 @@ export class Stack implements Host {
 
   private releasePorts(): void {
     this.identified = false;
+    this.shell.release();
     try {
       this.registry.claims.replaceStack(this.row.location, []);
     } catch (error) {

@@ -1,0 +1,71 @@
+// What travels between the daemon and its web page. This file must stay free of Node's types.
+import type { Failure, ServiceReport, StackReport } from './wire.ts';
+
+export type * from './wire.ts';
+
+/** A service's part in one start. Times are milliseconds since the epoch. Stored, so fields may only be added. */
+export interface StartTiming {
+  /** The same for all services that one command started. */
+  askedAt: number;
+  eager: boolean;
+  launchedAt?: number;
+  /** When it became ready, or was clear not to. */
+  settledAt?: number;
+  outcome?: 'ready' | 'failed' | 'blocked' | 'stopped';
+}
+
+/** It holds no running clock, so that it changes only when something happens. */
+export interface WatchedService extends Omit<ServiceReport, 'uptimeMs' | 'lastCheckMs'> {
+  needs: string[];
+  /** From 0. */
+  wave: number;
+  task: boolean;
+  startedAt: number | null;
+  lastExit: (Failure & { at: number }) | null;
+  /** Oldest first. */
+  starts: StartTiming[];
+}
+
+export interface WatchedStack extends Omit<StackReport, 'services'> {
+  /** Names the stack in the dashboard's routes. */
+  key: string;
+  services: WatchedService[];
+  /** Whether the environment of the shell that started it is known. */
+  canStart: boolean;
+}
+
+/** Of a whole process tree. 100 is one core; the first sample has no CPU figure. */
+export interface Usage {
+  cpuPercent: number | null;
+  memoryBytes: number;
+}
+
+export type StackWatchEvent =
+  | { type: 'stacks'; stacks: WatchedStack[] }
+  /** By identity. */
+  | { type: 'usage'; usage: Record<string, Usage> };
+
+export type WatchEvent = { type: 'daemon'; version: string; codeHash: string } | StackWatchEvent;
+
+export interface DashboardSelection {
+  stack: string;
+  /** Absent means all. */
+  services?: string[];
+}
+
+export interface DashboardLogsRequest extends DashboardSelection {
+  tail?: number;
+  cursors?: Record<string, number>;
+}
+
+export type DashboardAction = 'start' | 'stop' | 'restart';
+
+export interface ActionResult {
+  warnings: string[];
+}
+
+export interface DashboardLink {
+  /** Carries a code that works once. */
+  url: string;
+  expiresInMs: number;
+}
