@@ -39,7 +39,7 @@ const PATTERN_RULES: Record<string, string> = {
 let validator: ValidateFunction | undefined;
 
 function toNumber(value: unknown): unknown {
-  return typeof value === 'string' && /^\s*\d+(\.\d+)?(e\d+)?\s*$/i.test(value) ? Number(value) : value;
+  return typeof value === 'string' && /^\s*\d+(\.\d+)?(e[+-]?\d+)?\s*$/i.test(value) ? Number(value) : value;
 }
 
 /** `"3000"` can only mean 3000. */

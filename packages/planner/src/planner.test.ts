@@ -116,6 +116,12 @@ describe('ports', () => {
     ]).toEqual([7560, 6341, 8910]);
   });
 
+  test('are the same however an accent is spelt', () => {
+    expect(portsOf(['cafe\u0301'], [3100, 9999]).get('cafe\u0301')).toBe(
+      portsOf(['caf\u00e9'], [3100, 9999]).get('caf\u00e9'),
+    );
+  });
+
   test('are distinct, usable, and the same for any order of keys', () => {
     check(
       fc.property(fc.shuffledSubarray(NAMES), fc.integer({ min: 4980, max: 6700 }), (names, lowest) => {

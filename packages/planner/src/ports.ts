@@ -23,7 +23,8 @@ export function serviceIdentity(project: string, service: string, context?: stri
  * Ephemeral ports come last, so they serve only a range that leaves no other choice.
  */
 export function* candidatePorts(id: string, [lowest, highest]: PortRange): Generator<number, undefined> {
-  const hash = Number.parseInt(shortHash(id, 12), 16);
+  // macOS spells an accent in a folder's name, and so in a project's, as two characters.
+  const hash = Number.parseInt(shortHash(id.normalize(), 12), 16);
   const parts: PortRange[] = [
     [lowest, Math.min(highest, FIRST_EPHEMERAL_PORT - 1)],
     [Math.max(lowest, FIRST_EPHEMERAL_PORT), highest],
