@@ -1,0 +1,52 @@
+import { median, medians, type Row, time, times } from '../measure.ts';
+import { concurrently, floor, Pm2Peer, wireit } from '../peers.ts';
+import { writeStack } from '../stack.ts';
+import type { Workspace } from '../workspace.ts';
+
+export async function startup(workspace: Workspace, rounds: number): Promise<Row[]> {
+  const services = await writeStack(workspace);
+  const pm2 = new Pm2Peer(workspace);
+  const [downs, deletes]: [number[], number[]] = [[], []];
+  const up = async (args: string) => {
+    const ms = await workspace.pd(args);
+    downs.push(await workspace.pd('down'));
+    return ms;
+  };
+  await workspace.pd('start');
+  await pm2.pm2('ping');
+  const ms = await medians(rounds, {
+    floorWaves: () => floor(workspace, services, 'waves'),
+    waves: () => up('up -d'),
+    floorEager: () => floor(workspace, services, 'eager'),
+    eager: () => up('up -d --eager'),
+    wireit: () => wireit(workspace, services),
+    pm2: async () => {
+      const took = await pm2.up(services);
+      deletes.push(await pm2.pm2('delete', 'all'));
+      return took;
+    },
+    concurrently: () => concurrently(workspace, services),
+  }).finally(() => pm2.pm2('kill'));
+
+  const againstFloor = (what: string, own: number, least: number): Row => ({
+    what,
+    result: `${time(own)}; floor ${time(least)}; ${times(own / least)}`,
+    target: '≤ 1.15×',
+    met: own / least <= 1.15,
+  });
+  const againstEager = (took: number) => `${time(took)}; ${times(took / ms.eager)} \`--eager\``;
+  const [down, deleteAll] = [median(downs), median(deletes)];
+  return [
+    againstFloor('`pd up -d`, 50 services', ms.waves, ms.floorWaves),
+    againstFloor('`pd up -d --eager`', ms.eager, ms.floorEager),
+    { what: 'wireit', result: againstEager(ms.wireit), target: '> 1×', met: ms.wireit > ms.eager },
+    { what: 'PM2 with wait-on', result: againstEager(ms.pm2) },
+    { what: 'concurrently with wait-on', result: againstEager(ms.concurrently) },
+    {
+      what: '`pd down`, 50 services',
+      result: `${time(down)}; \`pm2 delete all\` ${time(deleteAll)}; ${times(deleteAll / down)} faster`,
+      target: '≥ 3×',
+      met: deleteAll / down >= 3,
+    },
+  ];
+}

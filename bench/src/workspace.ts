@@ -1,0 +1,60 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type Invocation, run } from './measure.ts';
+
+export const BENCH = fileURLToPath(new URL('..', import.meta.url));
+export const peer = (name: string) => path.join(BENCH, 'node_modules/.bin', name);
+
+/** A project folder and a home for one group of measurements. */
+export class Workspace {
+  readonly base = fs.mkdtempSync('/tmp/pd-bench-');
+  readonly dir = path.join(this.base, 'bench');
+  readonly home = path.join(this.base, 'home');
+  readonly env: NodeJS.ProcessEnv = {
+    PATH: process.env.PATH,
+    HOME: this.base,
+    PORTDADDY_HOME: this.home,
+    PORTDADDY_PORT: '0',
+  };
+
+  constructor() {
+    fs.mkdirSync(this.dir);
+  }
+
+  write(file: string, content: unknown): string {
+    const target = path.join(this.dir, file);
+    fs.mkdirSync(path.dirname(target), { recursive: true });
+    fs.writeFileSync(target, typeof content === 'string' ? content : JSON.stringify(content));
+    return target;
+  }
+
+  command(args: string[], env: NodeJS.ProcessEnv = {}): Invocation {
+    return { args, cwd: this.dir, env: { ...this.env, ...env } };
+  }
+
+  pdCommand(args: string): Invocation {
+    return this.command([process.execPath, path.join(BENCH, '../dist/pd.js'), ...args.split(' ')]);
+  }
+
+  /** Runs `pd`, and gives its time. */
+  async pd(args: string): Promise<number> {
+    return (await run(this.pdCommand(args))).ms;
+  }
+
+  pidOf(name: 'daemon' | 'pm2'): number {
+    return Number(fs.readFileSync(path.join(this.home, name === 'daemon' ? 'daemon.pid' : 'pm2/pm2.pid'), 'utf8'));
+  }
+
+  async dispose(): Promise<void> {
+    await this.pd('stop');
+    fs.rmSync(this.base, { recursive: true, force: true });
+  }
+}
+
+/** From /proc, so these measurements need Linux. */
+export function usageOf(pid: number): { cpuMs: number; megabytes: number } {
+  const fields = fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)?.split(' ') ?? [];
+  const kilobytes = fs.readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmRSS:\s+(\d+)/)?.[1] ?? 0;
+  return { cpuMs: (Number(fields[11]) + Number(fields[12])) * 10, megabytes: Number(kilobytes) / 1024 };
+}
