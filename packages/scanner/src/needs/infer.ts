@@ -7,10 +7,10 @@ import { envSettingsIn } from './env-examples.ts';
 import { infrastructureOfScheme } from './infrastructure.ts';
 import { separateFixedPorts, settlePort } from './ports.ts';
 import { ProgramNeeds } from './program-needs.ts';
-import { ServerNeeds } from './server-needs.ts';
+import { ServerNeeds, type Surroundings } from './server-needs.ts';
 import { type Server, Servers } from './servers.ts';
 import { ProgramSettings } from './settings.ts';
-import { Stack } from './stack.ts';
+import { isServer, Stack } from './stack.ts';
 import { isSafeTask, needTask } from './tasks.ts';
 
 /** Prisma hides its driver, and names the database in its schema. */
@@ -24,6 +24,26 @@ function readPrismaSchemas(repo: Repository, programs: readonly Program[]): void
       if (uses) program.uses.set(infrastructureOfScheme(provider)?.id ?? provider, file);
     }
   }
+}
+
+function followDependsOn(
+  { stack, servers, compose }: Surroundings,
+  containers: ReadonlyMap<ComposeService, Program | undefined>,
+  program: Program,
+  own: readonly ComposeService[],
+): void {
+  const leftOut = new Set<string>();
+  for (const { name, dir, dependsOn, file } of own) {
+    for (const other of compose.filter((container) => container.dir === dir && dependsOn.includes(container.name))) {
+      const needed = servers.ofContainer(other) ?? containers.get(other);
+      if (!needed) {
+        if (other.image && !other.context && !ONE_SHOT.test(other.name)) leftOut.add(other.name);
+      } else if (isServer(needed) ? program.framework.type !== 'browser' : !needed.onlyIfWired) {
+        stack.need(program, needed, file, `${name} depends on ${other.name}`);
+      }
+    }
+  }
+  if (leftOut.size > 0) program.notes.push(`Left out for want of a preset, though compose waits for it: ${[...leftOut].join(', ')}.`);
 }
 
 /** Connects the programs to each other and to the presets that they need. */
@@ -48,17 +68,7 @@ export function inferStack(
     const settings = new ProgramSettings(repo, program, own, envIn);
     settingsOf.set(program, settings);
     settlePort(repo, program, settings, own);
-    for (const { name, dir, dependsOn, file } of own) {
-      for (const other of compose.filter((container) => container.dir === dir && dependsOn.includes(container.name))) {
-        const server = program.framework.type === 'browser' ? undefined : servers.ofContainer(other);
-        const needed = server ?? containers.get(other);
-        if (!servers.ofContainer(other) && !needed && other.image && !other.context && !ONE_SHOT.test(other.name)) {
-          program.notes.push(`In compose it waits for ${other.name}, which has no preset and is left out.`);
-        }
-        if (needed && (server || !containers.get(other)?.onlyIfWired))
-          stack.need(program, needed, file, `${name} depends on ${other.name}`);
-      }
-    }
+    followDependsOn({ stack, servers, compose }, containers, program, own);
     new ServerNeeds({ stack, servers, compose }, program, settings).infer();
   }
 
