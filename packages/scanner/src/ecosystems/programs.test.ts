@@ -18,6 +18,11 @@ describe('Python', () => {
     );
   });
 
+  test('a group of dependencies for serving counts', async () => {
+    const project = '[dependency-groups]\nserver = ["fastapi"]';
+    expect(await namesIn({ ...fastapi, 'api/pyproject.toml': project })).toEqual(['api']);
+  });
+
   test('a factory in a src layout is found through a chain of requirement files', async () => {
     const { api } = await servicesIn({
       'api/requirements/dev.txt': '-r ../../base.list\n',

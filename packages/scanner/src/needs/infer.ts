@@ -1,7 +1,7 @@
 import { dirname, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
-import { readCompose } from './compose-files.ts';
+import { type ComposeService, readCompose } from './compose-files.ts';
 import { ONE_SHOT, programOf } from './compose-programs.ts';
 import { envSettingsIn } from './env-examples.ts';
 import { infrastructureOfScheme } from './infrastructure.ts';
@@ -43,7 +43,8 @@ function followDependsOn(
       }
     }
   }
-  if (leftOut.size > 0) program.notes.push(`Left out for want of a preset, though compose waits for it: ${[...leftOut].join(', ')}.`);
+  if (leftOut.size > 0)
+    program.notes.push(`Left out for want of a preset, though compose waits for it: ${[...leftOut].join(', ')}.`);
 }
 
 /** Connects the programs to each other and to the presets that they need. */

@@ -54,6 +54,7 @@ export class ProgramNeeds {
   inferFromNames(program: Program, settings: ProgramSettings): void {
     const unset = settings.own.filter(({ value }) => !value).map(({ key, file }) => [key, file] as const);
     for (const [name, file] of [...unset, ...settings.mentioned('start-up')]) {
+      if (infrastructure.some(({ variables }) => variables.includes(name))) continue;
       const injected = name.match(/^PORT_([a-z]\w*)$/)?.[1];
       // Authentication libraries call an application's own address AUTH_URL.
       const isOwn = program.framework.type === 'fullstack' && name.endsWith('AUTH_URL');

@@ -45,7 +45,7 @@ function readProject(repo: Repository, dir: string): PythonProject {
     ...table(pyproject['dependency-groups']),
   });
   const forServing = groups.flatMap(([group, names]) =>
-    /^(server|api|web|app|backend|prod\w*)$/.test(group) ? texts(names) : [],
+    /^(main|server|api|web|app|backend|prod\w*)$/.test(group) ? texts(names) : [],
   );
   const lists: [file: string, requirements: string[]][] = [
     [
