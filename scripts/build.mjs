@@ -5,6 +5,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildDashboard } from './build-dashboard.mjs';
+import { buildSdk } from './build-sdk.mjs';
 import { licenceNotices } from './licences.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -17,6 +18,7 @@ const banner =
 
 fs.rmSync(dist, { recursive: true, force: true });
 const page = buildDashboard(root, dist);
+const sdk = buildSdk(root, dist);
 const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: { pd: 'packages/cli/src/index.ts', daemon: 'packages/daemon/src/index.ts' },
@@ -33,6 +35,7 @@ const { metafile } = await build({
   metafile: true,
   logLevel: 'warning',
 });
+await sdk;
 
 for (const side of ['inputs', 'outputs']) Object.assign(metafile[side], (await page)[side]);
 

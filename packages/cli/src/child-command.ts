@@ -3,8 +3,13 @@ import os from 'node:os';
 import { errorCode, errorMessage } from '@port-daddy/system';
 
 /** Runs a command on this terminal, passes signals on to it, and gives its exit code as a shell would. */
-export function runAttached([program = '', ...args]: string[], variables: Record<string, string>): Promise<number> {
+export function runAttached(
+  [program = '', ...args]: string[],
+  variables: Record<string, string>,
+  stop?: AbortSignal,
+): Promise<number> {
   const child = spawn(program, args, { stdio: 'inherit', env: { ...process.env, ...variables } });
+  stop?.addEventListener('abort', () => child.kill('SIGTERM'));
   // A terminal sends its Ctrl-C to the child itself, and a second one would force many programs.
   const forward = (signal: NodeJS.Signals) => void ((signal === 'SIGINT' && process.stdin.isTTY) || child.kill(signal));
   const signals: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];

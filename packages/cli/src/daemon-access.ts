@@ -1,10 +1,14 @@
-import { Connection, StackClient, type StackTarget } from '@port-daddy/client';
+import { Connection, PortDaddy, StackClient, type StackTarget } from '@port-daddy/client';
 import type { ProjectOptions } from './definitions/options.ts';
 import { warn } from './terminal/output.ts';
 import { wantsColour } from './terminal/style.ts';
 
 export function connect(withPm2 = false): StackClient {
   return new StackClient(new Connection({ withPm2, onWarning: warn }));
+}
+
+export function sdk(agentId?: string): PortDaddy {
+  return new PortDaddy({ agentId, cwd: workingDirectory(), onWarning: warn });
 }
 
 function workingDirectory(): string {

@@ -1,9 +1,11 @@
 import { buildInfo } from '@port-daddy/client';
 import { Command, CommanderError } from 'commander';
 import { defineConfigCommands } from './definitions/config.ts';
+import { defineCoordinationCommands } from './definitions/coordination.ts';
 import { defineDaemonCommands } from './definitions/daemon.ts';
 import { defineDailyCommands } from './definitions/daily.ts';
 import { defineLifecycleCommands } from './definitions/lifecycle.ts';
+import { definePortCommands } from './definitions/ports.ts';
 import { defineScanCommand } from './definitions/scan.ts';
 import { reportFailure } from './failure.ts';
 
@@ -25,6 +27,8 @@ export async function runProgram(argv: string[]): Promise<void> {
   defineScanCommand(program.commandsGroup('Set one up:'));
   defineConfigCommands(program);
   defineDailyCommands(program.commandsGroup('Work with it:'));
+  definePortCommands(program.commandsGroup('Ports outside a stack:'));
+  defineCoordinationCommands(program.commandsGroup('Coordinate scripts and agents:'));
   defineDaemonCommands(program.commandsGroup('Port Daddy itself:'));
   program.helpCommand('help [command]', 'Show the options and examples of a command');
   // A reader such as `head` may leave early. Commands that must then wind up listen for it themselves.

@@ -19,6 +19,8 @@ export interface ConnectionOptions {
   env?: Environment;
   /** Have a daemon that this connection starts bring up PM2 at once. */
   withPm2?: boolean;
+  /** With false, it uses a running daemon as it is, and starts none. */
+  autoStart?: boolean;
   onWarning?: (message: string) => void;
 }
 
@@ -102,7 +104,9 @@ export class Connection {
   private async connect(): Promise<DaemonReport> {
     for (let attempt = 0; attempt < MOST_QUICK_RETRIES; attempt++) {
       const found = await this.find();
-      if (found && !isNewer(buildInfo(), found)) return found;
+      if (found && (this.options.autoStart === false || !isNewer(buildInfo(), found))) return found;
+      if (this.options.autoStart === false)
+        throw new PortDaddyError('The daemon is not running. Start it: pd start', 'DAEMON_NOT_RUNNING', 503);
       if (found) await this.shutDown(found, false).catch((error) => isConnectionLost(error) || Promise.reject(error));
       const { spawnDaemon } = await import('./spawn-daemon.ts');
       for (const warning of await spawnDaemon(this.home, this.env, this.options.withPm2 ?? false))
@@ -111,7 +115,8 @@ export class Connection {
     throw new PortDaddyError(`The daemon does not stay up. See ${this.home.daemonLog}`, 'DAEMON_FAILED');
   }
 
-  private async retrying<Result>(call: () => Promise<Result>): Promise<Result> {
+  /** Repeats a call for as long as it fails by a lost connection and there is a daemon to be had. */
+  async retrying<Result>(call: () => Promise<Result>): Promise<Result> {
     for (let failures = 0; ; ) {
       await this.ensure();
       const began = performance.now();

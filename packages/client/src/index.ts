@@ -1,7 +1,10 @@
+export type * from './authority-wire.ts';
 export type { BuildInfo } from './build-info.ts';
 export { buildInfo } from './build-info.ts';
 export type { ConnectionOptions } from './connection.ts';
 export { Connection } from './connection.ts';
 export type * from './dashboard-wire.ts';
+export type * from './sdk/options.ts';
+export { PortDaddy } from './sdk/port-daddy.ts';
 export { StackClient } from './stacks.ts';
 export type * from './wire.ts';

@@ -30,7 +30,7 @@ async function readBody(response: http.IncomingMessage): Promise<unknown> {
   return JSON.parse(text);
 }
 
-async function send(socketPath: string, { method, path, body, signal }: Call): Promise<http.IncomingMessage> {
+export async function send(socketPath: string, { method, path, body, signal }: Call): Promise<http.IncomingMessage> {
   const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
     const payload = body === undefined ? '' : JSON.stringify(body);
     const headers = { 'content-type': 'application/json', 'content-length': Buffer.byteLength(payload) };

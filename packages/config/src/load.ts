@@ -10,7 +10,7 @@ import { readLayers, serviceEntries } from './read-layers.ts';
 import { asVariables, normaliseService } from './service.ts';
 
 export const MAX_SERVICES = 1000;
-const DEFAULT_PORT_RANGE: [number, number] = [3100, 9999];
+export const DEFAULT_PORT_RANGE: [number, number] = [3100, 9999];
 
 export interface LoadOptions {
   cwd: string;

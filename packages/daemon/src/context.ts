@@ -1,4 +1,5 @@
 import type { HttpBindings } from '@hono/node-server';
+import type { Authority } from '@port-daddy/authority';
 import type { DaemonReport, StopEvent, StopResult } from '@port-daddy/client';
 import type { Supervisor } from '@port-daddy/supervisor';
 import type { Context, Hono } from 'hono';
@@ -6,6 +7,7 @@ import type { Context, Hono } from 'hono';
 /** What routes can reach. */
 export interface Daemon {
   supervisor: Supervisor;
+  authority: Authority;
   token: string;
   report(): Promise<DaemonReport>;
   stopEverything(emit: (event: StopEvent) => void): Promise<StopResult>;

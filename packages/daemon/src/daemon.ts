@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import type http from 'node:http';
 import { getRequestListener } from '@hono/node-server';
+import { Authority } from '@port-daddy/authority';
 import { buildInfo } from '@port-daddy/client';
 import { Registry } from '@port-daddy/registry';
 import { Supervisor } from '@port-daddy/supervisor';
@@ -23,17 +24,20 @@ export async function runDaemon(home: Home, withPm2: boolean): Promise<string[]>
   const token = loadToken(home.token);
   fs.writeFileSync(home.pidFile, `${process.pid}\n`, { mode: 0o600 });
   const supervisor = new Supervisor(home, registry);
+  const authority = new Authority(home, registry, supervisor);
   // One service's trouble must not end the supervision of the rest.
   for (const event of ['uncaughtException', 'unhandledRejection'])
     process.on(event, (error) => console.error(event, error));
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   await supervisor.adopt();
+  await authority.resume();
   if (withPm2) supervisor.startPm2().catch(console.error);
 
   const build = buildInfo();
   let stopped = false;
   const daemon: Daemon = {
     supervisor,
+    authority,
     token,
     async report() {
       await loopback.listen();

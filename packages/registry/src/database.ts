@@ -38,6 +38,7 @@ export class Database {
   private readonly connection: Libsql.Database;
   private readonly statements = new Map<string, Libsql.Statement>();
   private depth = 0;
+  private readonly announcements: (() => void)[] = [];
 
   /** A corrupt file is renamed and a new one begun; `onSetAside` gets the new name. */
   static open(file: string, onSetAside: (file: string) => void): Database {
@@ -95,11 +96,19 @@ export class Database {
       this.connection.exec('COMMIT');
       return result;
     } catch (error) {
+      this.announcements.length = 0;
       if (this.connection.inTransaction) this.connection.exec('ROLLBACK');
       throw explainStorageError(error, path.dirname(this.file));
     } finally {
       this.depth--;
+      for (const announce of this.announcements.splice(0)) announce();
     }
+  }
+
+  /** Keeps anyone from hearing of a change that is then rolled back. */
+  afterCommit(announce: () => void): void {
+    if (this.depth > 0) this.announcements.push(announce);
+    else announce();
   }
 
   private prepared(sql: string): Libsql.Statement {

@@ -1,4 +1,7 @@
-export type { ClaimStore, StackClaim } from './claims.ts';
+export type { ClaimFilter, ClaimRecord, ClaimStore, ClaimTerms, StackClaim } from './claims.ts';
 export { tryLockFile } from './file-lock.ts';
+export type { LeaseStore } from './leases.ts';
+export { MESSAGES_PER_CHANNEL } from './messages.ts';
 export { Registry } from './registry.ts';
 export type { StackRow } from './stacks.ts';
+export type { Delivery, WebhookRecord } from './webhooks.ts';

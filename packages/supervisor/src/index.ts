@@ -1,1 +1,3 @@
+export type { Overview, Surroundings } from './overview.ts';
+export type { PortWish } from './stack/pick-ports.ts';
 export { Supervisor } from './supervisor.ts';

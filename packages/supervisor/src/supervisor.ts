@@ -9,6 +9,7 @@ import { loggedServices, streamLogs } from './operations/logs.ts';
 import { resetData } from './operations/reset.ts';
 import { type StartOrder, startServices } from './operations/start.ts';
 import { mergeStopResults, stopServices } from './operations/stop.ts';
+import { Overview } from './overview.ts';
 import { Pm2 } from './pm2/pm2.ts';
 import { ProcessTable } from './run/process-table.ts';
 import type { RunTools } from './run/run.ts';
@@ -25,9 +26,10 @@ type ForService = Wire.StackTarget & { service: string };
 /** The only part of Port Daddy that starts or signals processes. */
 export class Supervisor {
   readonly dashboard: DashboardOperations;
+  readonly allocator = new PortAllocator();
+  readonly overview: Overview;
   private readonly tools: RunTools;
   private readonly directory: StackDirectory;
-  private readonly allocator = new PortAllocator();
   private readonly sessions: Sessions;
   private closing = false;
 
@@ -38,6 +40,7 @@ export class Supervisor {
     this.tools = { pm2: new Pm2(home.pm2), table: new ProcessTable() };
     this.directory = new StackDirectory(home.stacks, registry, this.tools);
     this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
+    this.overview = new Overview(this.directory);
     this.sessions = new Sessions(
       () => this.directory.all(),
       (session) => this.down({ cwd: '/', session }, () => {}),

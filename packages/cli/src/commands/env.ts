@@ -1,3 +1,4 @@
+import { count } from '@port-daddy/system';
 import { connect, targetOf } from '../daemon-access.ts';
 import type { ProjectOptions } from '../definitions/options.ts';
 import { print, printJson } from '../terminal/output.ts';
@@ -5,10 +6,16 @@ import { dotenvLine, shellLine } from '../variable-formats.ts';
 
 interface EnvOptions extends ProjectOptions {
   format: 'shell' | 'dotenv' | 'json';
+  write?: string;
 }
 
 export async function env(service: string | undefined, options: EnvOptions): Promise<void> {
   const { variables } = await connect().env({ ...targetOf(options), service });
+  if (options.write !== undefined) {
+    const isJson = options.format === 'json' || options.write.endsWith('.json');
+    await (await import('../merge/write-variables.ts')).writeVariables(options.write, variables, isJson);
+    if (!options.json) return print(`Wrote ${count(Object.keys(variables).length, 'variable')} to ${options.write}.`);
+  }
   if (options.json || options.format === 'json') return printJson(variables);
   const line = options.format === 'dotenv' ? dotenvLine : shellLine;
   print(...Object.entries(variables).map(([name, value]) => line(name, value)));

@@ -1,9 +1,8 @@
 import type { LogEvent } from '@port-daddy/client';
-import { cleanLine, count, errorCode, errorMessage, usageError } from '@port-daddy/system';
+import { cleanLine, count, errorCode, errorMessage, parseDuration, usageError } from '@port-daddy/system';
 import { connect, targetOf } from '../daemon-access.ts';
 import { type ProjectOptions, type SelectionOptions, selectionOf } from '../definitions/options.ts';
 import { Channel } from '../terminal/channel.ts';
-import { parseDuration } from '../terminal/durations.ts';
 import { Interrupts } from '../terminal/interrupts.ts';
 import { print, printJson } from '../terminal/output.ts';
 import { printEvent } from '../views/events.ts';

@@ -38,6 +38,7 @@ export function defineDailyCommands(program: Command): void {
     .addOption(
       new Option('--format <format>', 'how to print them').choices(['shell', 'dotenv', 'json']).default('shell'),
     )
+    .option('--write <file>', 'merge them into a dotenv file, or a JSON file if its name ends in .json')
     .action(async (service, options) => (await import('../commands/env.ts')).env(service, options));
 
   define(program, 'exec <command...>', "Run a command with the stack's variables", [

@@ -19,7 +19,7 @@ export function define(parent: Command, usage: string, summary: string, examples
     .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
 }
 
-const collect = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',').filter(Boolean)];
+export const collect = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',').filter(Boolean)];
 
 export const jsonOption = () => new Option('--json', 'print JSON and nothing else on stdout');
 export const configOption = () => new Option('-c, --config <file>', 'use this config instead of searching for one');

@@ -1,37 +1,61 @@
 import type { NoticeEvent } from '@port-daddy/client';
 import type { StackConfig } from '@port-daddy/config';
-import { candidatePorts, type PortSlot, planPorts, rangeExhausted } from '@port-daddy/planner';
-import { describePortOwner, isPortFree, Mutex } from '@port-daddy/system';
+import { type PortSlot, planPorts, rangeExhausted } from '@port-daddy/planner';
+import { describePortOwner, isPortFree, Mutex, PortDaddyError } from '@port-daddy/system';
 import { isActive } from '../service/state.ts';
+import { pickPorts } from './pick-ports.ts';
 import type { Stack } from './stack.ts';
 
 /**
  * The planned ports, overlaid with those that the stack holds: its services have been told these, so they stay for as
- * long as the config allows them. `held` lists the slots that were kept that way.
+ * long as the config allows them. `held` lists the slots that were kept that way, and `claimed` those among them
+ * whose identity someone has claimed by name.
  */
 export function currentSlots(
   stack: Stack,
   config: StackConfig,
   context: string | undefined,
-): { slots: PortSlot[]; held: Set<PortSlot> } {
+): { slots: PortSlot[]; held: Set<PortSlot>; claimed: Set<PortSlot> } {
   const slots = planPorts(config, context);
   const claims = new Map(stack.registry.claims.ofStack(stack.row.location).map((claim) => [claim.id, claim]));
   const fixed = new Set(slots.filter((slot) => slot.fixed).map(({ port }) => port));
   const [lowest, highest] = config.portRange;
   const held = new Set<PortSlot>();
+  const claimed = new Set<PortSlot>();
   for (const slot of slots) {
+    const byName = stack.registry.claims.get(slot.id);
+    if (byName?.terms && !slot.fixed && !fixed.has(byName.ports[0])) {
+      slot.port = byName.ports[0];
+      for (const set of [held, claimed]) set.add(slot);
+      continue;
+    }
     const claim = claims.get(slot.id);
     if (!claim || claim.fixed || slot.fixed || fixed.has(claim.port) || claim.port < lowest || claim.port > highest)
       continue;
     slot.port = claim.port;
     held.add(slot);
   }
-  return { slots, held };
+  return { slots, held, claimed };
 }
 
-/** Hands out this machine's ports, one request at a time. */
+/** A fixed port cannot move, and neither can a claim that someone has been given. */
+function assertUnclaimed(stack: Stack, { id, port, service }: PortSlot, holder: string | undefined): void {
+  const claim = holder === undefined || holder === id ? undefined : stack.registry.claims.get(holder);
+  if (!claim || claim.stack !== undefined) return;
+  const message = `${service} has the fixed port ${port}, which ${holder} has claimed. Free it: pd release ${holder}`;
+  throw new PortDaddyError(message, 'PORT_CLAIMED', 409);
+}
+
+/** Hands out this machine's ports, to stacks and to claims, one request at a time. */
 export class PortAllocator {
+  /** Unbinds the ports of a claim that a service is about to listen on. */
+  handOver: (id: string) => Promise<void> = async () => {};
   private readonly mutex = new Mutex();
+
+  /** Nothing else is allocated, and no port is probed by another allocation, until `work` has stored its claim. */
+  exclusive<Result>(work: (pick: typeof pickPorts) => Promise<Result>): Promise<Result> {
+    return this.mutex.run(() => work(pickPorts));
+  }
 
   /** Claims a port for every service of the config, moving those that someone else holds. */
   claimFor(
@@ -42,7 +66,7 @@ export class PortAllocator {
   ): Promise<PortSlot[]> {
     return this.mutex.run(async () => {
       const { location, context } = stack.row;
-      const { slots, held } = currentSlots(stack, config, context ?? undefined);
+      const { slots, held, claimed } = currentSlots(stack, config, context ?? undefined);
       const holders = stack.registry.claims.holdersOutside(location);
       const isUp = (name: string) => stack.named([name]).some(({ instance, state }) => instance || isActive(state));
       // A running service that is not restarted now stays where it is, whatever the config has come to say.
@@ -51,11 +75,16 @@ export class PortAllocator {
         slot.port = (slot.extra === undefined ? spec?.port : spec?.extraPorts[slot.extra]) ?? slot.port;
         held.add(slot);
       }
+      for (const slot of slots.filter(({ service }) => starting.has(service))) {
+        if (slot.fixed && !isUp(slot.service)) assertUnclaimed(stack, slot, holders.get(slot.port));
+        await this.handOver(slot.id);
+      }
       for (const { id, port } of held) holders.set(port, id);
       const taken = new Set([...holders.keys(), ...slots.map(({ port }) => port)]);
 
       for (const slot of slots) {
-        if (slot.fixed || (held.has(slot) && (isUp(slot.service) || !starting.has(slot.service)))) continue;
+        if (slot.fixed || claimed.has(slot)) continue;
+        if (held.has(slot) && (isUp(slot.service) || !starting.has(slot.service))) continue;
         const { id, port: wanted, service } = slot;
         const claimant = held.has(slot) ? undefined : holders.get(wanted);
         if (claimant === undefined && (await isPortFree(wanted))) continue;
@@ -75,11 +104,9 @@ export class PortAllocator {
   }
 
   private async nextFree(id: string, { portRange }: StackConfig, taken: Set<number>): Promise<number> {
-    for (const port of candidatePorts(id, portRange)) {
-      if (taken.has(port)) continue;
-      taken.add(port);
-      if (await isPortFree(port)) return port;
-    }
-    throw rangeExhausted(id, portRange, 409);
+    const [port] = (await pickPorts({ id, range: portRange }, taken)) ?? [];
+    if (port === undefined) throw rangeExhausted(id, portRange, 409);
+    taken.add(port);
+    return port;
   }
 }

@@ -1,0 +1,2 @@
+export { Authority } from './authority.ts';
+export { parseRange } from './claims/range.ts';
