@@ -4,6 +4,7 @@ export { buildInfo } from './build-info.ts';
 export type { ConnectionOptions } from './connection.ts';
 export { Connection } from './connection.ts';
 export type * from './dashboard-wire.ts';
+export type * from './run-wire.ts';
 export type * from './sdk/options.ts';
 export { PortDaddy } from './sdk/port-daddy.ts';
 export { StackClient } from './stacks.ts';

@@ -46,6 +46,8 @@ export interface ServiceConfig {
   watch: string[];
   kind: Kind;
   tags: string[];
+  /** Present when `pd run -d` defined it, and not a file. */
+  adHoc?: { idleTimeoutMs?: number };
 }
 
 /** An override file that was applied. */

@@ -14,6 +14,7 @@ import { addEventRoutes } from './routes/events.ts';
 import { addLockRoutes } from './routes/locks.ts';
 import { addMessageRoutes } from './routes/messages.ts';
 import { addOpenRoutes } from './routes/open.ts';
+import { addRunRoutes } from './routes/run.ts';
 import { addStackRoutes } from './routes/stack.ts';
 
 export function createApp(daemon: Daemon): App {
@@ -30,6 +31,7 @@ export function createApp(daemon: Daemon): App {
   addDaemonRoutes(app, daemon);
   addDashboardRoutes(app, daemon, dashboardAccess);
   addPortRoutes(app, daemon);
+  addRunRoutes(app, daemon);
   addEventRoutes(app, daemon);
 
   app.notFound(({ req }) => {

@@ -3,6 +3,7 @@ import { loadConfig } from '@port-daddy/config';
 import { planStart } from '@port-daddy/planner';
 import type { Registry } from '@port-daddy/registry';
 import { type Home, PortDaddyError, suggestion } from '@port-daddy/system';
+import { AdHocServers } from './ad-hoc/servers.ts';
 import { DashboardOperations } from './operations/dashboard.ts';
 import { catchUp, checkHealth, environmentOf, reportOf, serviceInfo } from './operations/inspect.ts';
 import { loggedServices, streamLogs } from './operations/logs.ts';
@@ -28,6 +29,7 @@ export class Supervisor {
   readonly dashboard: DashboardOperations;
   readonly allocator = new PortAllocator();
   readonly overview: Overview;
+  readonly adHoc: AdHocServers;
   private readonly tools: RunTools;
   private readonly directory: StackDirectory;
   private readonly sessions: Sessions;
@@ -40,6 +42,7 @@ export class Supervisor {
     this.tools = { pm2: new Pm2(home.pm2), table: new ProcessTable() };
     this.directory = new StackDirectory(home.stacks, registry, this.tools);
     this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
+    this.adHoc = new AdHocServers(this.directory, (order, emit) => this.start(order, emit));
     this.overview = new Overview(this.directory);
     this.sessions = new Sessions(
       () => this.directory.all(),
@@ -119,7 +122,8 @@ export class Supervisor {
     const here = this.directory.find(request);
     const view = here && (await this.directory.view(here, request));
     if (view?.configError && !here?.services.size && !request.all) throw view.configError;
-    const own = view && stackReport(view);
+    // A folder whose ad-hoc servers have all been stopped is no project.
+    const own = view && view.config?.services.size !== 0 ? stackReport(view) : undefined;
     if (own && !request.all) return own;
     const inUse = this.directory.all().filter(({ present }) => present.length > 0);
     const views = await Promise.all(

@@ -2,6 +2,7 @@ export { cleanLine, hasControlCharacters } from './ansi.ts';
 export type { Binding, Unbind } from './binding.ts';
 export { bindPort, isBindable } from './binding.ts';
 export { pushChanges } from './changes.ts';
+export { connectionsTo } from './connections.ts';
 export { parseDuration, toMilliseconds } from './durations.ts';
 export { errorCode, errorMessage, explainStorageError, PortDaddyError, usageError } from './errors.ts';
 export { foldersUpToGitRoot, isDirectory, readIfPresent, writeFileAtomic } from './files.ts';

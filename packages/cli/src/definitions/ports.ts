@@ -1,6 +1,6 @@
 import { Argument, type Command, Option } from 'commander';
 import { collect, define, jsonOption, wholeNumber } from './options.ts';
-import { duration, jsonValue, portNumber, variableName } from './values.ts';
+import { duration, jsonValue, portNumber, splitAtDashes, variableName } from './values.ts';
 
 const claims = () => import('../commands/ports/claims.ts');
 const inspect = () => import('../commands/ports/inspect.ts');
@@ -70,7 +70,32 @@ function defineClaimCommands(program: Command): void {
     .action(async (what, options) => (await claims()).find(what, options));
 }
 
+function defineRunCommand(program: Command): void {
+  const append = (value: string, earlier: string[] | true = []) => [...(earlier === true ? [] : earlier), value];
+  define(program, 'run [name] [command...]', 'Run a server on a port of its own', [
+    'pd run -- npm run dev',
+    'pd run docs -d --idle-timeout 30m -- python3 -m http.server {port}',
+    "pd run web -e 'API=http://localhost:${PORT_api}' -- vite",
+  ])
+    .usage('[name] [options] -- <command...>')
+    .option('-d, --detach', 'supervise it like a service of the stack, and return once it listens')
+    .option('-e, --env <name=value>', 'set a variable, with {port} and ${PORT_other} filled in; repeatable', append)
+    .option('--env-name <name>', 'put the port in this variable as well as in PORT', variableName)
+    .option('-p, --port <port>', 'exactly this port', portNumber)
+    .option('--no-flag', "do not add a known framework's port flag")
+    .option('-t, --tag <tag>', 'label it; repeatable', collect)
+    .option('-w, --watch [glob]', 'with -d: restart it when a file changes; repeatable', append)
+    .option('--idle-timeout <span>', 'with -d: stop it after this long without connections or output', duration)
+    .option('--health-path <path>', 'with -d: it is up once this path answers')
+    .addOption(new Option('-q, --quiet', 'say nothing, or with -d only the port').conflicts('json'))
+    .addOption(jsonOption())
+    .action(async (_name, _command, options, { args }) =>
+      (await import('../commands/ports/run.ts')).run(...splitAtDashes(args), options),
+    );
+}
+
 export function definePortCommands(program: Command): void {
+  defineRunCommand(program);
   defineClaimCommands(program);
 
   searching(

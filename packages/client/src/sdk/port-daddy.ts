@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { errorCode } from '@port-daddy/system';
 import type * as Wire from '../authority-wire.ts';
+import type { DetachedRunRequest, DetachedRunResult } from '../run-wire.ts';
 import type { StartEvent, StartResult, StatusReport, StopResult } from '../wire.ts';
 import { Caller, pathPart } from './caller.ts';
 import { acquire, lockRoute, runLocked } from './locks.ts';
@@ -219,6 +220,21 @@ export class PortDaddy {
     const { eager, onEvent = () => {} } = options;
     return onStack(this.caller, { timeout: 0, ...options }, (client, selection, signal) =>
       client.up({ ...selection, eager }, onEvent, signal),
+    );
+  }
+
+  /** Starts a supervised server that no config names, as `pd run -d` does, or finds it running. See `ok`. */
+  async run(
+    command: string[],
+    { signal, timeout = 0, cwd, ...fields }: Options<Partial<Omit<DetachedRunRequest, 'command' | 'env'>>> = {},
+  ): Promise<DetachedRunResult> {
+    return onStack(this.caller, { signal, timeout, cwd }, ({ connection }, target, scope) =>
+      connection.stream(
+        '/run',
+        () => ({ ...target, ...fields, command }),
+        () => {},
+        scope,
+      ),
     );
   }
 

@@ -2,6 +2,7 @@ import type { PlanEvent, StartEvent, StartResult } from '@port-daddy/client';
 import { configError, describeLayers, formatProblem, type StackConfig } from '@port-daddy/config';
 import { type StartPlan, toPortMap } from '@port-daddy/planner';
 import type { Environment } from '@port-daddy/system';
+import { withAdHoc } from '../ad-hoc/config.ts';
 import { type Holder, withHolders } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
@@ -84,7 +85,9 @@ function planEvent({ stack, config, plan, eager }: StartOrder, specs: ServiceSpe
 
 /** Claims ports and stops what is in the way. Returns the specs of the selection, wave by wave. */
 async function prepare(context: StartContext, order: StartOrder, emit: Emit): Promise<ServiceSpec[]> {
-  const { stack, config, plan, restart } = order;
+  const { stack, plan, restart } = order;
+  // Only now, since a `pd run -d` may have come first.
+  const config = withAdHoc(order.config, stack);
   const identityContext = context.directory.contextFor(stack, config);
   stack.takeIdentity({ project: config.project, context: identityContext ?? null, branch: order.branch });
   const names = plan.waves.flat();

@@ -136,7 +136,9 @@ export class LocalInstance implements Instance {
   }
 
   async check(signal?: AbortSignal): Promise<CheckResult> {
-    if (this.probe) return runProbe(this.probe, HEALTH_POLICY.timeoutMs, signal);
+    // A probe would pass for a client, and keep it from ever being idle.
+    const mayIdle = this.around.spec.adHoc?.adHoc?.idleTimeoutMs !== undefined;
+    if (this.probe && !mayIdle) return runProbe(this.probe, HEALTH_POLICY.timeoutMs, signal);
     const ok = this.daemonized || this.run.exit === undefined;
     return { ok, detail: ok ? 'it is running' : 'it has ended', latencyMs: 0 };
   }

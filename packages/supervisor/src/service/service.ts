@@ -131,7 +131,7 @@ export class Service {
     if (!this.wanted) {
       this.restarts = 0;
       // Its variables can hold secrets, and the next start brings its own.
-      this.spec = { ...this.spec, env: {} };
+      this.spec = { ...this.spec, env: {}, adHoc: this.spec.adHoc && { ...this.spec.adHoc, env: {} } };
       this.persist(this.spec);
     }
     return { how: how ?? 'was not running', survivors: ending?.survivors ?? [] };

@@ -39,6 +39,8 @@ export interface ServiceSpec {
   watch: string[];
   /** Changes when the service must be restarted to match its config. */
   fingerprint: string;
+  /** The definition of a server of `pd run -d`, which no file holds. */
+  adHoc?: ServiceConfig;
 }
 
 /** Output goes to a file, where Python would hold it back. */
@@ -107,6 +109,7 @@ export class SpecBuilder {
       check: check?.mode === 'command' ? { ...check, command: command(check.command) } : check,
       shutdownCmd: shutdownCmd && command(shutdownCmd),
       fingerprint: this.fingerprint(service),
+      adHoc: service.adHoc && { ...service, fileEnv: {} },
     };
   }
 

@@ -12,6 +12,7 @@ import {
 import { selectedNames, toPortMap } from '@port-daddy/planner';
 import type { Registry, StackRow } from '@port-daddy/registry';
 import { foldersUpToGitRoot, PortDaddyError, shortHash, withoutLinks } from '@port-daddy/system';
+import { bareConfig, runsOnlyAdHoc, withAdHoc } from '../ad-hoc/config.ts';
 import type { RunTools } from '../run/run.ts';
 import { SpecBuilder } from '../service/spec.ts';
 import { currentSlots } from './ports.ts';
@@ -75,16 +76,18 @@ export class StackDirectory {
   }
 
   /** Loads a stack's config. One that runs keeps the `--branch` that it was started with. */
-  configOf(stack: Stack, { cwd, branch, env = {} }: StackTarget): Promise<StackConfig> {
+  async configOf(stack: Stack, { cwd, branch, env = {} }: StackTarget): Promise<StackConfig> {
     const { location, root } = stack.row;
     const config = location === root ? findConfigIn(root) : location;
-    if (!config) return Promise.reject(noConfigError(cwd));
-    return loadConfig({
+    if (!config && runsOnlyAdHoc(stack)) return withAdHoc(bareConfig(stack), stack);
+    if (!config) throw noConfigError(cwd);
+    const loaded = await loadConfig({
       cwd,
       config,
       env,
       branch: branch ?? (stack.inUse ? (stack.row.branch ?? undefined) : undefined),
     });
+    return withAdHoc(loaded, stack);
   }
 
   /** The last part of a stack's identities: its worktree, or what tells it from a running stack of the same name. */
