@@ -20,10 +20,10 @@ export function Viewport({ rows, target, renderLine }: Props) {
   const scroller = useRef<HTMLDivElement>(null);
   const { height } = useSize(scroller);
   const [, redraw] = useState({});
-  const place = useRef({ rows, target, dropped: rows.dropped, top: 0, following: true }).current;
+  const place = useRef({ rows, target, dropped: rows.dropped, top: 0, widest: 0, following: true }).current;
 
   if (place.rows === rows) place.top -= (rows.dropped - place.dropped) * ROW;
-  else place.following = true;
+  else Object.assign(place, { following: true, widest: 0 });
   const hasNewTarget = target !== undefined && (target !== place.target || rows !== place.rows);
   if (hasNewTarget) Object.assign(place, { top: rows.lines.lastIndexOf(target) * ROW - height / 2, following: false });
   const end = Math.max(0, rows.lines.length * ROW - height);
@@ -34,6 +34,8 @@ export function Viewport({ rows, target, renderLine }: Props) {
   useLayoutEffect(() => {
     const element = scroller.current;
     if (element && hasMoved && Math.abs(element.scrollTop - top) >= 1) element.scrollTop = top;
+    // The width stays when a long line leaves the view, so that the sideways position and the scroll bar hold still.
+    if (element && element.scrollWidth > element.clientWidth) place.widest = element.scrollWidth;
     if (hasNewTarget) element?.querySelector('[aria-current=true] mark')?.scrollIntoView({ block: 'nearest' });
   });
   const onScroll = ({ currentTarget }: { currentTarget: HTMLElement }) => {
@@ -72,7 +74,14 @@ export function Viewport({ rows, target, renderLine }: Props) {
         onKeyDown={onKeyDown}
         onWheel={({ deltaY }) => deltaY < 0 && letGo()}
       >
-        <div class="lines" style={{ height: `${rows.lines.length * ROW}px`, paddingTop: `${first * ROW}px` }}>
+        <div
+          class="lines"
+          style={{
+            height: `${rows.lines.length * ROW}px`,
+            paddingTop: `${first * ROW}px`,
+            minWidth: `max(100%, ${place.widest}px)`,
+          }}
+        >
           {shown.map(renderLine)}
         </div>
       </div>

@@ -1,5 +1,4 @@
 import type { ServiceStatus, WatchedService, WatchedStack } from '@port-daddy/client/dashboard';
-import { outagesOf } from './outages.ts';
 
 /** Each has a colour and a shape, so that neither is needed to tell them apart. */
 export type Tone = 'good' | 'done' | 'busy' | 'affected' | 'bad' | 'off';
@@ -29,7 +28,7 @@ const SHAPES: Record<Tone, string> = {
 export const toneOf = ({ status, upstream }: WatchedService): Tone => (upstream ? 'affected' : TONES[status]);
 
 export function stackTone({ services }: WatchedStack): Tone {
-  const tones = new Set([...outagesOf(services).map(({ cause }) => cause), ...services].map(toneOf));
+  const tones = new Set(services.map(toneOf));
   return (['bad', 'affected', 'busy', 'good', 'done'] as const).find((tone) => tones.has(tone)) ?? 'off';
 }
 
