@@ -36,7 +36,9 @@ test('a foreign Origin or Host, or no token, can neither start, stop nor read lo
   const { code, stack, token, act } = await signIn(box);
   const homeToken = fs.readFileSync(path.join(box.home, 'token'), 'utf8');
   const body = { stack, cwd: box.dir };
-  const pageRoutes = ['start', 'stop', 'restart', 'logs', 'watch', 'token'].map((name) => `/dashboard/${name}`);
+  const pageRoutes = ['start', 'stop', 'restart', 'logs', 'watch', 'coordination', 'token'].map(
+    (name) => `/dashboard/${name}`,
+  );
   const otherRoutes = ['/stack/up', '/stack/down', '/stack/restart', '/stack/logs', '/stack/env', '/dashboard/link'];
   const refusals = [
     [{}, 'UNAUTHORIZED'],

@@ -114,3 +114,36 @@ test('logs stay text, keep their colours, can be searched, and outlast the daemo
   await button(page, 'Earlier match').click();
   await log.getByText('request 78.').waitFor();
 });
+
+test('claims, locks, agents and messages come and go live, and their names stay text', async ({ box, page }) => {
+  await open(box, page);
+  await page.getByText('No stack is running').waitFor();
+  await showView(page, 'Coordination');
+  const region = (name) => page.getByRole('region', { name });
+  const call = async (method, route, body) => {
+    const response = await fetch(`http://127.0.0.1:${box.httpPort}${route}`, { method, body: JSON.stringify(body) });
+    expect(response.status, route).toBe(200);
+    return response.json();
+  };
+  await region('Locks').getByText('None').waitFor();
+  const name = '<img src=x>';
+  await call('POST', '/agents', { id: 'builder', name });
+  const { port } = await call('POST', '/claim', { id: 'shop:preview', range: box.portRange });
+  await call('POST', '/locks/migrations', { owner: name });
+  await call('POST', '/msg/builds', { payload: { passed: true } });
+  await call('POST', '/msg/chat', { payload: name });
+  await region('Agents').getByText(`${name} (builder)`).waitFor();
+  await region('Claims')
+    .getByRole('row', { name: `shop:preview ${port}` })
+    .waitFor();
+  await region('Locks')
+    .getByRole('row', { name: `migrations ${name}` })
+    .waitFor();
+  await button(page, 'chat').click();
+  await region('Channels').getByText(name).waitFor();
+  expect(await page.locator('main img').count()).toBe(0);
+  await button(page, 'builds').click();
+  await region('Channels').getByText('{"passed":true}').waitFor();
+  await call('DELETE', '/locks/migrations', { owner: name });
+  await region('Locks').getByText('None').waitFor();
+});

@@ -1,4 +1,5 @@
 // What travels between the daemon and its web page. This file must stay free of Node's types.
+import type { Agent, ChannelReport, Claim, Lock, Message } from './authority-wire.ts';
 import type { Failure, ServiceReport, StackReport } from './wire.ts';
 
 export type * from './wire.ts';
@@ -46,6 +47,24 @@ export type StackWatchEvent =
   | { type: 'usage'; usage: Record<string, Usage> };
 
 export type WatchEvent = { type: 'daemon'; version: string; codeHash: string } | StackWatchEvent;
+
+/** The first rows of a list that may be long. */
+export interface Excerpt<Row> {
+  total: number;
+  rows: Row[];
+}
+
+export interface CoordinationEvent {
+  type: 'coordination';
+  claims: Excerpt<Omit<Claim, 'metadata'>>;
+  locks: Excerpt<Omit<Lock, 'token'>>;
+  agents: Excerpt<Omit<Agent, 'metadata'>>;
+  channels: Excerpt<ChannelReport>;
+  /** Whose messages follow: the channel that was asked for, or else the one last written to. */
+  channel: string | null;
+  /** Oldest first. `text` is the start of the payload. */
+  messages: (Pick<Message, 'id' | 'sender' | 'createdAt'> & { text: string })[];
+}
 
 export interface DashboardSelection {
   stack: string;

@@ -1,5 +1,6 @@
 import type { WatchedStack } from '@port-daddy/client/dashboard';
 import { useEffect } from 'preact/hooks';
+import { Coordination } from './coordination/coordination.tsx';
 import { hasToken, Refusal } from './daemon/api.ts';
 import { SteeringContext, useSteering } from './daemon/use-steering.ts';
 import { type UsageById, useWatch } from './daemon/use-watch.ts';
@@ -12,7 +13,8 @@ import { outagesOf } from './stack/outages.ts';
 import { Overview } from './stack/overview.tsx';
 import { Timeline } from './timeline/timeline.tsx';
 
-function StackView({ route, stack, usage }: { route: Route; stack?: WatchedStack; usage: UsageById }) {
+function View({ route, stack, usage }: { route: Route; stack?: WatchedStack; usage: UsageById }) {
+  if (route.view === 'coordination') return <Coordination />;
   if (!stack) {
     return (
       <Empty title="No stack is running" command="pd up">
@@ -50,7 +52,7 @@ function Dashboard({ linkProblem }: { linkProblem?: string }) {
         </p>
       )}
       <main class={route.view} data-stale={isLost}>
-        {stacks && <StackView route={route} stack={stack} usage={usage} />}
+        {stacks && <View route={route} stack={stack} usage={usage} />}
       </main>
       <div class="toasts" aria-live="assertive">
         {steering.messages.map((message) => (

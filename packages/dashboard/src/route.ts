@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 
-export const VIEWS = { overview: 'Overview', logs: 'Logs', timeline: 'Start-up' };
+export const VIEWS = { overview: 'Overview', logs: 'Logs', timeline: 'Start-up', coordination: 'Coordination' };
 
 /** What the page shows. It lives in the fragment, so that reloads, bookmarks and the back button work. */
 export interface Route {

@@ -4,6 +4,7 @@ import { readBody, rules } from '../body.ts';
 import type { App, Daemon, RequestContext } from '../context.ts';
 import { streamEvents } from '../event-stream.ts';
 import { CODE_LIFE_MS, type DashboardAccess } from './dashboard-access.ts';
+import { watchCoordination } from './dashboard-coordination.ts';
 
 const { absolutePath, count, countMap, text, texts } = rules;
 const selection = { stack: text, services: texts };
@@ -39,6 +40,13 @@ export function addDashboardRoutes(app: App, daemon: Daemon, access: DashboardAc
       await emit({ type: 'daemon', version, codeHash });
       return dashboard.watch(stack, emit, signal);
     });
+  });
+
+  app.post('/dashboard/coordination', async (context) => {
+    const { channel } = await readBody<{ channel?: string }>(context, { channel: text });
+    return streamEvents<Wire.CoordinationEvent>(context, (emit, signal) =>
+      watchCoordination(daemon.authority, channel, emit, signal),
+    );
   });
 
   app.post('/dashboard/logs', async (context) => {

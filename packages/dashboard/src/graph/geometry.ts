@@ -19,7 +19,7 @@ export interface Drawing {
 
 const MARGIN = 16;
 const HEADING = 40;
-const LEAST_GAP = 30;
+const LEAST_GAP = { narrow: 18, wide: 30 };
 const WIDEST_GAP = 220;
 const LANE_GAP = 10;
 const PASSING_HEIGHT = 7;
@@ -47,12 +47,12 @@ function stackWave(slots: Slot[], compact: boolean, textWidth: (text: string) =>
 }
 
 /** Shares the spare width among the gaps after each wave, with more for those that more edges cross. */
-function gapsFor(services: Vertex[], waves: number, spare: number): number[] {
+function gapsFor(services: Vertex[], waves: number, spare: number, least: number): number[] {
   const weights = Array.from({ length: waves - 1 }, (_, wave) =>
     services.reduce((sum, service) => sum + (service.wave === wave + 1 ? service.needs.length : 0), 2),
   );
-  const share = Math.max(0, spare - weights.length * LEAST_GAP) / weights.reduce((sum, weight) => sum + weight, 0);
-  return weights.map((weight) => Math.min(WIDEST_GAP, Math.floor(LEAST_GAP + weight * share)));
+  const share = Math.max(0, spare - weights.length * least) / weights.reduce((sum, weight) => sum + weight, 0);
+  return weights.map((weight) => Math.min(WIDEST_GAP, Math.floor(least + weight * share)));
 }
 
 /** Sets ordered waves side by side, as wide as `room` allows, and never so narrow that edges cannot be followed. */
@@ -62,7 +62,7 @@ export function draw(services: Vertex[], waves: Slot[][], room: number, textWidt
   const stacked = waves.map((slots) => stackWave(slots, compact, textWidth));
   const tallest = Math.max(...stacked.map(({ height }) => height));
   const filled = stacked.reduce((sum, { width }) => sum + width, 2 * MARGIN);
-  const gaps = gapsFor(services, waves.length, room - filled);
+  const gaps = gapsFor(services, waves.length, room - filled, isNarrow ? LEAST_GAP.narrow : LEAST_GAP.wide);
   const used = gaps.reduce((sum, gap) => sum + gap, filled);
   const width = Math.max(room, used);
 

@@ -17,7 +17,7 @@ interface Props {
 const ruler = document.createElement('canvas').getContext('2d');
 const FEW_EDGES = 40;
 /** A graph that would have to shrink further to fit scrolls instead. */
-const LEAST_ZOOM = 0.74;
+const LEAST_ZOOM = 0.7;
 
 function textWidth(text: string): number {
   return ruler?.measureText(text).width ?? text.length * 8;

@@ -13,7 +13,7 @@ const TELLING = /error|exception|fatal|panic/i;
 
 function someNames(names: string[]): string {
   const more = names.length - MOST_NAMES;
-  return names.slice(0, MOST_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  return more > 1 ? `${names.slice(0, MOST_NAMES).join(', ')} and ${more} more` : names.join(', ');
 }
 
 /** Opens at the last line that names an error, since a stack trace often follows it, or else at the end. */
