@@ -27,7 +27,7 @@ export function useSteering() {
     setPending((orders) => [...orders, order]);
     queue.current = queue.current.then(async () => {
       const { warnings } = await request<ActionResult>(action, { stack, services: service && [service] }).catch(
-        (error) => ({ warnings: [`Cannot ${action} ${service ?? 'the stack'}. ${explain(error)}`] }),
+        (error) => ({ warnings: [`Cannot ${action} ${service ?? 'the stack'}.\n${explain(error)}`] }),
       );
       setMessages((shown) => [...new Set([...shown, ...warnings])]);
       setPending((orders) => orders.filter((other) => other !== order));
