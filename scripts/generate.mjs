@@ -5,9 +5,11 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compile } from 'json-schema-to-typescript';
 import { frameworksPage } from './frameworks-page.mjs';
+import { openApiDocument } from './openapi.mjs';
 import { presetsPage } from './presets-page.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const { version } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
 const schemaText = fs.readFileSync(path.join(root, 'schemas/portdaddyrc.schema.json'), 'utf8');
 
 function formatted(file, input) {
@@ -25,6 +27,7 @@ async function configTypes(file) {
 const generators = {
   '.portdaddyrc.schema.json': () => schemaText,
   'packages/config/src/config-file.ts': configTypes,
+  'schemas/openapi.json': (file) => formatted(file, JSON.stringify(openApiDocument(root, version), null, 2)),
   'docs/frameworks.md': async (file) => formatted(file, await frameworksPage(file)),
   'docs/presets.md': async (file) => formatted(file, await presetsPage(file)),
 };

@@ -98,6 +98,7 @@ test("a silent or departed agent's locks and claims are released, and nobody els
   await box.ok('agent register leaving --name Leaver --type ci');
   for (const [name, client] of Object.entries({ quiet, leaving, other: pd }))
     await Promise.all([client.claim(name), client.lock(name)]);
+  await quiet.claim('other');
   await quiet.register({ ttl: 50 });
   await eventually(async () => expect(await ids(pd)).toEqual(['leaving', 'other']));
   expect((await box.ok('agent list')).stdout).toMatch(/leaving +Leaver +ci +active.*\n +quiet .* silent/);

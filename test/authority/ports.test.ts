@@ -141,3 +141,17 @@ test('the port server gives a port for a pid, until that process dies', async ({
   await box.ok('portserver stop');
   expect(fs.existsSync(address)).toBe(false);
 });
+
+test('pd audit shows who has each hard-coded port, and fails on a collision only when asked to', async ({ box }) => {
+  const [shared, alone] = [box.sparePort(), box.sparePort()];
+  await box.stranger(shared);
+  box.write('api/.env', `PORT=${shared}\nCACHE=redis://localhost:${alone}\n`);
+  await box.ok('audit --collisions');
+  box.write('web/package.json', { scripts: { dev: `vite --port ${shared}` } });
+  expect((await box.ok('audit')).stdout).toMatch(
+    new RegExp(`${shared} +collision; in use by .*pid ${process.pid}.*\\n +api/.env:1 +listens +PORT\\n`),
+  );
+  const { code, json } = await box.pd('audit --collisions --json');
+  expect({ code, ...json }).toMatchObject({ code: 1, collisions: 1, ports: [{ port: shared, bound: true }] });
+  expect(fs.existsSync(box.home)).toBe(false);
+});

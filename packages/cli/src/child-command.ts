@@ -11,8 +11,9 @@ export function runAttached(
   const child = spawn(program, args, { stdio: 'inherit', env: { ...process.env, ...variables } });
   stop?.addEventListener('abort', () => child.kill('SIGTERM'));
   // A terminal sends its Ctrl-C to the child itself, and a second one would force many programs.
-  const forward = (signal: NodeJS.Signals) => void ((signal === 'SIGINT' && process.stdin.isTTY) || child.kill(signal));
-  const signals: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  const forward = (signal: NodeJS.Signals) =>
+    void ((['SIGINT', 'SIGQUIT'].includes(signal) && process.stdin.isTTY) || child.kill(signal));
+  const signals: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'];
   for (const signal of signals) process.on(signal, forward);
   return new Promise<number>((resolve) => {
     child.once('exit', (code, signal) => resolve(code ?? 128 + (signal ? os.constants.signals[signal] : 0)));

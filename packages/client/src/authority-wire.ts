@@ -160,6 +160,11 @@ export interface Message<Payload = unknown> {
   expiresAt: number | null;
 }
 
+export interface MessageList {
+  messages: Message[];
+  count: number;
+}
+
 export interface PublishRequest {
   payload: unknown;
   sender?: string;

@@ -17,7 +17,8 @@ export function withTerms(claim: ClaimRecord, request: ClaimRequest, process: Pr
       host: request.host ?? earlier?.host,
       // A stack's service may need the port at any moment.
       hold: request.hold && claim.stack === undefined,
-      agent: request.agent ?? earlier?.agent,
+      // An agent that only looks up someone's lasting claim must not take it along when it leaves.
+      agent: earlier && earlier.agent === undefined ? undefined : (request.agent ?? earlier?.agent),
       tags: [...new Set([...(earlier?.tags ?? []), ...(request.tags ?? [])])],
       metadata: request.metadata ?? earlier?.metadata,
     },

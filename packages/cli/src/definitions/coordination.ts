@@ -55,7 +55,7 @@ function defineMessageCommands(program: Command): void {
     .option('--ttl <span>', 'drop it after this long', duration)
     .action(async (channel, message, options) => (await messages()).publish(channel, message, options));
 
-  reporting(program, 'sub [channel]', "Print a channel's messages as they come, or list the channels", [
+  reporting(program, 'sub [channel]', "Print a channel's messages as they come, or list channels", [
     'pd sub builds',
     'pd sub builds --after 0 --json',
     'pd sub builds --count 1 --timeout 5m',

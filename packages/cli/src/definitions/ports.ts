@@ -138,6 +138,14 @@ export function definePortCommands(program: Command): void {
     .addOption(jsonOption())
     .action(async (port, options) => (await import('../commands/ports/kill.ts')).kill(port, options));
 
+  define(program, 'audit [dir]', 'Find hard-coded ports in a repository, or a folder of them', [
+    'pd audit',
+    'pd audit ~/code --collisions',
+  ])
+    .option('--collisions', 'show only ports that several things would listen on, and exit 1 if there are any')
+    .addOption(jsonOption())
+    .action(async (dir, options) => (await import('../commands/ports/audit.ts')).audit(dir, options));
+
   define(program, 'portserver', "Serve ports to Python's portpicker", [
     'export PORTSERVER_ADDRESS=$(pd portserver start)',
     'pd portserver stop',

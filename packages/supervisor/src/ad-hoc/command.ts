@@ -12,7 +12,7 @@ export interface Invocation {
 
 export const OWN_PORT = '${PORT}';
 const PLACEHOLDER = /\{\{port\}\}|(?<!\$)\{port\}|\$\{PORT_([^\s:${}]+)\}/g;
-const LONGEST_NAME = 40;
+const LONGEST_NAME = 30;
 
 /** `web-npm-run-dev`. A hash stands in for whatever of the command the name leaves out. */
 export function defaultName(cwd: string, command: string[]): string {

@@ -80,7 +80,9 @@ export function stackReport({ stack, project, context, config, specs, configErro
     present.delete(definition.name);
     if (service) services.push(serviceReport(service, causeOf));
     else if (specs) services.push(idleReport(specs.outline(definition)));
-    if (service && service.spec.fingerprint !== specs?.fingerprint(definition)) drift.changed.push(service.name);
+    // `pd up` leaves an ad-hoc server alone, so it could not apply the difference.
+    if (service && !definition.adHoc && service.spec.fingerprint !== specs?.fingerprint(definition))
+      drift.changed.push(service.name);
   }
   if (config) drift.removed = [...present.keys()];
   const others = config || present.size > 0 ? [...present.values()] : [...stack.services.values()];

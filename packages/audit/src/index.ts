@@ -1,0 +1,2 @@
+export type { Audit, AuditedPort } from './audit.ts';
+export { auditFolder } from './audit.ts';
