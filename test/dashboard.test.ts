@@ -90,7 +90,8 @@ test('logs stay text, keep their colours, can be searched, and outlast the daemo
   expect(response.headers()['content-security-policy']).toMatch(/^default-src 'none'(?!.*unsafe)/);
   await showView(page, 'Logs');
   const log = page.getByRole('log');
-  const shows = (lines) => eventually(async () => expect(await log.locator('.text').allTextContents()).toEqual(lines));
+  const shows = (lines) =>
+    eventually(async () => expect(await log.locator(':not(.remark) > .text').allTextContents()).toEqual(lines));
   await shows([markup, 'no luck']);
   expect(await log.locator('script, img').count()).toBe(0);
   expect(await isRed(log.getByText('no', { exact: true }), 'color')).toBe(true);
