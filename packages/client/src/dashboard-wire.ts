@@ -54,12 +54,13 @@ export interface Excerpt<Row> {
   rows: Row[];
 }
 
+/** Each list holds its first 200 rows. */
 export interface CoordinationEvent {
   type: 'coordination';
-  claims: Excerpt<Omit<Claim, 'metadata'>>;
-  locks: Excerpt<Omit<Lock, 'token'>>;
-  agents: Excerpt<Omit<Agent, 'metadata'>>;
-  channels: Excerpt<ChannelReport>;
+  claims: { total: number; rows: Omit<Claim, 'metadata'>[] };
+  locks: { total: number; rows: Omit<Lock, 'token'>[] };
+  agents: { total: number; rows: Omit<Agent, 'metadata'>[] };
+  channels: { total: number; rows: ChannelReport[] };
   /** Whose messages follow: the channel that was asked for, or else the one last written to. */
   channel: string | null;
   /** Oldest first. `text` is the start of the payload. */
