@@ -7,6 +7,7 @@ import { defineDailyCommands } from './definitions/daily.ts';
 import { defineLifecycleCommands } from './definitions/lifecycle.ts';
 import { definePortCommands } from './definitions/ports.ts';
 import { defineScanCommand } from './definitions/scan.ts';
+import { defineSetupCommands } from './definitions/setup.ts';
 import { reportFailure } from './failure.ts';
 
 const WINDOWS_MESSAGE = 'Port Daddy does not run on native Windows. Run it inside WSL: wsl --install';
@@ -30,6 +31,7 @@ export async function runProgram(argv: string[]): Promise<void> {
   definePortCommands(program.commandsGroup('Ports outside a stack:'));
   defineCoordinationCommands(program.commandsGroup('Coordinate scripts and agents:'));
   defineDaemonCommands(program.commandsGroup('Port Daddy itself:'));
+  defineSetupCommands(program);
   program.helpCommand('help [command]', 'Show the options and examples of a command');
   // A reader such as `head` may leave early. Commands that must then wind up listen for it themselves.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

@@ -40,9 +40,9 @@ export class Connection {
   }
 
   /** The running daemon, if any. Starts nothing. */
-  async find(): Promise<DaemonReport | undefined> {
+  async find(timeoutMs = ANSWER_TIMEOUT_MS): Promise<DaemonReport | undefined> {
     try {
-      const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
+      const signal = AbortSignal.timeout(timeoutMs);
       return await requestJson<DaemonReport>(this.home.socket, { method: 'GET', path: '/health', signal });
     } catch (error) {
       if (isConnectionLost(error) || errorCode(error) === 'ENOTDIR') return undefined;

@@ -1,11 +1,12 @@
 export type * from './authority-wire.ts';
 export type { BuildInfo } from './build-info.ts';
-export { buildInfo } from './build-info.ts';
+export { buildInfo, isNewer } from './build-info.ts';
 export type { ConnectionOptions } from './connection.ts';
 export { Connection } from './connection.ts';
 export type * from './dashboard-wire.ts';
 export type * from './run-wire.ts';
 export type * from './sdk/options.ts';
 export { PortDaddy } from './sdk/port-daddy.ts';
+export { daemonEntry, daemonEnvironment, openDaemonLog } from './spawn-daemon.ts';
 export { StackClient } from './stacks.ts';
 export type * from './wire.ts';

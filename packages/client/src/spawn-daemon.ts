@@ -16,7 +16,14 @@ import type { DaemonGreeting } from './wire.ts';
 const INHERITED = ['PATH', 'HOME', 'NODE_EXTRA_CA_CERTS', 'PORTDADDY_INSPECTOR'];
 const LONGEST_LOG = 5 * 1024 * 1024;
 
-function openLog(home: Home): number {
+export const daemonEntry = () => fileURLToPath(new URL('./daemon.js', import.meta.url));
+
+export function daemonEnvironment(home: Home, env: Environment): Record<string, string> {
+  const inherited = INHERITED.flatMap((name) => (env[name] === undefined ? [] : [[name, env[name]]]));
+  return { ...Object.fromEntries(inherited), PORTDADDY_HOME: home.dir, PORTDADDY_PORT: String(resolveHttpPort(env)) };
+}
+
+export function openDaemonLog(home: Home): number {
   try {
     const size = fs.statSync(home.daemonLog, { throwIfNoEntry: false })?.size ?? 0;
     if (size > LONGEST_LOG) fs.renameSync(home.daemonLog, `${home.daemonLog}.1`);
@@ -28,19 +35,14 @@ function openLog(home: Home): number {
 
 /** Starts a daemon and waits until one answers; of several started at once, one stays. Returns its warnings. */
 export async function spawnDaemon(home: Home, env: Environment, withPm2: boolean): Promise<string[]> {
-  const port = String(resolveHttpPort(env));
+  const variables = daemonEnvironment(home, env);
   prepareHome(home);
-  const log = openLog(home);
-  const entry = fileURLToPath(new URL('./daemon.js', import.meta.url));
-  const child = spawn(process.execPath, [entry, ...(withPm2 ? ['--with-pm2'] : [])], {
+  const log = openDaemonLog(home);
+  const child = spawn(process.execPath, [daemonEntry(), ...(withPm2 ? ['--with-pm2'] : [])], {
     cwd: '/',
     detached: true,
     stdio: ['ignore', log, log, 'pipe'],
-    env: {
-      ...Object.fromEntries(INHERITED.map((name) => [name, env[name]])),
-      PORTDADDY_HOME: home.dir,
-      PORTDADDY_PORT: port,
-    },
+    env: variables,
   });
   fs.closeSync(log);
   child.unref();

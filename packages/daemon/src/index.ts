@@ -11,12 +11,19 @@ import {
   resolveHome,
   sleep,
 } from '@port-daddy/system';
+import { logToHome } from './login-log.ts';
 
+/** An init system started this process, so no client waits, and descriptor 3 is one of Node's own. */
+const atLogin = process.argv.includes('--at-login');
 const GREETING_DESCRIPTOR = 3;
 /** A daemon that holds the lock without answering is starting or ending, which can take a stop's grace. */
 const LOCK_PATIENCE_MS = 60_000;
 
 function greet(greeting: DaemonGreeting): void {
+  if (atLogin) {
+    if ('warnings' in greeting) for (const warning of greeting.warnings) console.error(warning);
+    return;
+  }
   try {
     fs.writeSync(GREETING_DESCRIPTOR, JSON.stringify(greeting));
     fs.closeSync(GREETING_DESCRIPTOR);
@@ -54,6 +61,7 @@ async function winLock(home: Home): Promise<boolean> {
 const home = resolveHome();
 try {
   prepareHome(home);
+  if (atLogin) logToHome(home);
   // Of several daemons started at once, only the winner loads the rest of the code.
   const warnings = (await winLock(home))
     ? await (await import('./daemon.ts')).runDaemon(home, process.argv.includes('--with-pm2'))

@@ -18,7 +18,7 @@ async function boundRuntime(request: PresetRequest): Promise<{ runtime: Runtime;
   return undefined;
 }
 
-function installAdvice({ apt, brew }: NativeRecipe): string {
+export function installAdvice({ apt, brew }: NativeRecipe): string {
   return `Install it (${apt ? `apt install ${apt}, or ` : ''}brew install ${brew})`;
 }
 

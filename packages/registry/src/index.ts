@@ -1,4 +1,5 @@
 export type { ClaimFilter, ClaimRecord, ClaimStore, ClaimTerms, StackClaim } from './claims.ts';
+export { examineCopy } from './copy.ts';
 export { tryLockFile } from './file-lock.ts';
 export type { LeaseStore } from './leases.ts';
 export { MESSAGES_PER_CHANNEL } from './messages.ts';

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -17,6 +16,7 @@ import type { AppEnd, Pm2 } from '../pm2/pm2.ts';
 import type { ProcessTable } from './process-table.ts';
 import { ProcessTree, signalGroups } from './process-tree.ts';
 import { launchScript, type ScriptInput } from './script.ts';
+import { newToken } from './token.ts';
 
 export interface RunTools {
   pm2: Pm2;
@@ -56,7 +56,7 @@ export class Run {
   exit?: Exit;
 
   static create(tools: RunTools, dir: string): Run {
-    return new Run(tools, dir, { token: randomBytes(8).toString('hex'), startedAt: Date.now() });
+    return new Run(tools, dir, { token: newToken(dir), startedAt: Date.now() });
   }
 
   constructor(

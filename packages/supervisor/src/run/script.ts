@@ -14,7 +14,7 @@ export interface ScriptInput {
   journal: string;
 }
 
-const SHELL_WORDS = new Set(
+export const SHELL_WORDS = new Set(
   '. : [ alias break case cd command continue eval exec exit export false for hash if kill read return set source test time trap true type ulimit umask unset until wait while'.split(
     ' ',
   ),

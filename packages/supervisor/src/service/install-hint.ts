@@ -60,6 +60,12 @@ function nearestInstaller({ installers }: Ecosystem, folders: string[]): [dir: s
   return undefined;
 }
 
+/** Where and how to install what a manifest, such as `package.json`, declares for a folder. */
+export function installerFor(manifest: string, cwd: string): [dir: string, command: string] | undefined {
+  const ecosystem = ECOSYSTEMS.find(({ installers }) => installers.flat().some(([file]) => file === manifest));
+  return ecosystem && nearestInstaller(ecosystem, foldersUpToGitRoot(cwd));
+}
+
 function lacksNodeModules(folders: string[]): boolean {
   const declares = /"(devD|d)ependencies"\s*:\s*\{\s*"/.test(
     readIfPresent(path.join(folders[0] ?? '', 'package.json')) ?? '',

@@ -1,0 +1,72 @@
+import fs from 'node:fs';
+import { Connection, type DaemonReport } from '@port-daddy/client';
+import { type LoadOptions, loadConfig, type StackConfig, StackEnvironment } from '@port-daddy/config';
+import { planPorts, planStart, toPortMap } from '@port-daddy/planner';
+import { examineCopy, type Registry, type StackRow } from '@port-daddy/registry';
+import { examinePm2, type ServiceRecord } from '@port-daddy/supervisor';
+import { type Home, resolveHome } from '@port-daddy/system';
+
+/** What was seen, or what kept it from being seen. */
+export type Seen<Value> = { value: Value; error?: undefined } | { value?: undefined; error: unknown };
+
+export interface Stored {
+  /** With the tokens of their current runs. */
+  stacks: (StackRow & { tokens: string[]; ports: number })[];
+}
+
+export interface Project {
+  config: StackConfig;
+  environment: StackEnvironment;
+}
+
+/** What several checks need. Gathering it starts, ends and writes nothing. */
+export interface Facts {
+  source: LoadOptions;
+  home: Home;
+  daemon: Seen<DaemonReport | undefined>;
+  pm2: Seen<Awaited<ReturnType<typeof examinePm2>>>;
+  database: Seen<{ damage?: string; contents?: Stored }>;
+  project: Seen<Project>;
+}
+
+export const PATIENCE_MS = 5000;
+
+async function see<Value>(look: () => Value | Promise<Value>): Promise<Seen<Value>> {
+  try {
+    return { value: await look() };
+  } catch (error) {
+    return { error };
+  }
+}
+
+function readStored({ stacks, claims }: Registry): Stored {
+  return {
+    stacks: stacks.stacks().map((row) => ({
+      ...row,
+      tokens: stacks
+        .services<unknown, ServiceRecord>(row.location)
+        .flatMap(({ record }) => record.instance?.run.token ?? []),
+      ports: claims.ofStack(row.location).length,
+    })),
+  };
+}
+
+async function loadProject(source: LoadOptions): Promise<Project> {
+  const config = await loadConfig(source);
+  planStart(config);
+  return { config, environment: new StackEnvironment(config, toPortMap(planPorts(config)), source.env) };
+}
+
+export async function gatherFacts(source: LoadOptions): Promise<Facts> {
+  const home = resolveHome(source.env);
+  // These keep the process busy, which must not count against the time that the others have to answer.
+  const project = await see(() => loadProject(source));
+  const database = await see(() =>
+    fs.existsSync(home.database) ? examineCopy(home.database, readStored) : { contents: { stacks: [] } },
+  );
+  const [pm2, daemon] = await Promise.all([
+    see(() => examinePm2(home.pm2, PATIENCE_MS)),
+    see(() => new Connection({ env: source.env }).find(PATIENCE_MS)),
+  ]);
+  return { source, home, daemon, pm2, database, project };
+}

@@ -1,0 +1,4 @@
+export type { Diagnosis, Result } from './examine.ts';
+export { examine } from './examine.ts';
+export type { Check } from './finding.ts';
+export { fine, warning } from './finding.ts';
