@@ -1,12 +1,13 @@
 import type { LoadOptions } from '@port-daddy/config';
 import { errorMessage } from '@port-daddy/system';
+import { checkClaims } from './checks/claims.ts';
 import { checkConfig } from './checks/config.ts';
 import { checkDaemon, checkHttpPort } from './checks/daemon.ts';
 import { checkDependencies } from './checks/dependencies.ts';
 import { checkPermissions } from './checks/permissions.ts';
 import { checkPrograms } from './checks/programs.ts';
 import { checkNode, checkPm2 } from './checks/runtime.ts';
-import { checkClaims, checkDatabase, checkStrays } from './checks/state.ts';
+import { checkDatabase, checkStrays } from './checks/state.ts';
 import { gatherFacts } from './facts.ts';
 import { type Check, type Finding, problem } from './finding.ts';
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { Connection, type DaemonReport } from '@port-daddy/client';
 import { type LoadOptions, loadConfig, type StackConfig, StackEnvironment } from '@port-daddy/config';
 import { planPorts, planStart, toPortMap } from '@port-daddy/planner';
-import { examineCopy, type Registry, type StackRow } from '@port-daddy/registry';
+import { type ClaimRecord, examineCopy, type Registry, type StackRow } from '@port-daddy/registry';
 import { examinePm2, type ServiceRecord } from '@port-daddy/supervisor';
 import { type Home, resolveHome } from '@port-daddy/system';
 
@@ -12,6 +12,7 @@ export type Seen<Value> = { value: Value; error?: undefined } | { value?: undefi
 export interface Stored {
   /** With the tokens of their current runs. */
   stacks: (StackRow & { tokens: string[]; ports: number })[];
+  claims: ClaimRecord[];
 }
 
 export interface Project {
@@ -48,6 +49,7 @@ function readStored({ stacks, claims }: Registry): Stored {
         .flatMap(({ record }) => record.instance?.run.token ?? []),
       ports: claims.ofStack(row.location).length,
     })),
+    claims: claims.find({}),
   };
 }
 
@@ -62,7 +64,7 @@ export async function gatherFacts(source: LoadOptions): Promise<Facts> {
   // These keep the process busy, which must not count against the time that the others have to answer.
   const project = await see(() => loadProject(source));
   const database = await see(() =>
-    fs.existsSync(home.database) ? examineCopy(home.database, readStored) : { contents: { stacks: [] } },
+    fs.existsSync(home.database) ? examineCopy(home.database, readStored) : { contents: { stacks: [], claims: [] } },
   );
   const [pm2, daemon] = await Promise.all([
     see(() => examinePm2(home.pm2, PATIENCE_MS)),

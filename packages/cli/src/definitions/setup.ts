@@ -23,6 +23,10 @@ export function defineSetupCommands(program: Command): void {
     .option('--fix', 'apply the fixes that lose nothing')
     .action(async (options) => (await import('../commands/doctor.ts')).doctor(options));
 
+  define(program, 'mcp', 'Serve the Model Context Protocol over stdio, for coding agents', [
+    `pd mcp     in the agent's settings: {"command": "pd", "args": ["mcp"]}`,
+  ]).action(async () => (await import('@port-daddy/mcp')).serve());
+
   define(program, 'completion', 'Print the tab completion for a shell', [
     'eval "$(pd completion bash)"     in ~/.bashrc',
     'eval "$(pd completion zsh)"      in ~/.zshrc',

@@ -52,8 +52,9 @@ const MANIFESTS: [file: string, users: RegExp, lookup: Lookup][] = [
       // A line with a marker may not be meant for this machine.
       const names = manifest.match(/^[a-z\d][\w.-]*(?=\s*($|[[=<>~!#]))(?!.*;)/gim) ?? [];
       const python = await locate(programs[0] ?? '', cwd, env);
-      const answer = python && (await ask(python, ['-c', UNKNOWN_DISTRIBUTIONS, ...names], { env }));
-      return answer && answer.ok ? answer.output.split('\n').filter(Boolean) : [];
+      if (!python) return [];
+      const answer = await ask(python, ['-c', UNKNOWN_DISTRIBUTIONS, ...names], { env });
+      return answer.ok ? answer.output.split('\n').filter(Boolean) : [];
     },
   ],
   [

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isDirectory, shellQuote } from '@port-daddy/system';
 import type { Facts } from '../facts.ts';
-import { type Check, type Finding, fine, orFine, problem } from '../finding.ts';
+import { type Check, type Finding, fine, orFine, problem, warning } from '../finding.ts';
 import { startDaemon } from './daemon.ts';
 
 const ELSEWHERE = 'Set PORTDADDY_HOME to a folder of your own.';
@@ -29,7 +29,9 @@ function checkEntry(file: string, needed: number, forbidden: number): Finding[] 
   if (wanted === mode) return [];
   const fault = mode & forbidden ? 'is open to other users' : 'is closed to you';
   const fix = `chmod ${wanted.toString(8)} ${shellQuote(file)}`;
-  return [problem(`${file} ${fault} (mode ${mode.toString(8)}).`, fix, () => fs.chmodSync(file, wanted))];
+  // A folder that others can only list gives no secret away.
+  const report = isDirectory(file) && (mode & 0o722) === 0o700 ? warning : problem;
+  return [report(`${file} ${fault} (mode ${mode.toString(8)}).`, fix, () => fs.chmodSync(file, wanted))];
 }
 
 /** Closing the file would leave a token in use that others may have read. A starting daemon replaces it. */
@@ -55,10 +57,9 @@ export const checkPermissions: Check = (facts) => {
   if (!isDirectory(dir)) return [problem(`${dir} is not a folder.`, ELSEWHERE)];
   // A folder such as /tmp is open on purpose.
   if (fs.statSync(dir).mode & 0o1000) return [problem(`${dir} is shared with other users.`, ELSEWHERE)];
-  // Others may pass through these folders: under root, PostgreSQL runs as a user of its own.
   const findings = [
-    ...[...new Set([dir, socketDir, stacks])].flatMap((folder) => checkEntry(folder, 0o700, 0o022)),
-    ...checkEntry(pm2, 0o700, 0o077),
+    ...[...new Set([dir, socketDir, pm2])].flatMap((folder) => checkEntry(folder, 0o700, 0o077)),
+    ...checkEntry(stacks, 0o700, 0o022),
     ...[socket, database, `${database}-wal`, `${database}-shm`, daemonLog].flatMap((file) =>
       checkEntry(file, 0o600, 0o077),
     ),

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { describeProcesses, endStrays, findStrays } from '@port-daddy/supervisor';
-import { count, errorCode, errorMessage, shellQuote } from '@port-daddy/system';
-import { type Check, fine, orFine, problem, skipped, warning } from '../finding.ts';
+import { errorCode, errorMessage, shellQuote } from '@port-daddy/system';
+import { type Check, fine, problem, skipped } from '../finding.ts';
 
-const UNREAD = 'The database could not be read.';
+export const UNREAD = 'The database could not be read.';
 
 export const checkDatabase: Check = ({ home: { database: file }, database: { value, error } }) => {
   if (errorCode(error) === 'DATABASE_TOO_NEW')
@@ -25,20 +25,6 @@ export const checkDatabase: Check = ({ home: { database: file }, database: { val
       `pd stop; mv ${shellQuote(file)} ${shellQuote(`${file}.damaged`)}`,
     ),
   ];
-};
-
-export const checkClaims: Check = async ({ database }) => {
-  const stored = database.value?.contents;
-  if (!stored) return [skipped(UNREAD)];
-  const abandoned = stored.stacks
-    .filter(({ root, ports, tokens }) => ports + tokens.length > 0 && !fs.existsSync(root))
-    .map(({ project, root, location, ports }) =>
-      warning(
-        `The stack ${project} holds ${count(ports, 'port')}, but its folder ${root} is gone.`,
-        `pd down --config ${shellQuote(location === root ? `${root}/.portdaddyrc` : location)}`,
-      ),
-    );
-  return orFine(abandoned, 'No claim is stale.');
 };
 
 export const checkStrays: Check = async ({ home, database }) => {
