@@ -11,7 +11,6 @@ import {
   resolveHome,
   sleep,
 } from '@port-daddy/system';
-import { logToHome } from './login-log.ts';
 
 /** An init system started this process, so no client waits, and descriptor 3 is one of Node's own. */
 const atLogin = process.argv.includes('--at-login');
@@ -61,7 +60,7 @@ async function winLock(home: Home): Promise<boolean> {
 const home = resolveHome();
 try {
   prepareHome(home);
-  if (atLogin) logToHome(home);
+  if (atLogin) (await import('./login-log.ts')).logToHome(home);
   // Of several daemons started at once, only the winner loads the rest of the code.
   const warnings = (await winLock(home))
     ? await (await import('./daemon.ts')).runDaemon(home, process.argv.includes('--with-pm2'))

@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import { Connection, type DaemonReport } from '@port-daddy/client';
 import { type LoadOptions, loadConfig, type StackConfig, StackEnvironment } from '@port-daddy/config';
 import { planPorts, planStart, toPortMap } from '@port-daddy/planner';
-import { type ClaimRecord, examineCopy, type Registry, type StackRow } from '@port-daddy/registry';
+import type { ClaimRecord, Registry, StackRow } from '@port-daddy/registry';
 import { examinePm2, type ServiceRecord } from '@port-daddy/supervisor';
-import { type Home, resolveHome } from '@port-daddy/system';
+import { errorMessage, type Home, PortDaddyError, resolveHome } from '@port-daddy/system';
 
 /** What was seen, or what kept it from being seen. */
 export type Seen<Value> = { value: Value; error?: undefined } | { value?: undefined; error: unknown };
@@ -53,6 +53,14 @@ function readStored({ stacks, claims }: Registry): Stored {
   };
 }
 
+async function examineDatabase(file: string): Promise<{ damage?: string; contents?: Stored }> {
+  // SQLite is native code, which an installation that was copied from another platform lacks.
+  const { examineCopy } = await import('@port-daddy/registry').catch((error) => {
+    throw new PortDaddyError(`SQLite does not load: ${errorMessage(error).split('\n')[0]}`, 'NO_SQLITE');
+  });
+  return fs.existsSync(file) ? examineCopy(file, readStored) : { contents: { stacks: [], claims: [] } };
+}
+
 async function loadProject(source: LoadOptions): Promise<Project> {
   const config = await loadConfig(source);
   planStart(config);
@@ -63,9 +71,7 @@ export async function gatherFacts(source: LoadOptions): Promise<Facts> {
   const home = resolveHome(source.env);
   // These keep the process busy, which must not count against the time that the others have to answer.
   const project = await see(() => loadProject(source));
-  const database = await see(() =>
-    fs.existsSync(home.database) ? examineCopy(home.database, readStored) : { contents: { stacks: [], claims: [] } },
-  );
+  const database = await see(() => examineDatabase(home.database));
   const [pm2, daemon] = await Promise.all([
     see(() => examinePm2(home.pm2, PATIENCE_MS)),
     see(() => new Connection({ env: source.env }).find(PATIENCE_MS)),

@@ -62,7 +62,7 @@ export function bounded(answer: object): Record<string, unknown> {
       truncated ||= value.length > items;
       return (TAILS.has(key) ? value.slice(-items) : value.slice(0, items)).map((item) => cut(item, ''));
     };
-    result = { ...(cut(answer, '') as object), ...(truncated && { truncated }) };
+    result = { ...(cut(answer, '') as object), ...(truncated ? { truncated } : {}) };
     if (sizeOf(result) <= MOST_CHARACTERS) break;
   }
   return result;

@@ -1,5 +1,5 @@
-export { portArguments } from './frameworks/port-arguments.ts';
 export { splitCommands } from './ecosystems/node/shell-words.ts';
+export { portArguments } from './frameworks/port-arguments.ts';
 export type { Evidence, Scan, ScannedService } from './model.ts';
 export { scanRepository } from './scan.ts';
 export { saveUpdate } from './write/save.ts';

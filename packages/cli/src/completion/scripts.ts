@@ -41,7 +41,7 @@ _port_daddy() {
       _describe pd candidates ;;
   esac
 }
-if [[ $zsh_eval_context[-1] == loadautofunc ]]; then
+if (( $+compstate )); then
   _port_daddy "$@"
 else
   (( $+functions[compdef] )) || { autoload -Uz compinit && compinit }
@@ -54,7 +54,8 @@ const fish = `function __port_daddy
     set -l lines ($words[1] __complete -- $words[2..-1] (string unescape -- "$current"; or echo $current) 2>/dev/null)
     switch "$lines[1]"
         case files
-            __fish_complete_path (string replace -r -- '^--[^=]*=' '' "$current")
+            set -l flag (string match -r -- '^--[^=]*=' "$current")
+            string join \\n -- "$flag"(__fish_complete_path (string replace -r -- '^--[^=]*=' '' "$current"))
         case folders
             __fish_complete_directories "$current"
         case words

@@ -15,15 +15,12 @@ function atLogin(command: Command, print: string): Command {
 
 export function defineSetupCommands(program: Command): void {
   inProject(
-    define(program, 'doctor', 'Check this installation and project, and say how to fix them', [
-      'pd doctor',
-      'pd doctor --fix',
-    ]),
+    define(program, 'doctor', 'Check this installation and project, with fixes', ['pd doctor', 'pd doctor --fix']),
   )
     .option('--fix', 'apply the fixes that lose nothing')
     .action(async (options) => (await import('../commands/doctor.ts')).doctor(options));
 
-  define(program, 'mcp', 'Serve the Model Context Protocol over stdio, for coding agents', [
+  define(program, 'mcp', 'Serve coding agents over MCP, on stdio', [
     `pd mcp     in the agent's settings: {"command": "pd", "args": ["mcp"]}`,
   ]).action(async () => (await import('@port-daddy/mcp')).serve());
 

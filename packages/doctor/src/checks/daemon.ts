@@ -26,7 +26,7 @@ export function startDaemon({ source, database, pm2, daemon }: Facts, replace: b
 
 async function unreachable({ home, daemon: { error } }: Facts): Promise<Finding> {
   if (errorCode(error) !== 'DAEMON_STUCK')
-    return problem(errorMessage(error), 'Set PORTDADDY_HOME to a folder of your own, or correct its permissions.');
+    return problem(errorMessage(error), 'If the home is yours, correct its permissions.');
   const pid = Number(readIfPresent(home.pidFile));
   const daemon = pid ? await inspector.process(pid) : undefined;
   if (!daemon)

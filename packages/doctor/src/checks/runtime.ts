@@ -6,7 +6,7 @@ import { type Check, fine, problem, warning } from '../finding.ts';
 const load = createRequire(import.meta.url);
 const manifest = (): { engines: { node: string }; dependencies: { pm2: string } } => load('../package.json');
 
-const REINSTALL = 'Install Port Daddy again.';
+export const REINSTALL = 'Install Port Daddy again.';
 
 export const checkNode: Check = () => {
   const least = manifest().engines.node.replace('>=', '');

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { describeProcesses, endStrays, findStrays } from '@port-daddy/supervisor';
 import { errorCode, errorMessage, shellQuote } from '@port-daddy/system';
 import { type Check, fine, problem, skipped } from '../finding.ts';
+import { REINSTALL } from './runtime.ts';
 
 export const UNREAD = 'The database could not be read.';
 
@@ -13,6 +14,7 @@ export const checkDatabase: Check = ({ home: { database: file }, database: { val
         'Upgrade Port Daddy, or set PORTDADDY_HOME to another folder.',
       ),
     ];
+  if (errorCode(error) === 'NO_SQLITE') return [problem(errorMessage(error), REINSTALL)];
   if (errorCode(error) === 'DATABASE_BUSY') return [skipped(errorMessage(error))];
   if (!value)
     return [problem(`${file} cannot be read: ${errorMessage(error)}`, 'Correct that, and run pd doctor again.')];
