@@ -37,6 +37,7 @@ test('the packed SDK starts the daemon from ESM and from CommonJS, and has types
   box.write('use.mjs', `import { LockHeldError, PortDaddy } from 'port-daddy/client';${USE}`);
   box.write('use.cjs', `const { LockHeldError, PortDaddy } = require('port-daddy/client'); (async () => {${USE}})();`);
   const { port } = await pd.claim('myapp:api');
+  await pd.release('myapp:api');
   for (const file of ['use.mjs', 'use.cjs']) {
     await box.ok('stop');
     expect((await box.run(process.execPath, [file])).json).toEqual({

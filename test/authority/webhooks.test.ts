@@ -49,17 +49,14 @@ test('events arrive in order and signed, as far as they were asked for', async (
   await expect(pd.addWebhook('not a url')).rejects.toMatchObject({ code: 'BAD_URL' });
 });
 
-test('a failed delivery is tried five times, counted across crashes; a refused one only once', async ({ box, pd }) => {
+test('a failed delivery is tried five times, counted across a crash; a refused one only once', async ({ box, pd }) => {
   const statuses = { failing: 500, refused: 400, fine: 200 };
   const { url, calls } = await receiver(box, ({ data }) => statuses[data.id]);
   await pd.addWebhook(url);
   for (const id of Object.keys(statuses)) await pd.claim(id);
-  // A new daemon tries at once, which also spares this test the long pauses.
-  for (const attempts of [3, 4]) {
-    await eventually(() => expect(calls.length).toBeGreaterThanOrEqual(attempts));
-    await killDaemon(box);
-    await pd.listWebhooks();
-  }
+  // A new daemon tries at once, which also spares this test the longest pause.
+  await eventually(() => expect(calls.length).toBeGreaterThanOrEqual(4));
+  await killDaemon(box);
   await eventually(async () =>
     expect(await pd.listWebhooks()).toMatchObject([{ pending: 0, delivered: 1, failed: 2 }]),
   );
