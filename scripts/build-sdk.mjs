@@ -25,7 +25,7 @@ function bundle(root, dist) {
     banner: { js: "'use strict';const __ownUrl=require('node:url').pathToFileURL(__filename).href;" },
   };
   return Promise.all([
-    build({ ...shared, external, format: 'esm', outfile: path.join(dist, 'client.js') }),
+    build({ ...shared, external, format: 'esm', outfile: path.join(dist, 'client.mjs') }),
     build({ ...shared, external, format: 'cjs', outfile: path.join(dist, 'client.cjs'), ...ownUrl }),
   ]);
 }
@@ -57,7 +57,7 @@ async function declare(root, dist) {
   fs.rmSync(scratch, { recursive: true });
   // Both module systems can import declarations that count as CommonJS.
   fs.writeFileSync(path.join(types, 'package.json'), '{ "type": "commonjs" }\n');
-  for (const file of ['client.d.ts', 'client.d.cts'])
+  for (const file of ['client.d.mts', 'client.d.cts'])
     fs.writeFileSync(path.join(dist, file), "export * from './types/client/src/sdk/index.js';\n");
 }
 

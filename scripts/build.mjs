@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { writeChunks, writeEntry } from './build-chunks.mjs';
 import { buildDashboard } from './build-dashboard.mjs';
 import { buildSdk } from './build-sdk.mjs';
 import { licenceNotices } from './licences.mjs';
@@ -12,17 +13,13 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = path.join(root, 'dist');
 const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
 
-// Bundled CommonJS libraries expect `require`, which an ES module lacks.
-const banner =
-  "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);";
-
 fs.rmSync(dist, { recursive: true, force: true });
 const page = buildDashboard(root, dist);
 const sdk = buildSdk(root, dist);
-const { metafile } = await build({
+const { metafile, outputFiles } = await build({
   absWorkingDir: root,
   entryPoints: { pd: 'packages/cli/src/index.ts', daemon: 'packages/daemon/src/index.ts' },
-  outdir: dist,
+  outdir: path.join(dist, 'chunks'),
   bundle: true,
   splitting: true,
   format: 'esm',
@@ -31,11 +28,17 @@ const { metafile } = await build({
   mainFields: ['module', 'main'],
   // cosmiconfig reaches for typescript only in a loader that is never used here.
   external: [...Object.keys(manifest.dependencies), 'typescript'],
-  banner: { js: banner },
+  write: false,
   metafile: true,
   logLevel: 'warning',
 });
-await sdk;
+await Promise.all([
+  sdk,
+  writeChunks(dist, outputFiles),
+  writeEntry(root, dist, 'pd'),
+  writeEntry(root, dist, 'daemon'),
+]);
+fs.writeFileSync(path.join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 
 for (const side of ['inputs', 'outputs']) Object.assign(metafile[side], (await page)[side]);
 
@@ -44,4 +47,3 @@ for (const file of Object.keys(metafile.outputs).sort()) hash.update(fs.readFile
 const stamp = { version: manifest.version, codeHash: hash.digest('hex').slice(0, 12), builtAt: Date.now() };
 fs.writeFileSync(path.join(dist, 'build.json'), `${JSON.stringify(stamp)}\n`);
 fs.writeFileSync(path.join(dist, 'THIRD-PARTY-LICENCES.txt'), licenceNotices(root, Object.keys(metafile.inputs)));
-fs.chmodSync(path.join(dist, 'pd.js'), 0o755);

@@ -48,9 +48,9 @@ test('Ctrl-C leaves what was there before, and what another terminal has come to
   });
   await box.ok('up -d before');
   const first = box.start('up api');
-  await first.waitFor('services started');
+  await first.waitFor('Total startup');
   const second = box.start('up jobs');
-  await second.waitFor('services started');
+  await second.waitFor('Total startup');
   await first.kill('SIGINT');
   expect(await box.statuses()).toEqual({ before: 'healthy', db: 'healthy', api: 'stopped', jobs: 'healthy' });
   await second.kill('SIGTERM');

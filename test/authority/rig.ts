@@ -3,7 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { eventually, isRunning, REPOSITORY, type Sandbox, test as withSandbox } from '../rig/index.ts';
 
-export const SDK_URL = pathToFileURL(path.join(REPOSITORY, 'dist/client.js')).href;
+export const SDK_URL = pathToFileURL(path.join(REPOSITORY, 'dist/client.mjs')).href;
 export const sdk = await import(SDK_URL);
 
 export const clientOf = (box: Sandbox, options = {}) => new sdk.PortDaddy({ env: box.env, cwd: box.dir, ...options });

@@ -67,7 +67,7 @@ test('neither the SDK nor pd claim loads the code of the daemon, the config or t
   const [file] = fs.readdirSync(box.path('coverage'));
   const loaded = JSON.parse(box.read(`coverage/${file}`)).result.filter(({ url }) => url.startsWith('file:'));
   expect(loaded.length).toBeGreaterThan(1);
-  for (const source of [...loaded.map(({ url }) => new URL(url)), path.join(REPOSITORY, 'dist/client.js')])
+  for (const source of [...loaded.map(({ url }) => new URL(url)), path.join(REPOSITORY, 'dist/client.mjs')])
     expect(fs.readFileSync(source, 'utf8').match(heavy)?.[0], String(source)).toBeUndefined();
 });
 

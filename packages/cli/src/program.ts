@@ -1,4 +1,4 @@
-import { buildInfo } from '@port-daddy/client';
+import { buildInfo } from '@port-daddy/system';
 import { Command, CommanderError } from 'commander';
 import { defineConfigCommands } from './definitions/config.ts';
 import { defineCoordinationCommands } from './definitions/coordination.ts';

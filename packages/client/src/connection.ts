@@ -1,17 +1,18 @@
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import {
   assertOwnSocketDir,
+  buildInfo,
   type Environment,
   errorCode,
   type Home,
   identify,
   isAlive,
+  isNewer,
   PortDaddyError,
   readIfPresent,
   resolveHome,
+  sleep,
 } from '@port-daddy/system';
-import { buildInfo, isNewer } from './build-info.ts';
 import { type Call, isConnectionLost, requestJson, requestStream } from './transport.ts';
 import type { DaemonReport, StopEvent, StopResult } from './wire.ts';
 
@@ -42,8 +43,11 @@ export class Connection {
   /** The running daemon, if any. Starts nothing. */
   async find(timeoutMs = ANSWER_TIMEOUT_MS): Promise<DaemonReport | undefined> {
     try {
-      const signal = AbortSignal.timeout(timeoutMs);
-      return await requestJson<DaemonReport>(this.home.socket, { method: 'GET', path: '/health', signal });
+      return await requestJson<DaemonReport>(this.home.socket, {
+        method: 'GET',
+        path: '/health',
+        timeoutMs,
+      });
     } catch (error) {
       if (isConnectionLost(error) || errorCode(error) === 'ENOTDIR') return undefined;
       if (errorCode(error) === 'EACCES') {

@@ -1,6 +1,4 @@
 export type * from './authority-wire.ts';
-export type { BuildInfo } from './build-info.ts';
-export { buildInfo, isNewer } from './build-info.ts';
 export type { ConnectionOptions } from './connection.ts';
 export { Connection } from './connection.ts';
 export type * from './dashboard-wire.ts';

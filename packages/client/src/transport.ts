@@ -1,4 +1,5 @@
 import http from 'node:http';
+import net from 'node:net';
 import { errorCode, PortDaddyError } from '@port-daddy/system';
 import type { StreamEnd } from './wire.ts';
 
@@ -7,7 +8,11 @@ export interface Call {
   path: string;
   body?: unknown;
   signal?: AbortSignal;
+  /** Aborts the call after this long a silence. */
+  timeoutMs?: number;
 }
+
+const ABORTED = { name: 'AbortError', code: 'ABORT_ERR' };
 
 const CONNECTION_LOST = new Set([
   'ENOENT',
@@ -26,15 +31,29 @@ export function isConnectionLost(error: unknown): boolean {
 
 async function readBody(response: http.IncomingMessage): Promise<unknown> {
   let text = '';
-  for await (const chunk of response) text += chunk;
+  response.on('data', (chunk) => {
+    text += chunk;
+  });
+  await new Promise((resolve, reject) => response.once('end', resolve).once('error', reject));
   return JSON.parse(text);
 }
 
-export async function send(socketPath: string, { method, path, body, signal }: Call): Promise<http.IncomingMessage> {
+export async function send(
+  socketPath: string,
+  { method, path, body, signal, timeoutMs }: Call,
+): Promise<http.IncomingMessage> {
   const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
     const payload = body === undefined ? '' : JSON.stringify(body);
     const headers = { 'content-type': 'application/json', 'content-length': Buffer.byteLength(payload) };
-    http.request({ socketPath, method, path, headers, signal, agent: false }, resolve).on('error', reject).end(payload);
+    signal?.throwIfAborted();
+    // Node's agent, and its own handling of a signal, cost a command more than the whole exchange does.
+    const request = http.request({ method, path, headers, createConnection: () => net.connect(socketPath) }, resolve);
+    const abort = () =>
+      request.destroy(Object.assign(new Error('The call was aborted.', { cause: signal?.reason }), ABORTED));
+    signal?.addEventListener('abort', abort);
+    request.once('close', () => signal?.removeEventListener('abort', abort));
+    if (timeoutMs) request.setTimeout(timeoutMs, abort);
+    request.on('error', reject).end(payload);
   });
   response.setEncoding('utf8');
   const status = response.statusCode ?? 500;

@@ -9,14 +9,21 @@ const RUNS_POSTGRES =
   /(^|[\s;&|('"/])pg_ctl(['"\s]|$)|(^|[;&|(]|\bexec\s|\s--\s|=\S*\s)\s*['"]?(\S*\/)?postgres(['"\s]|$)/;
 
 export interface ServiceEnvironment {
-  /** The caller's variables, overlaid with `added`. */
-  all: Variables;
+  /** Defaults, overlaid with the caller's variables and then with `added`. */
+  all(defaults?: Variables): Variables;
   /** What the config adds. */
-  added: Variables;
+  added(): Variables;
   /** The service's own `env`, expanded. */
   own: Variables;
   /** Expands the references in one of the service's commands. */
   command(text: string): string;
+}
+
+/** Merges variables, later layers winning. With hundreds of keys, a spread takes many times as long. */
+export function overlay(...layers: Variables[]): Variables {
+  const merged: Variables = Object.create(null);
+  for (const layer of layers) for (const name in layer) merged[name] = layer[name] ?? '';
+  return merged;
 }
 
 /** Builds the variables of a stack's services, for one caller and one assignment of ports. */
@@ -37,23 +44,27 @@ export class StackEnvironment {
 
   /** The variables of one service, or with none, those that the whole stack shares. */
   of(service?: ServiceConfig, resolving: readonly ServiceConfig[] = []): ServiceEnvironment {
-    const injected = { ...this.injected, ...(service && this.identity(service)) };
+    const identity = service ? this.identity(service) : {};
     const known: Lookup = (name) => {
-      if (name === 'PORT') return injected.PORT;
+      if (name === 'PORT') return identity.PORT;
       const { type, target } = parseReference(name, this.config.services) ?? {};
       if (!target || !isAddressable(target)) return undefined;
       return type === 'PORT' ? portOf(target, this.ports)?.toString() : this.urlOf(target, resolving);
     };
-    const expand = (values: Variables, below: Variables) => {
-      const visible = new Map(Object.entries({ ...this.caller, ...below }));
-      const lookup: Lookup = (name) => known(name, false) ?? visible.get(name);
+    const expand = (values: Variables, below: Variables[]) => {
+      const lookup: Lookup = (name) =>
+        known(name, false) ?? [this.caller, ...below].findLast((layer) => Object.hasOwn(layer, name))?.[name];
       return Object.fromEntries(Object.entries(values).map(([name, text]) => [name, expandValue(text, lookup)]));
     };
     const fromFiles = (service ?? this.config).fileEnv;
-    const shared = { ...fromFiles, ...expand(this.config.env, { ...fromFiles, ...injected }), ...injected };
+    const shared = [fromFiles, expand(this.config.env, [fromFiles, this.injected, identity]), this.injected, identity];
     const own = expand(service?.env ?? {}, shared);
-    const added = { ...shared, ...own };
-    return { all: { ...this.caller, ...added }, added, own, command: (text) => expandCommand(text, known) };
+    return {
+      own,
+      added: () => overlay(...shared, own),
+      all: (defaults = {}) => overlay(defaults, this.caller, ...shared, own),
+      command: (text) => expandCommand(text, known),
+    };
   }
 
   url(service: ServiceConfig): string | undefined {

@@ -4,7 +4,7 @@ export { decodeText, MAX_FILE_BYTES, readText } from './decode.ts';
 export { configFormat, readDocument } from './document.ts';
 export { readEnvFile } from './env-file.ts';
 export type { ServiceEnvironment } from './environment.ts';
-export { StackEnvironment } from './environment.ts';
+export { overlay, StackEnvironment } from './environment.ts';
 export { CONFIG_NAME, CONFIG_NAMES, findConfig, findConfigIn } from './find.ts';
 export { linkedWorktree } from './git.ts';
 export { describeLayers } from './layers.ts';

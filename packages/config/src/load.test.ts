@@ -257,7 +257,7 @@ describe('variables', () => {
       { envFile: 'top.env', env: { D: 'env', PORT: 1 }, services: { api } },
       { A: 'shell', B: 'shell' },
     );
-    expect(all).toMatchObject({
+    expect(all()).toMatchObject({
       A: 'shell',
       B: 'top',
       C: 'own',
@@ -275,8 +275,8 @@ describe('variables', () => {
   });
 
   test('noPort gives way to a mention of ${PORT}', async () => {
-    expect((await environmentOf(withService({ noPort: true }))).all.PORT).toBeUndefined();
-    expect((await environmentOf(withService({ noPort: true, health: 'curl localhost:${PORT}' }))).all.PORT).toBe(
+    expect((await environmentOf(withService({ noPort: true }))).all().PORT).toBeUndefined();
+    expect((await environmentOf(withService({ noPort: true, health: 'curl localhost:${PORT}' }))).all().PORT).toBe(
       '4000',
     );
   });
@@ -287,6 +287,6 @@ describe('variables', () => {
     ['LANG=C exec postgres', '4000'],
     ['node migrate.js --dialect postgres', undefined],
   ])('PGPORT for "%s" is %s', async ([cmd, expected]) => {
-    expect((await environmentOf(withService({ cmd }))).all.PGPORT).toBe(expected);
+    expect((await environmentOf(withService({ cmd }))).all().PGPORT).toBe(expected);
   });
 });

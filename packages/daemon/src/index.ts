@@ -57,19 +57,22 @@ async function winLock(home: Home): Promise<boolean> {
   );
 }
 
-const home = resolveHome();
-try {
-  prepareHome(home);
-  if (atLogin) (await import('./login-log.ts')).logToHome(home);
-  // Of several daemons started at once, only the winner loads the rest of the code.
-  const warnings = (await winLock(home))
-    ? await (await import('./daemon.ts')).runDaemon(home, process.argv.includes('--with-pm2'))
-    : [];
-  greet({ warnings });
-} catch (thrown) {
-  const error = explainStorageError(thrown, home.dir);
-  const { code = 'DAEMON_FAILED', status = 500 } = error instanceof PortDaddyError ? error : {};
-  greet({ error: errorMessage(error), code, status });
-  console.error(thrown);
-  process.exit(1);
+async function main(home: Home): Promise<void> {
+  try {
+    prepareHome(home);
+    if (atLogin) (await import('./login-log.ts')).logToHome(home);
+    // Of several daemons started at once, only the winner loads the rest of the code.
+    const warnings = (await winLock(home))
+      ? await (await import('./daemon.ts')).runDaemon(home, process.argv.includes('--with-pm2'))
+      : [];
+    greet({ warnings });
+  } catch (thrown) {
+    const error = explainStorageError(thrown, home.dir);
+    const { code = 'DAEMON_FAILED', status = 500 } = error instanceof PortDaddyError ? error : {};
+    greet({ error: errorMessage(error), code, status });
+    console.error(thrown);
+    process.exit(1);
+  }
 }
+
+void main(resolveHome());

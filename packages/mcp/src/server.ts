@@ -1,6 +1,6 @@
 import { McpServer } from '@modelcontextprotocol/server';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
-import { buildInfo } from '@port-daddy/client';
+import { buildInfo } from '@port-daddy/system';
 import { ClientFolder } from './client-folder.ts';
 import { addResources } from './resources.ts';
 import { Toolbox } from './toolbox.ts';

@@ -10,8 +10,13 @@ export const MIGRATIONS: readonly string[] = [
    CREATE TABLE services (
      stack TEXT NOT NULL REFERENCES stacks (location),
      name TEXT NOT NULL,
-     spec TEXT NOT NULL,
      record TEXT NOT NULL,
+     PRIMARY KEY (stack, name)
+   ) STRICT;
+   CREATE TABLE specs (
+     stack TEXT NOT NULL REFERENCES stacks (location),
+     name TEXT NOT NULL,
+     spec TEXT NOT NULL,
      PRIMARY KEY (stack, name)
    ) STRICT;
    CREATE TABLE claims (

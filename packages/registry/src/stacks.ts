@@ -10,7 +10,10 @@ export interface StackRow {
   branch: string | null;
 }
 
-/** Stacks and their services. A service's spec and record are the supervisor's, stored as JSON. */
+/**
+ * Stacks and their services. A service's spec and record are the supervisor's, stored as JSON. They stand in two tables,
+ * because the small record changes often, and SQLite rewrites a row whole.
+ */
 export class StackStore {
   constructor(private readonly database: Database) {}
 
@@ -28,16 +31,26 @@ export class StackStore {
 
   services<Spec, Record>(stack: string): { spec: Spec; record: Record }[] {
     return this.database
-      .all<{ spec: string; record: string }>('SELECT spec, record FROM services WHERE stack = ? ORDER BY rowid', stack)
+      .all<{ spec: string; record: string }>(
+        'SELECT spec, record FROM services JOIN specs USING (stack, name) WHERE stack = ? ORDER BY services.rowid',
+        stack,
+      )
       .map(({ spec, record }) => ({ spec: JSON.parse(spec), record: JSON.parse(record) }));
   }
 
   saveService(stack: string, name: string, spec: unknown, record: unknown): void {
-    this.database.run(
-      `INSERT INTO services (stack, name, spec, record) VALUES (?, ?, ?, ?)
-       ON CONFLICT DO UPDATE SET spec = excluded.spec, record = excluded.record`,
-      ...[stack, name, JSON.stringify(spec), JSON.stringify(record)],
-    );
+    this.database.transaction(() => {
+      this.database.run(
+        'INSERT OR REPLACE INTO specs (stack, name, spec) VALUES (?, ?, ?)',
+        stack,
+        name,
+        JSON.stringify(spec),
+      );
+      this.database.run(
+        'INSERT INTO services (stack, name, record) VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET record = excluded.record',
+        ...[stack, name, JSON.stringify(record)],
+      );
+    });
   }
 
   saveRecord(stack: string, name: string, record: unknown): void {

@@ -1,4 +1,4 @@
-import dgram from 'node:dgram';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import net from 'node:net';
 import { errorCode, usageError } from './errors.ts';
@@ -16,7 +16,7 @@ async function bindOne(port: number, protocol: Binding['protocol'], host: string
   const ipv6Only = host === '::';
   const socket =
     protocol === 'udp'
-      ? dgram.createSocket({ type: net.isIPv6(host) ? 'udp6' : 'udp4', ipv6Only }).bind(port, host)
+      ? createSocket({ type: net.isIPv6(host) ? 'udp6' : 'udp4', ipv6Only }).bind(port, host)
       : net.createServer((connection) => connection.destroy()).listen({ port, host, ipv6Only });
   const unbind = () => new Promise<void>((resolve) => socket.close(() => resolve()));
   await once(socket, 'listening').catch((error) => unbind().then(() => Promise.reject(error)));

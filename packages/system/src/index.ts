@@ -1,6 +1,7 @@
 export { cleanLine, hasControlCharacters } from './ansi.ts';
 export type { Binding, Unbind } from './binding.ts';
 export { bindPort, isBindable } from './binding.ts';
+export { buildInfo, isNewer } from './build-info.ts';
 export { pushChanges } from './changes.ts';
 export { connectionsTo } from './connections.ts';
 export { parseDuration, toMilliseconds } from './durations.ts';

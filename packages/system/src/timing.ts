@@ -1,11 +1,28 @@
 import { setMaxListeners } from 'node:events';
-import { setTimeout as delay } from 'node:timers/promises';
 
 const TICK_MS = 250;
 const LONGEST_COUNTED_TICK_MS = 1000;
 
+/** One for all, since every abort would otherwise capture a stack that nobody reads. */
+const RACE_IS_OVER = Object.assign(new Error('Another branch settled first.'), {
+  name: 'AbortError',
+  code: 'ABORT_ERR',
+});
+
+/** Rejects with the signal's reason. */
 export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
-  return delay(ms, undefined, { signal });
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const abort = () => {
+      clearTimeout(timer);
+      reject(signal?.reason);
+    };
+    const timer = setTimeout(() => {
+      signal?.removeEventListener('abort', abort);
+      resolve();
+    }, ms);
+    signal?.addEventListener('abort', abort, { once: true });
+  });
 }
 
 /** Waits this long, not counting time in which the machine slept or this process was frozen. */
@@ -30,13 +47,16 @@ export async function race<Result>(
   parent?.throwIfAborted();
   const scope = new AbortController();
   setMaxListeners(0, scope.signal);
+  let abort = () => {};
   const aborted = new Promise<never>((_, reject) => {
-    parent?.addEventListener('abort', () => reject(parent.reason), { signal: scope.signal });
+    abort = () => reject(parent?.reason);
   });
+  parent?.addEventListener('abort', abort);
   try {
     return await Promise.race([aborted, ...branches.map((branch) => branch(scope.signal))]);
   } finally {
-    scope.abort();
+    parent?.removeEventListener('abort', abort);
+    scope.abort(RACE_IS_OVER);
   }
 }
 

@@ -1,5 +1,4 @@
-import { buildInfo } from '@port-daddy/client';
-import { usageError } from '@port-daddy/system';
+import { buildInfo, usageError } from '@port-daddy/system';
 import { connect } from '../daemon-access.ts';
 import { Channel } from '../terminal/channel.ts';
 import { print, printJson } from '../terminal/output.ts';

@@ -1,4 +1,4 @@
-import stringWidth from 'string-width';
+import stringWidth from 'fast-string-width';
 import { columns } from './output.ts';
 
 export function pad(text: string, width: number): string {

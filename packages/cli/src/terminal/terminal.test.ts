@@ -1,8 +1,9 @@
+import { parseDuration } from '@port-daddy/system';
 import { parse } from 'dotenv';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dotenvLine } from '../variable-formats.ts';
-import { parseDuration, span } from './durations.ts';
+import { span } from './durations.ts';
 import { colourOf } from './prefixes.ts';
 import { table } from './table.ts';
 

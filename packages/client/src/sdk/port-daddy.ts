@@ -14,17 +14,22 @@ type Options<Fields = unknown> = Fields & Sdk.CallOptions;
 
 /** A client of this machine's daemon, which it starts when it needs one. It holds nothing open between calls. */
 export class PortDaddy {
-  /** Given, from PORTDADDY_AGENT, or else made up for this client. */
-  readonly agentId: string;
   private readonly caller: Caller;
   /** Set once the id is more than made up. Claims and locks are then tied to it. */
   private agent?: string;
+  private id?: string;
   private registration?: Omit<Wire.AgentRequest, 'id'>;
 
   constructor(options: Sdk.PortDaddyOptions = {}) {
     this.caller = new Caller(options);
     this.agent = options.agentId ?? (this.caller.env.PORTDADDY_AGENT || undefined);
-    this.agentId = this.agent ?? `pid-${process.pid}-${randomUUID().slice(0, 6)}`;
+    this.id = this.agent;
+  }
+
+  /** Given, from PORTDADDY_AGENT, or else made up for this client. */
+  get agentId(): string {
+    this.id ??= `pid-${process.pid}-${randomUUID().slice(0, 6)}`;
+    return this.id;
   }
 
   /** The identity's port: the one it has, or else a free one. */

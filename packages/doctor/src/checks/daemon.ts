@@ -1,9 +1,11 @@
-import { buildInfo, Connection, isNewer } from '@port-daddy/client';
+import { Connection } from '@port-daddy/client';
 import {
+  buildInfo,
   describePortOwner,
   errorCode,
   errorMessage,
   inspector,
+  isNewer,
   isPortFree,
   readIfPresent,
   resolveHttpPort,

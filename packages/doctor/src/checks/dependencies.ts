@@ -78,7 +78,8 @@ export const checkDependencies: Check = async ({ source: { cwd: here }, project:
   for (const service of project.config.services.values()) {
     const { name, source, cwd } = service;
     if (source.type !== 'command') continue;
-    const { all: env, command } = project.environment.of(service);
+    const { all: variables, command } = project.environment.of(service);
+    const env = variables();
     const all = programsIn(command(source.cmd));
     for (const [file, users, lookup] of MANIFESTS) {
       const programs = all.filter((program) => users.test(path.basename(program)));

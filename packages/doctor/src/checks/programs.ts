@@ -24,7 +24,8 @@ function missing(program: string, { cwd, needs }: ServiceConfig, { config }: Pro
 async function checkService(service: ServiceConfig, project: Project): Promise<Finding[]> {
   const { source, check, shutdownCmd, cwd } = service;
   if (source.type === 'remote' || !isDirectory(cwd)) return [];
-  const { all: env, command } = project.environment.of(service);
+  const { all, command } = project.environment.of(service);
+  const env = all();
   const findings: Finding[] = [];
   if (source.type === 'preset' && !source.cmd) {
     const obstacle = await presetObstacle(source.use, env);

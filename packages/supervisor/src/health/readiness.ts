@@ -1,5 +1,5 @@
 import net from 'node:net';
-import { cleanLine, race, sleep, stayAwakeFor } from '@port-daddy/system';
+import { cleanLine, inspector, race, sleep, stayAwakeFor } from '@port-daddy/system';
 import type { ServiceLog } from '../logs/service-log.ts';
 import type { Run } from '../run/run.ts';
 import { type CheckResult, HTTP_HEADERS, isHealthyStatus, type Probe, runProbe, urlFor } from './probes.ts';
@@ -10,6 +10,7 @@ const SLICE_MS = 1000;
 /** A development server can compile for this long on its first request. */
 const FIRST_ANSWER_MS = 30_000;
 const COMMAND_TIMEOUT_MS = 10_000;
+const UNCHECKED = { lookEveryMs: 150, mostLooks: 7 };
 const SETTLING = { firstLookMs: 600, lookEveryMs: 400, mostLooks: 11, idleCpuMs: 10 };
 
 /** wait-on cannot be aborted, so it runs in short slices. Rejects unless the resource comes up within one. */
@@ -99,5 +100,16 @@ export async function untilSettledDown(run: Run, signal: AbortSignal): Promise<v
     const now = await cpuMs();
     if (Math.abs(now - before) <= SETTLING.idleCpuMs) return;
     before = now;
+  }
+}
+
+/** All that is asked of a service without a check, so that one that fails at once starts no dependent. */
+export async function untilUnderWay(run: Run, signal: AbortSignal): Promise<void> {
+  await run.untilBegun();
+  for (let look = 0; look < UNCHECKED.mostLooks; look++) {
+    await stayAwakeFor(UNCHECKED.lookEveryMs, signal);
+    const command = run.pid === undefined ? undefined : await inspector.process(run.pid);
+    if (!command) await race(signal, () => run.ended());
+    if (!command?.busy) return;
   }
 }

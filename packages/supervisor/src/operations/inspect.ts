@@ -103,11 +103,14 @@ export function environmentOf(view: StackView, name: string | undefined): EnvRep
   if (name !== undefined) {
     selectedNames([...config.services.values()], { services: [name] });
     const service = config.services.get(name);
-    return { variables: environment.of(service).added, url: (service && environment.url(service)) ?? null };
+    return { variables: environment.of(service).added(), url: (service && environment.url(service)) ?? null };
   }
   const urls = [...config.services.values()].map((service) => [
     `URL_${variableSuffix(service.name)}`,
     environment.url(service),
   ]);
-  return { variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...environment.of().added }, url: null };
+  return {
+    variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...environment.of().added() },
+    url: null,
+  };
 }

@@ -136,10 +136,15 @@ export class Run {
     return (await this.members()).filter(({ pid, ppid }) => pid !== leader && pid !== lifeline && ppid !== lifeline);
   }
 
-  /** Readies the run for a stop signal: the command has begun, and the lifeline will not send a second one. */
-  async disarm(): Promise<ProcessInfo[]> {
+  /** Waits for the script to reach the command. */
+  async untilBegun(): Promise<void> {
     for (let tries = 0; tries < 200 && this.noted('pid') === undefined && (await this.isRunning()); tries++)
       await sleep(10);
+  }
+
+  /** Readies the run for a stop signal: the command has begun, and the lifeline will not send a second one. */
+  async disarm(): Promise<ProcessInfo[]> {
+    await this.untilBegun();
     const lifeline = this.noted('lifeline');
     const members = await this.members();
     for (const { pid, ppid } of members) if (pid === lifeline || ppid === lifeline) sendSignal(pid, 'SIGKILL');

@@ -36,18 +36,11 @@ export function withExec(cmd: string): string {
  * and the lifeline ends the group so that nothing is orphaned even if the daemon is gone too.
  */
 export function launchScript({ token, cmd, cwd, env, stopSignal, stopTimeout, spool, journal }: ScriptInput): string {
-  const variables = Object.entries({ ...env, [RUN_VARIABLE]: token });
+  const variables = [...Object.entries(env), [RUN_VARIABLE, token] as const];
   const signal = stopSignal.slice(3);
   const note = `>>${shellQuote(journal)}`;
   // `command` keeps a variable that the shell holds read-only from ending the script.
-  return `if [ "$1" = command ]; then
-exec >>${shellQuote(spool)} 2>&1
-echo "pid $$" ${note}
-cd ${shellQuote(cwd)} || exit 126
-unset OLDPWD
-${variables.map(([name, value]) => `command export ${name}=${shellQuote(value)} 2>/dev/null`).join('\n')}
-exec /bin/sh -c ${shellQuote(withExec(cmd))}
-fi
+  return `if [ "$1" != command ]; then
 exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 (
   while read -r line <&3; do :; done
@@ -62,5 +55,14 @@ trap : TERM INT HUP QUIT USR1 USR2
 code=$?
 echo "exit $code" ${note}
 exit $code
+fi
+exec >>${shellQuote(spool)} 2>&1
+echo "pid $$" ${note}
+cd ${shellQuote(cwd)} || exit 126
+unset OLDPWD
+{
+${variables.map(([name, value]) => `command export ${name}=${shellQuote(value)}`).join('\n')}
+} 2>/dev/null
+exec /bin/sh -c ${shellQuote(withExec(cmd))}
 `;
 }

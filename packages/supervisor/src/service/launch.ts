@@ -67,7 +67,7 @@ export async function assertCanLaunch(spec: ServiceSpec): Promise<void> {
 }
 
 /** Undefined for the checks that cannot be repeated. */
-export function probeFor({ check }: Launch, spec: ServiceSpec, env: Variables): Probe | undefined {
+export function probeFor({ check }: Launch, spec: ServiceSpec, env: () => Variables): Probe | undefined {
   const port = check?.port ?? spec.port ?? 0;
   switch (check?.mode) {
     case 'tcp':
@@ -75,7 +75,7 @@ export function probeFor({ check }: Launch, spec: ServiceSpec, env: Variables): 
     case 'http':
       return { mode: 'http', hosts: LOOPBACK, port, path: check.path, url: `http://localhost:${port}${check.path}` };
     case 'command':
-      return { mode: 'command', command: check.command, cwd: spec.cwd, env };
+      return { mode: 'command', command: check.command, cwd: spec.cwd, env: env() };
     default:
       return undefined;
   }

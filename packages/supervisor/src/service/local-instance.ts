@@ -1,4 +1,5 @@
 import type { Failure } from '@port-daddy/client';
+import { overlay, type Variables } from '@port-daddy/config';
 import {
   describePortOwner,
   isAlive,
@@ -11,7 +12,7 @@ import {
 } from '@port-daddy/system';
 import { HEALTH_POLICY } from '../health/policy.ts';
 import { type CheckResult, type Probe, runProbe } from '../health/probes.ts';
-import { untilLogMatches, untilProbePasses, untilSettledDown } from '../health/readiness.ts';
+import { untilLogMatches, untilProbePasses, untilSettledDown, untilUnderWay } from '../health/readiness.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
 import type { ServiceLog } from '../logs/service-log.ts';
 import type { Run, RunRecord } from '../run/run.ts';
@@ -38,15 +39,12 @@ export interface Surroundings {
   observer: Observer;
 }
 
-/** How long a service without a check must last, so that one that fails at once starts no dependent. */
-const UNCHECKED_MUST_LAST_MS = 150;
 const DAEMON_POLL_MS = 300;
 const CLEANUP_TIMEOUT_MS = 30_000;
 
 /** A service's command, running on this machine. */
 export class LocalInstance implements Instance {
   private readonly probe?: Probe;
-  private readonly env: Record<string, string>;
   private lastCheck?: CheckResult;
   private daemon?: ProcessInfo;
   /** It outlived an earlier daemon and PM2, or more likely did not. */
@@ -57,8 +55,7 @@ export class LocalInstance implements Instance {
     readonly record: InstanceRecord,
     private readonly around: Surroundings,
   ) {
-    this.env = { ...around.spec.env, ...record.launch.env };
-    this.probe = probeFor(record.launch, around.spec, { ...this.env, ...run.helperMark });
+    this.probe = probeFor(record.launch, around.spec, () => this.helperEnv());
     around.log.attach((work) => run.whilePaused(work));
   }
 
@@ -75,9 +72,16 @@ export class LocalInstance implements Instance {
   }
 
   launch(): Promise<void> {
-    const { id, cwd, stopTimeout } = this.around.spec;
+    const { id, cwd, env, stopTimeout } = this.around.spec;
     const { cmd, stopSignal } = this.record.launch;
-    return this.run.launch(id, { cmd, cwd, env: this.env, stopSignal, stopTimeout, spool: this.around.log.spoolFile });
+    return this.run.launch(id, {
+      cmd,
+      cwd,
+      env: overlay(env, this.record.launch.env),
+      stopSignal,
+      stopTimeout,
+      spool: this.around.log.spoolFile,
+    });
   }
 
   async untilReady(signal: AbortSignal): Promise<Failure | undefined> {
@@ -150,8 +154,8 @@ export class LocalInstance implements Instance {
   async end(force?: AbortSignal): Promise<Termination> {
     const { spec, log, observer } = this.around;
     const { shutdownCmd: command, stopSignal: signal, stopsItsChildren, cleanupCmd } = this.record.launch;
-    const shell = { cwd: spec.cwd, env: { ...this.env, ...this.run.helperMark } };
-    const shutdown = command && (await this.hasSomethingToShutDown()) ? { ...shell, command } : undefined;
+    const shell = () => ({ cwd: spec.cwd, env: this.helperEnv() });
+    const shutdown = command && (await this.hasSomethingToShutDown()) ? { ...shell(), command } : undefined;
     const ending = await terminate(this.run, {
       signal,
       stopsItsChildren,
@@ -160,7 +164,7 @@ export class LocalInstance implements Instance {
       force,
       notify: observer.notify,
     });
-    const cleanup = cleanupCmd ? await runShellCommand(cleanupCmd, shell, CLEANUP_TIMEOUT_MS) : undefined;
+    const cleanup = cleanupCmd ? await runShellCommand(cleanupCmd, shell(), CLEANUP_TIMEOUT_MS) : undefined;
     if (cleanup && !cleanup.ok) observer.notify(`Cleaning up after it ${cleanup.detail}`);
     await this.run.release();
     log.detach();
@@ -195,7 +199,7 @@ export class LocalInstance implements Instance {
     else if (check?.mode === 'log') {
       onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
       await untilLogMatches(this.around.log, this.record.logStart, check.pattern, signal);
-    } else if (check?.mode === 'none') await stayAwakeFor(UNCHECKED_MUST_LAST_MS, signal);
+    } else if (check?.mode === 'none') await untilUnderWay(this.run, signal);
     else await untilSettledDown(this.run, signal);
     if (!this.probe) onResult(await this.check());
     if (await this.run.isRunning()) return undefined;
@@ -210,6 +214,10 @@ export class LocalInstance implements Instance {
     const processes = await this.processes();
     this.daemon = processes.find(({ ppid }) => !processes.some(({ pid }) => pid === ppid));
     return this.daemon;
+  }
+
+  private helperEnv(): Variables {
+    return overlay(this.around.spec.env, this.record.launch.env, this.run.helperMark);
   }
 
   private output(): string[] {

@@ -104,7 +104,7 @@ export class SpecBuilder {
       ...this.outline(service),
       ...{ tags, needs, cwd, healthTimeout, stopSignal, stopTimeout, restart, task, watch },
       source: expanded,
-      env: { ...DEFAULT_VARIABLES, ...all },
+      env: all(DEFAULT_VARIABLES),
       extraPorts: this.ports.get(name)?.extra ?? {},
       check: check?.mode === 'command' ? { ...check, command: command(check.command) } : check,
       shutdownCmd: shutdownCmd && command(shutdownCmd),

@@ -11,6 +11,8 @@ export interface ProcessInfo extends ProcessId {
   name: string;
   /** Held by SIGSTOP or a debugger. */
   paused: boolean;
+  /** Running or waiting for a core or the disk, rather than asleep. */
+  busy: boolean;
   cpuMs: number;
   memoryBytes: number;
 }

@@ -43,6 +43,7 @@ function readProcess(pid: number): ProcessInfo | undefined {
     pgid: Number(fields[2]),
     name: stat.slice(stat.indexOf('(') + 1, nameEnd),
     paused: state === 'T' || state === 't',
+    busy: state === 'R' || state === 'D',
     cpuMs: (Number(fields[11]) + Number(fields[12])) * MS_PER_TICK,
     memoryBytes: Number(fields[21]) * machine.pageBytes,
   };

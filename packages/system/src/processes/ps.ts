@@ -30,6 +30,7 @@ function parseTable(text: string): ProcessInfo[] {
       pgid: Number(pgid),
       name: path.basename(command),
       paused: /^t/i.test(state),
+      busy: /^[RDU]/.test(state),
       cpuMs: cpuMs(time),
       memoryBytes: Number(rss) * 1024,
     };
