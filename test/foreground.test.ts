@@ -57,6 +57,44 @@ test('Ctrl-C leaves what was there before, and what another terminal has come to
   expect(await box.statuses()).toEqual({ before: 'healthy', db: 'stopped', api: 'stopped', jobs: 'stopped' });
 });
 
+test.for(['up', 'up -d'])('Ctrl-C stops what it started after a "pd %s" that failed', async (args, { box }) => {
+  box.config({ api: { cmd: `test -f fixed && ${box.server().cmd}` }, web: box.server({ needs: ['api'] }) });
+  expect((await box.pd(args)).code).toBe(1);
+  box.write('fixed', '');
+  const up = box.start('up');
+  await up.waitFor('All 2 services healthy');
+  await up.kill('SIGINT');
+  expect(await box.statuses()).toEqual({ api: 'stopped', web: 'stopped' });
+});
+
+test('a restart does not change what Ctrl-C stops', async ({ box }) => {
+  box.config({ db: box.server(), api: box.server({ needs: ['db'] }) });
+  await box.ok('up -d db');
+  const up = box.start('up');
+  await up.waitFor('Total startup');
+  await box.ok('restart --stack');
+  await up.kill('SIGINT');
+  expect(await box.statuses()).toEqual({ db: 'healthy', api: 'stopped' });
+});
+
+test('Ctrl-C neither waits for nor forces the stop of another project', async ({ box }) => {
+  const slow = box.server({ stopTimeout: 600 }, 'stubborn');
+  box.write('../other/.portdaddyrc', { portRange: box.portRange, services: { db: slow } });
+  box.config({ api: slow });
+  await box.ok('up -d', { cwd: '../other' });
+  const up = box.start('up');
+  await up.waitFor('Total startup');
+  const down = box.start('down', { cwd: '../other' });
+  const db = await box.puppets.next('db');
+  await db.signalled();
+  up.kill('SIGINT');
+  await up.waitFor('Slow to stop');
+  await up.kill('SIGINT');
+  expect(isRunning(db.pid)).toBe(true);
+  await db.exit(0);
+  expect((await down.done).stdout).toContain('Stopped (SIGTERM)');
+});
+
 test('SIGKILL of pd up has its services stopped', async ({ box }) => {
   box.config({ db: box.server(), api: box.server({ needs: ['db'] }) });
   const up = box.start('up');

@@ -11,6 +11,7 @@ const REMEMBERED = 1000;
 export class Sessions {
   private readonly ended = new Set<string>();
   private readonly readers = new Map<string, { holder: Holder; bookmarks: Bookmarks }>();
+  private readonly visited = new Map<string, Set<Stack>>();
   private timer?: NodeJS.Timeout;
 
   constructor(
@@ -30,6 +31,19 @@ export class Sessions {
 
   bookmarksOf(id: string | undefined): Bookmarks | undefined {
     return this.readers.get(id ?? '')?.bookmarks;
+  }
+
+  /** Notes that a session has a start under way in a stack, before it holds anything there. */
+  visit(id: string, stack: Stack): void {
+    this.visited.set(id, (this.visited.get(id) ?? new Set()).add(stack));
+    for (const oldest of this.visited.keys()) if (this.visited.size > REMEMBERED) this.visited.delete(oldest);
+  }
+
+  /** The stacks that a session's end concerns. It must neither wait for nor hurry a stop in any other. */
+  stacksOf(id: string): Stack[] {
+    for (const stack of this.stacks())
+      if (stack.present.some(({ holders }) => holders.some((holder) => holder.id === id))) this.visit(id, stack);
+    return [...(this.visited.get(id) ?? [])];
   }
 
   /** A Ctrl-C can overtake the start that it cancels. */

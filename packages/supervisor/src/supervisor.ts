@@ -68,6 +68,7 @@ export class Supervisor {
     const plan = planStart(config, request);
     const holder = await this.sessions.holderFor(session);
     const stack = this.directory.ofFile(config.file);
+    if (session) this.sessions.visit(session.id, stack);
     for (const name of plan.waves.flat()) this.sessions.bookmarksOf(session?.id)?.place(stack.logOf(name).archive);
     const eager = request.eager || config.startup === 'eager';
     const result = await this.start(
@@ -105,7 +106,8 @@ export class Supervisor {
     const { session, all, cascade, force } = request;
     if (session !== undefined) this.sessions.end(session);
     if (session !== undefined || all) {
-      const stacks = this.directory.all().filter(({ inUse, shell }) => inUse || shell.pinned);
+      const concerned = session === undefined ? this.directory.all() : this.sessions.stacksOf(session);
+      const stacks = concerned.filter(({ inUse, shell }) => inUse || shell.pinned);
       return mergeStopResults(await Promise.all(stacks.map((stack) => stopServices(stack, { session, force }, emit))));
     }
     // Stopping everything needs no config, so it does not wait for one to load.

@@ -71,7 +71,7 @@ export async function up(names: string[], options: UpOptions): Promise<void> {
     if (!stoppedAny && progress.plan)
       channel.print('These services were started or are needed elsewhere, so they keep running. To stop them: pd down');
   } catch (error) {
-    if (errorCode(error) !== 'DAEMON_STOPPED' || detached) throw error;
+    if (errorCode(error) !== 'DAEMON_STOPPED' || detached || !progress.plan) throw error;
     channel.print('', 'The daemon was stopped, and every service with it.');
   }
 }

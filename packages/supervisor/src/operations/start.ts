@@ -3,7 +3,7 @@ import { configError, describeLayers, formatProblem, type StackConfig } from '@p
 import { type StartPlan, toPortMap } from '@port-daddy/planner';
 import type { Environment } from '@port-daddy/system';
 import { withAdHoc } from '../ad-hoc/config.ts';
-import { type Holder, withHolders } from '../service/holders.ts';
+import { type Holder, withHolders, withoutDetached } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
 import { withStart } from '../service/start-times.ts';
@@ -109,6 +109,8 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
     if (!service || reason === undefined) continue;
     if (reason) emit({ type: 'notice', level: 'info', service: spec.name, message: reason });
     if (service.state.phase === 'running') service.restarts++;
+    // Whoever starts it anew takes it over from the command that left it failed or finished.
+    if (!restart && service.atRest) service.hold(withHolders(withoutDetached(service.holders), order.holders));
     inTheWay.push(service);
   }
   await stack.stopInOrder(inTheWay);
@@ -116,7 +118,7 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
 }
 
 /** Sets every service of the selection going. Each waits for its own turn. */
-function launchWaves({ stack, plan, eager, holders, env }: StartOrder, specs: ServiceSpec[]): void {
+function launchWaves({ stack, plan, eager, holders, env, restart }: StartOrder, specs: ServiceSpec[]): void {
   const askedAt = Date.now();
   if (stack.present.length === 0) for (const service of stack.services.values()) service.starts = [];
   const startsAny = specs.some(({ name }) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
@@ -128,7 +130,8 @@ function launchWaves({ stack, plan, eager, holders, env }: StartOrder, specs: Se
       const service = stack.services.get(spec.name) ?? new Service(stack, spec);
       stack.services.set(spec.name, service);
       service.spec = { ...service.spec, kind: spec.kind, tags: spec.tags };
-      service.hold(withHolders(service.holders, holders));
+      // A restart does not change for whom a service runs.
+      if (!restart || !service.wanted) service.hold(withHolders(service.holders, holders));
       if (service.state.phase !== 'stopped') continue;
       service.starts = withStart(service.starts, { askedAt, eager });
       service.start(spec, eager ? undefined : turn);

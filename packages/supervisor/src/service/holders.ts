@@ -13,3 +13,7 @@ export const DETACHED: Holder = { id: '' };
 export function withHolders(holders: readonly Holder[], added: readonly Holder[]): Holder[] {
   return [...new Map([...holders, ...added].map((holder) => [holder.id, holder])).values()];
 }
+
+export function withoutDetached(holders: readonly Holder[]): Holder[] {
+  return holders.filter(({ id }) => id !== DETACHED.id);
+}
