@@ -96,6 +96,15 @@ describe('watch', () => {
     expect(box.puppets.running('api')).toHaveLength(1);
   });
 
+  test('what a task writes before the service starts does not restart it', async ({ box }) => {
+    box.config({
+      build: { cmd: 'sleep 0.5; echo a > out.js; sleep 0.5', task: true },
+      api: box.server({ needs: ['build'], watch: 'out.js' }),
+    });
+    expect((await box.ok('up -d')).stdout).not.toContain('Restarting');
+    expect((await box.status()).api).toMatchObject({ status: 'healthy', restarts: 0 });
+  });
+
   test('a change revives a service that failed, and what it blocked', async ({ box }) => {
     box.write('run.sh', 'exit 1');
     box.config({ api: { cmd: 'sh run.sh', watch: 'run.sh' }, web: box.server({ needs: ['api'] }) });

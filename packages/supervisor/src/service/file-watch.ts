@@ -5,6 +5,8 @@ import { errorMessage } from '@port-daddy/system';
 export interface FileWatch {
   /** Changes are seen from then on. */
   ready: Promise<void>;
+  /** Drops the changes that have not been reported yet. */
+  forget(): void;
   close(): void;
 }
 
@@ -58,6 +60,7 @@ export function watchFiles(
 
   return {
     ready: started.then(() => {}),
+    forget: () => clearTimeout(timer),
     close() {
       closed = true;
       clearTimeout(timer);

@@ -183,6 +183,8 @@ export class Service {
 
   async launch(signal: AbortSignal): Promise<Instance> {
     const { spec, host } = this;
+    // It is about to read its files as they are now.
+    this.watch?.forget();
     this.enter({ phase: 'starting' });
     this.forced = new AbortController();
     if (spec.source.type === 'remote') {

@@ -142,6 +142,8 @@ export class Stack implements Host {
   }
 
   onFilesChanged(service: Service, file: string): void {
+    // It has not read its files yet, and a task that it needs may be writing them.
+    if (service.state.phase === 'waiting' || service.state.phase === 'blocked') return;
     this.exclusive(async () => {
       if (!service.wanted) return;
       this.publish({ type: 'notice', level: 'info', service: service.name, message: `Restarting: ${file} changed` });
