@@ -39,6 +39,18 @@ test('waves are drawn live, logs follow in colour, and closing the terminal stop
   await eventually(() => expect(box.serviceProcesses()).toEqual([]));
 });
 
+test('the waves leave a true picture: no tick for a blocked wave, and a line for a crash', async ({ box, skip }) => {
+  box.config({ cache: box.server(), db: box.puppet(), api: box.server({ needs: ['db'] }) });
+  const terminal = await openTerminal({ box, skip });
+  await terminal.pd('up -d');
+  await terminal.shows(/\[cache\] +Health check passed/);
+  await (await box.puppets.next('cache')).exit(7);
+  await box.puppets.next('cache');
+  await (await box.puppets.next('db')).exit(1);
+  await terminal.shows(/↓ Wave 2\n.*\[api\] +Blocked.*\n.*\[cache\] +DOWN: exited with code 7[\s\S]*exit 1/);
+  await terminal.close();
+});
+
 test('a stack too tall for the terminal gets a line a wave, and the status fits 80 columns', async ({ box, skip }) => {
   const idle = { cmd: 'sleep 600', healthMode: 'none' };
   const many = Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`service-${index}`, idle]));

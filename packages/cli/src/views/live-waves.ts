@@ -22,6 +22,8 @@ const isSettled = (row: Row) =>
 
 /** The progress of a start, redrawn in place. When a line for each service would not fit, a wave gets one line. */
 export class LiveWaves {
+  /** What the final picture does not show: a crash that was retried, and notices other than a start's progress. */
+  readonly unshown: (ServiceEvent | NoticeEvent)[] = [];
   private readonly rows: Map<string, Row>;
   private readonly changes = new Notifier();
   private readonly done: Promise<unknown>;
@@ -59,6 +61,8 @@ export class LiveWaves {
 
   onEvent(event: ServiceEvent | NoticeEvent): void {
     const row = this.rows.get(event.service ?? '');
+    if (event.type === 'service' ? event.retryInMs !== undefined : row?.event?.status !== 'starting')
+      this.unshown.push(event);
     if (row && event.type === 'service') row.event = event;
     if (row && event.type === 'notice') row.note = { text: event.message, warning: true };
     this.changes.notify();
@@ -102,10 +106,10 @@ export class LiveWaves {
     return note && !isSettled(row) ? this.channel.style[note.warning ? 'yellow' : 'dim'](note.text) : '';
   }
 
-  private serviceTask(row: Row): ListrTask {
+  private serviceTask(row: Row, onEnd: () => void): ListrTask {
     return {
       title: this.describe(row),
-      task: (_, task) => this.follow(task, [row], () => [this.describe(row), this.noteOf(row)]),
+      task: (_, task) => this.follow(task, [row], () => [this.describe(row), this.noteOf(row)]).finally(onEnd),
     };
   }
 
@@ -114,8 +118,11 @@ export class LiveWaves {
       title: `${label}  ${this.channel.style.dim(namesOf(rows))}`,
       task: (_, task) => {
         task.title = label;
+        let left = rows.length;
+        // Left alone, a wave gets its tick even when nothing in it came up.
+        const onEnd = () => void (--left === 0 && !rows.every(isUp) && !rows.some(hasFailed) && task.skip(label));
         return task.newListr(
-          rows.map((row) => this.serviceTask(row)),
+          rows.map((row) => this.serviceTask(row, onEnd)),
           { concurrent: true, exitOnError: false },
         );
       },

@@ -21,6 +21,7 @@ export class StartProgress {
 
   async close(): Promise<void> {
     await this.live?.close();
+    for (const event of this.live?.unshown.splice(0) ?? []) printEvent(event, this.channel);
     this.live = undefined;
   }
 
