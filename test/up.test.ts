@@ -140,12 +140,15 @@ describe('refusals', () => {
       web: { cmd: 'some-bundler', cwd: 'web' },
       api: { cmd: 'node main.mjs', cwd: 'api' },
       typo: { cmd: 'no-such-program' },
+      // What dash says, wherever the test runs.
+      venv: { cmd: 'echo "/bin/sh: 1: source: not found"; exit 127' },
     });
     const { failures } = (await box.pd('up --json')).json;
     expect(failures.map(({ hint }) => hint)).toEqual([
       'Its dependencies are not installed. Run: pnpm install',
       'Its dependencies are not installed. Run: pnpm install',
       'Its command was not found. Install the program, or correct "cmd".',
+      expect.stringContaining('Write "." for "source"'),
     ]);
     expect(failures[1].output.join('\n')).toContain("Cannot find package 'some-framework'");
   });

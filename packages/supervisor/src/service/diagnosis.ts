@@ -30,6 +30,8 @@ export function telling(lines: string[]): string[] {
 
 function exitHint({ spec, root, exit, wasHealthy, output }: ExitScene): string | undefined {
   const text = output.join('\n');
+  if (/\bsh: \d+: (source|\[\[): not found/.test(text))
+    return `Commands run in /bin/sh, which is not bash here. Write "." for "source", or use bash -c '...'.`;
   const install = installHint(spec.cwd, root, text, exit.code === 127);
   if (install) return install;
   if (exit.code === 127) return 'Its command was not found. Install the program, or correct "cmd".';
