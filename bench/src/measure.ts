@@ -73,7 +73,7 @@ export async function timeUntil(invocation: Invocation, isReady: (output: string
         });
       }
       child.once('close', () =>
-        reject(new Error(`${invocation.args.join(' ').slice(0, 200)} ended early:\n${output}`)),
+        reject(new Error(`${invocation.args.join(' ').slice(0, 200)} ended early:\n${output.slice(-2000)}`)),
       );
     });
   } finally {
@@ -95,5 +95,3 @@ export async function medians<Name extends string>(
     for (const { measure, samples } of entries) samples.push(await measure());
   return Object.fromEntries(entries.map(({ name, samples }) => [name, median(samples)])) as Record<Name, number>;
 }
-
-export const bareNode = async () => (await run({ args: [process.execPath, '-e', '0'] })).ms;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { type Invocation, run } from './measure.ts';
 
@@ -42,8 +43,28 @@ export class Workspace {
     return (await run(this.pdCommand(args))).ms;
   }
 
+  /** In the same environment as `pd`, since variables such as NODE_EXTRA_CA_CERTS slow Node's start. */
+  bareNode = async () => (await run(this.command([process.execPath, '-e', '0']))).ms;
+
   pidOf(name: 'daemon' | 'pm2'): number {
     return Number(fs.readFileSync(path.join(this.home, name === 'daemon' ? 'daemon.pid' : 'pm2/pm2.pid'), 'utf8'));
+  }
+
+  /** Kills the services that a peer left running, which would pass the next contender's checks. */
+  async endLeftovers(script: string): Promise<void> {
+    const killIfOurs = (pid: string) => {
+      try {
+        const [environment, args] = ['environ', 'cmdline'].map((file) =>
+          fs.readFileSync(`/proc/${pid}/${file}`, 'utf8').split('\0'),
+        );
+        return (
+          environment?.includes(`HOME=${this.base}`) && args?.includes(script) && process.kill(Number(pid), 'SIGKILL')
+        );
+      } catch {
+        return false;
+      }
+    };
+    while (fs.readdirSync('/proc').filter(killIfOurs).length > 0) await sleep(100);
   }
 
   async dispose(): Promise<void> {

@@ -1,4 +1,4 @@
-import { bareNode, medians, type Row, time, times } from '../measure.ts';
+import { medians, type Row, time, times } from '../measure.ts';
 import { SERVICE, writeStack } from '../stack.ts';
 import type { Workspace } from '../workspace.ts';
 
@@ -6,7 +6,7 @@ export async function commands(workspace: Workspace, rounds: number): Promise<Ro
   await writeStack(workspace);
   await workspace.pd('up -d --eager');
   const { node, ...own } = await medians(rounds * 10, {
-    node: bareNode,
+    node: workspace.bareNode,
     '`pd status`, 50 services': () => workspace.pd('status'),
     '`pd claim`': () => workspace.pd('claim bench:script'),
     '`pd --help`': () => workspace.pd('--help'),
@@ -25,7 +25,11 @@ export async function cold(workspace: Workspace, rounds: number): Promise<Row[]>
     await workspace.pd(args);
     return workspace.pd('up -d');
   };
-  const ms = await medians(rounds * 4, { cold: () => upAfter('stop'), warm: () => upAfter('down'), node: bareNode });
+  const ms = await medians(rounds * 4, {
+    cold: () => upAfter('stop'),
+    warm: () => upAfter('down'),
+    node: workspace.bareNode,
+  });
   const added = ms.cold - ms.warm;
   return [
     {

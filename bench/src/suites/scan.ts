@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { bareNode, medians, type Row, run, time, times } from '../measure.ts';
+import { medians, type Row, run, time, times } from '../measure.ts';
 import type { Workspace } from '../workspace.ts';
 
 const FOLDERS = 20;
@@ -44,7 +44,7 @@ export async function scan(workspace: Workspace, rounds: number): Promise<Row[]>
       )
     ).ms;
   addPackages(workspace, 0, 500);
-  const small = await medians(rounds * 3, { scan: () => scanOf(500), find, node: bareNode });
+  const small = await medians(rounds * 3, { scan: () => scanOf(500), find, node: workspace.bareNode });
   addPackages(workspace, 500, 5000);
   const large = await medians(rounds, { scan: () => scanOf(5000) });
   const allowed = 3 * small.find + small.node;

@@ -1,6 +1,6 @@
 import { median, medians, type Row, time, times } from '../measure.ts';
 import { concurrently, floor, Pm2Peer, wireit } from '../peers.ts';
-import { writeStack } from '../stack.ts';
+import { SERVICE, writeStack } from '../stack.ts';
 import type { Workspace } from '../workspace.ts';
 
 export async function startup(workspace: Workspace, rounds: number): Promise<Row[]> {
@@ -12,20 +12,21 @@ export async function startup(workspace: Workspace, rounds: number): Promise<Row
     downs.push(await workspace.pd('down'));
     return ms;
   };
+  const sweep = () => workspace.endLeftovers(SERVICE);
   await workspace.pd('start');
   await pm2.pm2('ping');
   const ms = await medians(rounds, {
-    floorWaves: () => floor(workspace, services, 'waves'),
+    floorWaves: () => floor(workspace, services, 'waves').finally(sweep),
     waves: () => up('up -d'),
-    floorEager: () => floor(workspace, services, 'eager'),
+    floorEager: () => floor(workspace, services, 'eager').finally(sweep),
     eager: () => up('up -d --eager'),
-    wireit: () => wireit(workspace, services),
+    wireit: () => wireit(workspace, services).finally(sweep),
     pm2: async () => {
       const took = await pm2.up(services);
       deletes.push(await pm2.pm2('delete', 'all'));
       return took;
     },
-    concurrently: () => concurrently(workspace, services),
+    concurrently: () => concurrently(workspace, services).finally(sweep),
   }).finally(() => pm2.pm2('kill'));
 
   const againstFloor = (what: string, own: number, least: number): Row => ({

@@ -7,6 +7,7 @@ import { type CheckResult, HTTP_HEADERS, isHealthyStatus, type Probe, runProbe, 
 type OnResult = (result: CheckResult) => void;
 
 const SLICE_MS = 1000;
+const OUTPUT_PROBE_PAUSE_MS = 100;
 /** A development server can compile for this long on its first request. */
 const FIRST_ANSWER_MS = 30_000;
 const COMMAND_TIMEOUT_MS = 10_000;
@@ -37,7 +38,7 @@ async function waitOnSlice(resource: string, interval: number): Promise<void> {
 async function networkSlice(probe: Exclude<Probe, { mode: 'command' }>): Promise<boolean> {
   const opens = async (host: string, index: number) => {
     // Most servers take IPv4, so the other family is asked less often.
-    await waitOnSlice(`tcp:${net.isIPv6(host) ? `[${host}]` : host}:${probe.port}`, index === 0 ? 40 : 150);
+    await waitOnSlice(`tcp:${net.isIPv6(host) ? `[${host}]` : host}:${probe.port}`, index === 0 ? 80 : 250);
     return host;
   };
   try {
@@ -61,6 +62,21 @@ export async function untilProbePasses(probe: Probe, onResult: OnResult, signal:
       return onResult({ ...result, ok: true, detail });
     }
     await sleep(probe.mode === 'command' ? pause : 1, signal);
+  }
+}
+
+/** A server usually says that it listens, which is the best moment to ask. Returns if the probe then passes. */
+export async function untilProbePassesOnOutput(
+  probe: Probe,
+  log: ServiceLog,
+  onResult: OnResult,
+  signal: AbortSignal,
+): Promise<void> {
+  for (let seen = log.archive.end; ; await sleep(OUTPUT_PROBE_PAUSE_MS, signal)) {
+    await log.changes.until(() => log.archive.end > seen, signal);
+    seen = log.archive.end;
+    const result = await runProbe(probe, FIRST_ANSWER_MS, signal);
+    if (result.ok) return onResult(result);
   }
 }
 

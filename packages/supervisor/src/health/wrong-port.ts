@@ -49,7 +49,7 @@ export async function untilWrongPortIsEvident(
 ): Promise<WrongPort> {
   for (let looks = 0; ; ) {
     await stayAwakeFor(LOOK_EVERY_MS, signal);
-    const pids = (await run.members()).map(({ pid }) => pid);
+    const pids = await run.recentPids();
     const ports = (await inspector.listeners({ pids }).catch(() => [])).map((listener) => listener.port);
     if (ports.includes(port)) return never();
     const others = ports.filter((other) => !SIDE_PORTS.has(other) && !expected.includes(other)).sort((a, b) => a - b);

@@ -1,4 +1,6 @@
 export const MAX_LINE_BYTES = 1024 * 1024;
+/** V8 frees strings of this size at once, while larger ones pile up until a full collection. */
+export const BATCH_BYTES = 48 * 1024;
 const NEWLINE = 0x0a;
 const NEWLINE_BYTES = Buffer.from('\n');
 
@@ -20,12 +22,13 @@ function characterBoundary(bytes: Buffer, limit: number): number {
 }
 
 /**
- * Takes the whole lines from the start of some output, by bytes, so that decoding comes after. A line over the limit is
+ * Takes a batch of whole lines from the start of some output, by bytes, so that decoding comes after. A line over the limit is
  * wrapped. With `flush`, an unfinished last line is taken too.
  */
 export function frameLines(bytes: Buffer, flush: boolean, limit = MAX_LINE_BYTES): Framed {
   // No line within the first `limit` bytes can be too long.
-  const end = bytes.subarray(0, limit + 1).lastIndexOf(NEWLINE) + 1;
+  const linesWithin = (length: number) => bytes.subarray(0, length).lastIndexOf(NEWLINE) + 1;
+  const end = linesWithin(Math.min(BATCH_BYTES, limit + 1)) || linesWithin(limit + 1);
   if (end > 0) return { lines: bytes.subarray(0, end), consumed: end };
   const consumed = flush || bytes.length > limit ? characterBoundary(bytes, Math.min(limit, bytes.length)) : 0;
   return {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { LogArchive } from './archive.ts';
-import { frameLines, MAX_LINE_BYTES } from './framing.ts';
+import { BATCH_BYTES, frameLines, MAX_LINE_BYTES } from './framing.ts';
 
 const FINGERPRINT_BYTES = 32;
 const NOTHING = Buffer.alloc(0);
@@ -37,7 +37,8 @@ export class Spool {
     // `echo oops >/dev/stderr` reopens the file and truncates it.
     if (size < this.offset || !this.bytesBeforeOffset().equals(this.fingerprint)) this.rewind();
     while (this.offset < size) {
-      const bytes = chunk.subarray(0, fs.readSync(this.fd, chunk, 0, chunk.length, this.offset));
+      const batch = this.read(BATCH_BYTES);
+      const bytes = batch.includes(0x0a) ? batch : this.read(chunk.length);
       const { lines, consumed } = frameLines(bytes, flush);
       if (consumed === 0) break;
       const lateNewline = this.midLine && lines[0] === 0x0a;
@@ -56,7 +57,7 @@ export class Spool {
   trim(): void {
     this.collect(false);
     if (this.offset === 0) return;
-    const rest = chunk.subarray(0, fs.readSync(this.fd, chunk, 0, chunk.length, this.offset));
+    const rest = this.read(chunk.length);
     fs.ftruncateSync(this.fd);
     fs.writeSync(this.fd, rest);
     this.rewind();
@@ -64,6 +65,11 @@ export class Spool {
 
   close(): void {
     fs.closeSync(this.fd);
+  }
+
+  /** From `offset` on. Valid until the next call. */
+  private read(length: number): Buffer {
+    return chunk.subarray(0, fs.readSync(this.fd, chunk, 0, length, this.offset));
   }
 
   private rewind(): void {

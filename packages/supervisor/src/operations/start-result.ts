@@ -4,13 +4,22 @@ import type { Service } from '../service/service.ts';
 import { rootCauses, serviceReport } from '../stack/reports.ts';
 import type { Stack } from '../stack/stack.ts';
 
+type DurationOf = (name: string) => number;
+
+/** For each service, how long the start waits from its launch on: for itself, and when eager, for what follows it. */
+export function timeAhead({ waves, graph }: StartPlan, eager: boolean, durationOf: DurationOf): Map<string, number> {
+  const ahead = new Map<string, number>();
+  for (const name of waves.flat().reverse()) {
+    const following = eager ? graph.dependentsOf(name).map((dependent) => ahead.get(dependent) ?? 0) : [];
+    ahead.set(name, durationOf(name) + Math.max(0, ...following));
+  }
+  return ahead;
+}
+
 /** The sum of each wave's slowest service, less the slowest chain of needs. */
-export function eagerSaving({ waves, graph }: StartPlan, durationOf: (name: string) => number): number {
-  const finish = new Map<string, number>();
-  for (const name of waves.flat())
-    finish.set(name, durationOf(name) + Math.max(0, ...graph.needsOf(name).map((need) => finish.get(need) ?? 0)));
-  const inWaves = waves.reduce((sum, wave) => sum + Math.max(...wave.map(durationOf)), 0);
-  return inWaves - Math.max(0, ...finish.values());
+export function eagerSaving(plan: StartPlan, durationOf: DurationOf): number {
+  const inWaves = plan.waves.reduce((sum, wave) => sum + Math.max(...wave.map(durationOf)), 0);
+  return inWaves - Math.max(0, ...timeAhead(plan, true, durationOf).values());
 }
 
 function failureOf({ state, name, lastCheck }: Service) {

@@ -11,7 +11,7 @@ import { isActive } from '../service/state.ts';
 import type { StackDirectory } from '../stack/directory.ts';
 import type { PortAllocator } from '../stack/ports.ts';
 import type { Stack } from '../stack/stack.ts';
-import { startResult } from './start-result.ts';
+import { startResult, timeAhead } from './start-result.ts';
 
 export interface StartContext {
   directory: StackDirectory;
@@ -124,9 +124,13 @@ function launchWaves({ stack, plan, eager, holders, env, restart }: StartOrder, 
   const startsAny = specs.some(({ name }) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
   if (startsAny || !stack.shell.env) stack.shell.remember(env);
   const byName = new Map(specs.map((spec) => [spec.name, spec]));
+  // Of services that start together, the first get a core first, so those that hold up the most go ahead.
+  const ahead = timeAhead(plan, eager, (name) => stack.services.get(name)?.startupMs || 1);
   let turn: Promise<void> | undefined;
   for (const wave of plan.waves) {
-    for (const spec of wave.flatMap((name) => byName.get(name) ?? [])) {
+    for (const spec of wave
+      .toSorted((a, b) => (ahead.get(b) ?? 0) - (ahead.get(a) ?? 0))
+      .flatMap((name) => byName.get(name) ?? [])) {
       const service = stack.services.get(spec.name) ?? new Service(stack, spec);
       stack.services.set(spec.name, service);
       service.spec = { ...service.spec, kind: spec.kind, tags: spec.tags };

@@ -16,6 +16,7 @@ interface Sighting {
 
 /** A process gains its token when it execs, so one without is read again until it has been read at this age. */
 const YOUNG_MS = 2000;
+const RECENT_MS = 700;
 
 export const processKey = ({ pid, start }: ProcessId) => `${pid}@${start}`;
 
@@ -34,6 +35,7 @@ function groupBy<Key>(
 /** Takes snapshots of the process table, one for all who ask at about the same time. */
 export class ProcessTable {
   private next?: Promise<Snapshot>;
+  private last?: { at: number; snapshot: Promise<Snapshot> };
   private restUntil = 0;
   private seen = new Map<string, Sighting>();
 
@@ -41,9 +43,15 @@ export class ProcessTable {
   snapshot(): Promise<Snapshot> {
     this.next ??= sleep(Math.max(0, this.restUntil - performance.now())).then(() => {
       this.next = undefined;
-      return this.take();
+      this.last = { at: performance.now(), snapshot: this.take() };
+      return this.last.snapshot;
     });
     return this.next;
+  }
+
+  /** For a caller that only looks, and signals nobody. */
+  recent(): Promise<Snapshot> {
+    return this.last && performance.now() - this.last.at < RECENT_MS ? this.last.snapshot : this.snapshot();
   }
 
   private async take(): Promise<Snapshot> {

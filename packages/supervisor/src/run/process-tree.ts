@@ -7,6 +7,7 @@ import type { ProcessTable, Snapshot } from './process-table.ts';
  */
 export class ProcessTree {
   private known: ProcessId[] = [];
+  private learning?: Promise<void>;
 
   constructor(
     private readonly table: ProcessTable,
@@ -18,15 +19,22 @@ export class ProcessTree {
   }
 
   /** For the moment after a leader's exit, when its pid can only still name its own group. */
-  async addGroupOf({ pid }: ProcessId): Promise<void> {
-    const snapshot = await this.table.snapshot();
-    if (!snapshot.byPid.has(pid)) this.known.push(...(snapshot.byGroup.get(pid) ?? []));
+  addGroupOf({ pid }: ProcessId): void {
+    this.learning = this.table.snapshot().then(
+      ({ byPid, byGroup }) => void (byPid.has(pid) || this.known.push(...(byGroup.get(pid) ?? []))),
+      () => {},
+    );
   }
 
   async members(): Promise<ProcessInfo[]> {
-    const members = this.find(await this.table.snapshot());
+    const [snapshot] = await Promise.all([this.table.snapshot(), this.learning]);
+    const members = this.find(snapshot);
     this.known = members;
     return members;
+  }
+
+  async recentMembers(): Promise<ProcessInfo[]> {
+    return this.find(await this.table.recent());
   }
 
   private find({ byPid, byParent, byGroup, byToken }: Snapshot): ProcessInfo[] {

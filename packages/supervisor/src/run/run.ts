@@ -52,11 +52,14 @@ export class Run {
   private readonly journal: string;
   private ending?: Promise<Exit>;
   private commandPid?: number;
+  private mayHaveHelpers = true;
   /** Set once the command has ended. */
   exit?: Exit;
 
   static create(tools: RunTools, dir: string): Run {
-    return new Run(tools, dir, { token: newToken(dir), startedAt: Date.now() });
+    const run = new Run(tools, dir, { token: newToken(dir), startedAt: Date.now() });
+    run.mayHaveHelpers = false;
+    return run;
   }
 
   constructor(
@@ -65,14 +68,15 @@ export class Run {
     readonly record: RunRecord,
   ) {
     this.tree = new ProcessTree(tools.table, record.token);
-    this.helpers = new ProcessTree(tools.table, this.helperMark[RUN_VARIABLE]);
+    this.helpers = new ProcessTree(tools.table, `${record.token}c`);
     this.script = path.join(dir, `${record.token}.run`);
     this.journal = path.join(dir, `${record.token}.journal`);
     if (record.leader) this.tree.add(record.leader);
   }
 
   /** Marks health and shutdown commands, so that those of a killed daemon are found too. */
-  get helperMark() {
+  markHelper() {
+    this.mayHaveHelpers = true;
     return { [RUN_VARIABLE]: `${this.record.token}c` };
   }
 
@@ -98,7 +102,7 @@ export class Run {
       const { token, leader } = this.record;
       const [watched, wasAlive] = [this.tools.pm2.endOf(token), leader && (await isAlive(leader))];
       const how: AppEnd = (await watched) ?? 'lost';
-      if (leader && wasAlive) await this.tree.addGroupOf(leader).catch(() => {});
+      if (leader && wasAlive) this.tree.addGroupOf(leader);
       const code = this.noted('exit');
       // The script outlives every signal but SIGKILL. A loss of PM2 ends it with a code that is not the service's fault.
       if (how === 'lost') this.exit = {};
@@ -127,6 +131,12 @@ export class Run {
   /** Every process of the run. */
   members(): Promise<ProcessInfo[]> {
     return this.tree.members();
+  }
+
+  /** Its processes as of a moment ago, without the lifeline, which holds PM2's socket. */
+  async recentPids(): Promise<number[]> {
+    const lifeline = this.noted('lifeline');
+    return (await this.tree.recentMembers()).map(({ pid }) => pid).filter((pid) => pid !== lifeline);
   }
 
   /** The service's own processes, without the script's. */
@@ -174,7 +184,7 @@ export class Run {
   }
 
   async endHelpers(): Promise<void> {
-    signalGroups(await this.helpers.members(), 'SIGKILL');
+    if (this.mayHaveHelpers) signalGroups(await this.helpers.members(), 'SIGKILL');
   }
 
   /** Forgets a run whose processes are gone. */

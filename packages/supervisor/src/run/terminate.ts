@@ -47,7 +47,14 @@ async function untilGone(
   each: (members: ProcessInfo[]) => void = () => {},
 ): Promise<void> {
   for (let pause = 5; ; pause = Math.min(LONGEST_POLL_MS, pause * 1.5)) {
-    await sleep(pause, signal);
+    // Most services are gone when their command is, so a look before that would be wasted.
+    if (run.exit) await sleep(pause, signal);
+    else
+      await race<unknown>(
+        signal,
+        () => run.ended(),
+        (scope) => sleep(LONGEST_POLL_MS, scope),
+      );
     const members = await run.members();
     if (members.length === 0) return;
     each(members);

@@ -12,7 +12,13 @@ import {
 } from '@port-daddy/system';
 import { HEALTH_POLICY } from '../health/policy.ts';
 import { type CheckResult, type Probe, runProbe } from '../health/probes.ts';
-import { untilLogMatches, untilProbePasses, untilSettledDown, untilUnderWay } from '../health/readiness.ts';
+import {
+  untilLogMatches,
+  untilProbePasses,
+  untilProbePassesOnOutput,
+  untilSettledDown,
+  untilUnderWay,
+} from '../health/readiness.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
 import type { ServiceLog } from '../logs/service-log.ts';
 import type { Run, RunRecord } from '../run/run.ts';
@@ -190,13 +196,20 @@ export class LocalInstance implements Instance {
   }
 
   private async untilCheckPasses(signal: AbortSignal): Promise<undefined> {
+    const { probe } = this;
     const { check } = this.record.launch;
     const onResult = (result: CheckResult) => {
       this.lastCheck = result;
       this.around.observer.onCheck(result);
     };
-    if (this.probe) await untilProbePasses(this.probe, onResult, signal);
-    else if (check?.mode === 'log') {
+    if (probe) {
+      await race(
+        signal,
+        (scope) => untilProbePasses(probe, onResult, scope),
+        (scope) =>
+          probe.mode === 'command' ? never() : untilProbePassesOnOutput(probe, this.around.log, onResult, scope),
+      );
+    } else if (check?.mode === 'log') {
       onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
       await untilLogMatches(this.around.log, this.record.logStart, check.pattern, signal);
     } else if (check?.mode === 'none') await untilUnderWay(this.run, signal);
@@ -217,7 +230,7 @@ export class LocalInstance implements Instance {
   }
 
   private helperEnv(): Variables {
-    return overlay(this.around.spec.env, this.record.launch.env, this.run.helperMark);
+    return overlay(this.around.spec.env, this.record.launch.env, this.run.markHelper());
   }
 
   private output(): string[] {

@@ -23,6 +23,7 @@ export interface ServiceRecord {
   lastExit?: Failure & { at: number };
   instance?: InstanceRecord;
   starts?: StartTiming[];
+  startupMs?: number;
 }
 
 /** What a service needs of its stack. */
@@ -244,6 +245,7 @@ export class Service {
       restarts,
       lastExit,
       starts: this.starts,
+      startupMs: this.startupMs,
       instance: instance instanceof LocalInstance ? instance.record : undefined,
     };
   }

@@ -100,15 +100,19 @@ export const procfsInspector: Inspector = {
   },
 
   async listeners(filter) {
-    const sockets = new Map([...listeningSockets()].filter(([, port]) => !('port' in filter) || port === filter.port));
-    if (sockets.size === 0) return [];
-    const found: Listener[] = [];
-    for (const pid of 'pids' in filter ? filter.pids : numberedEntries('/proc')) {
-      for (const fd of numberedEntries(`/proc/${pid}/fd`)) {
-        const port = sockets.get(readLink(`/proc/${pid}/fd/${fd}`) ?? '');
-        if (port !== undefined) found.push({ port, pid });
-      }
-    }
+    const socketsOf = (pid: number) =>
+      numberedEntries(`/proc/${pid}/fd`)
+        .map((fd) => ({ pid, link: readLink(`/proc/${pid}/fd/${fd}`) ?? '', fd }))
+        .filter(({ link }) => link.startsWith('socket:'));
+    // The kernel takes milliseconds to list all sockets, which a process with only its standard streams can spare it.
+    const held = 'pids' in filter ? filter.pids.flatMap(socketsOf).filter(({ fd }) => fd > 2) : undefined;
+    if (held?.length === 0) return [];
+    const ports = new Map([...listeningSockets()].filter(([, port]) => !('port' in filter) || port === filter.port));
+    if (ports.size === 0) return [];
+    const found = (held ?? numberedEntries('/proc').flatMap(socketsOf)).flatMap(({ pid, link }): Listener[] => {
+      const port = ports.get(link);
+      return port === undefined ? [] : [{ port, pid }];
+    });
     return 'port' in filter && found.length === 0 ? [{ port: filter.port }] : found;
   },
 };
