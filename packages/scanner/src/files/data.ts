@@ -43,6 +43,15 @@ export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
 
+/** The first result that `look` gives. Later items are not looked at. */
+export function firstFound<T, R>(items: Iterable<T>, look: (item: T) => R | undefined): R | undefined {
+  for (const item of items) {
+    const found = look(item);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
 /** A pattern for any one of these space-separated alternatives, as a whole text. */
 export function oneOf(alternatives: string, flags = ''): RegExp {
   return new RegExp(`^(?:${alternatives.trim().split(/\s+/).join('|')})$`, flags);

@@ -34,6 +34,7 @@ export function isIgnored(target: string, applying: IgnoreRules): boolean {
 
 /** A nested file can take back a folder that an outer one ignores, and the outer one must then not hide its content. */
 export function entering(dir: string, applying: IgnoreRules): IgnoreRules {
+  if (applying.length < 2) return applying;
   return applying.map(({ base, rules }, index) => {
     const folder = `${dir.slice(base.length)}/`;
     if (index === 0 || !rules.ignores(folder)) return { base, rules };

@@ -1,9 +1,22 @@
 import { posix } from 'node:path';
 
-export const { basename, dirname } = posix;
+/** The scanner's paths are nearly always in normal form already, and Node's functions go over them letter by letter. */
+const NOT_NORMAL = /\\|(^|\/)\.{0,2}(\/|$)/;
+
+export function basename(file: string, ending?: string): string {
+  return ending || file.endsWith('/') ? posix.basename(file, ending) : file.slice(file.lastIndexOf('/') + 1);
+}
+
+export function dirname(file: string): string {
+  if (file.startsWith('/') || file.endsWith('/')) return posix.dirname(file);
+  const slash = file.lastIndexOf('/');
+  return slash < 0 ? '.' : file.slice(0, slash);
+}
 
 /** Joins paths as manifests write them, Windows separators included. */
 export function join(...parts: string[]): string {
+  const plain = (parts[0] === '.' ? parts.slice(1) : parts).join('/');
+  if (!NOT_NORMAL.test(plain)) return plain;
   return posix.join(...parts.map((part) => part.replaceAll('\\', '/'))).replace(/(.)\/$/, '$1');
 }
 

@@ -8,17 +8,21 @@ import { isIgnored } from './ignore-rules.ts';
 import { basename, dirname, join, upward } from './paths.ts';
 import { type Tree, walk } from './walk.ts';
 
+const NOT_PLAIN_UTF8 = /[\0\ufeff\ufffd]/;
+
 /** The scanner's only way to the disk. It reads nothing outside the scanned folder, and turns faults into warnings. */
 export class Repository {
   readonly warnings = new Map<string, string>();
   readonly passedOver = new Map<string, string>();
   private readonly tree: Tree;
+  private readonly prefix: string;
   private readonly manifestDirs: Set<string>;
   private readonly texts = new Map<string, string>();
   private readonly values = new Map<string, unknown>();
 
   constructor(readonly root: string) {
     this.tree = walk(root);
+    this.prefix = root.endsWith('/') ? root : `${root}/`;
     this.manifestDirs = new Set(this.manifests(/^(?!Dockerfile|config\.|.*compose[._-]|schema\.)/).map(dirname));
     for (const { dir, reason } of this.tree.skipped) this.passOver(dir, reason);
     for (const { file, message } of this.tree.unreadable) this.warnings.set(file, message);
@@ -38,8 +42,9 @@ export class Repository {
     return this.manifestDirs.has(dir);
   }
 
-  allFolders(): string[] {
-    return [...this.tree.folders.keys()].sort(compareText);
+  /** The folders whose paths match. */
+  folders(pattern: RegExp): string[] {
+    return [...this.tree.folders.keys()].filter((dir) => pattern.test(dir)).sort(compareText);
   }
 
   hasFolder(dir: string): boolean {
@@ -54,7 +59,7 @@ export class Repository {
 
   /** Includes files that git ignores. */
   entriesIn(dir: string, name: RegExp): string[] {
-    const names = this.tree.folders.get(dir)?.files.filter((file) => name.test(file)) ?? [];
+    const names = this.tree.folders.get(dir)?.files.all().filter((file) => name.test(file)) ?? [];
     return names.sort().map((file) => (dir === '.' ? file : `${dir}/${file}`));
   }
 
@@ -63,7 +68,8 @@ export class Repository {
   }
 
   private isIgnored(file: string): boolean {
-    return isIgnored(path.join(this.root, file), this.tree.folders.get(dirname(file))?.rules ?? []);
+    const rules = this.tree.folders.get(dirname(file))?.rules ?? [];
+    return rules.length > 0 && isIgnored(this.prefix + file, rules);
   }
 
   has(file: string): boolean {
@@ -72,7 +78,11 @@ export class Repository {
 
   /** The first of these files that a folder has. */
   first(dir: string, ...names: string[]): string | undefined {
-    return names.map((name) => join(dir, name)).find((file) => this.has(file));
+    for (const name of names) {
+      const file = join(dir, name);
+      if (this.has(file)) return file;
+    }
+    return undefined;
   }
 
   /** The first of these files in a folder or above it. */
@@ -114,7 +124,7 @@ export class Repository {
   }
 
   private isListed(file: string): boolean {
-    return this.tree.folders.get(dirname(file))?.files.includes(basename(file)) ?? false;
+    return this.tree.folders.get(dirname(file))?.files.has(basename(file)) ?? false;
   }
 
   private parse(file: string | undefined, format: keyof typeof formats): unknown {
@@ -137,7 +147,7 @@ export class Repository {
       this.warnings.set(file, `Skipped, because ${cause}.`);
       return '';
     };
-    const absolute = path.join(this.root, file);
+    const absolute = this.prefix + file;
     let bytes: Buffer;
     try {
       let stat = fs.lstatSync(absolute);
@@ -149,6 +159,10 @@ export class Repository {
       }
       if (!stat.isFile()) return skip('it is not a regular file');
       if (stat.size > MAX_FILE_BYTES) return skip('it is larger than the limit of 5 MB');
+      if (stat.size === 0) return '';
+      // Node reads UTF-8 in one native call. Only what is plainly something else goes on to be decoded.
+      const plain = fs.readFileSync(absolute, 'utf8');
+      if (!NOT_PLAIN_UTF8.test(plain)) return plain;
       bytes = fs.readFileSync(absolute);
     } catch (error) {
       return skip(`it cannot be read (${errorCode(error)})`);

@@ -19,9 +19,12 @@ const BY_NAME: [RegExp, string][] = [
   ],
 ];
 
+const ANY_NAME = new RegExp([NEVER_OURS, ...BY_NAME.map(([name]) => name)].map(({ source }) => source).join('|'), 'i');
+
 /** Why a folder is not entered, if it is not. */
 export function skipReason(parent: string, name: string): string | undefined {
   if (name.startsWith('.')) return name === '.devcontainer' ? undefined : 'hidden';
+  if (!ANY_NAME.test(name)) return undefined;
   if (NEVER_OURS.test(name)) return 'installed or vendored code';
   // A service can be called "templates", and a Java package "samples".
   if (/(^|\/)src\/main(\/|$)/.test(parent)) return undefined;

@@ -2,21 +2,21 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { compareText, errorCode, readIfPresent } from '@port-daddy/system';
 import fastGlob from 'fast-glob';
-import { oneOf } from './data.ts';
+import { FileNames, namePattern } from './file-names.ts';
 import { entering, type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './ignore-rules.ts';
 import { dirname } from './paths.ts';
 import { skipReason } from './skipped-folders.ts';
 
 /** The files that a search starts from. Any other is looked up in its folder when it is wanted. */
 const MANIFEST =
-  oneOf(`package\\.json project\\.json deno\\.jsonc? pyproject\\.toml requirements[\\w.-]*\\.(txt|in) Pipfile
+  namePattern(`package\\.json project\\.json deno\\.jsonc? pyproject\\.toml requirements[\\w.-]*\\.(txt|in) Pipfile
   setup\\.py manage\\.py Gemfile composer\\.json mix\\.exs pom\\.xml build\\.gradle(\\.kts)? go\\.mod Cargo\\.toml
-  .+\\.[cf]sproj Package\\.swift (hugo|config)\\.(toml|ya?ml) mkdocs\\.ya?ml Procfile(\\.dev)? Dockerfile
-  (.+[.-])?compose([._-].+)?\\.ya?ml schema\\.prisma`);
+  [^/]+\\.[cf]sproj Package\\.swift (hugo|config)\\.(toml|ya?ml) mkdocs\\.ya?ml Procfile(\\.dev)? Dockerfile
+  ([^/]+[.-])?compose([._-][^/]+)?\\.ya?ml schema\\.prisma`);
 
 export interface Folder {
   /** Names, ignored ones included: testing every file of a large tree would cost more than the walk. */
-  files: string[];
+  files: FileNames;
   folders: string[];
   rules: IgnoreRules;
 }
@@ -26,6 +26,13 @@ export interface Tree {
   folders: Map<string, Folder>;
   skipped: { dir: string; reason: string }[];
   unreadable: { file: string; message: string }[];
+}
+
+type Entry = Pick<fs.Dirent, 'name' | 'isFile' | 'isDirectory' | 'isSymbolicLink'>;
+
+/** A manifest may be a link, or no regular file at all. Reading it will tell. */
+function asFile(name: string): Entry {
+  return { name, isFile: () => true, isDirectory: () => false, isSymbolicLink: () => false };
 }
 
 function isLinkedWorktree(dir: string, entries: fs.Dirent[]): boolean {
@@ -39,7 +46,7 @@ export function walk(root: string): Tree {
   const prefix = root.endsWith('/') ? root : `${root}/`;
 
   // fast-glob knows no .gitignore, so the pruning happens in the listings that it is handed.
-  const readdirSync = (absolute: string): fs.Dirent[] => {
+  const readdirSync = (absolute: string): Entry[] => {
     const dir = absolute.slice(prefix.length) || '.';
     const skip = (skipped: string, reason: string) => void tree.skipped.push({ dir: skipped, reason });
     let entries: fs.Dirent[];
@@ -49,34 +56,40 @@ export function walk(root: string): Tree {
       tree.unreadable.push({ file: dir, message: `The folder cannot be read (${errorCode(error)}).` });
       return [];
     }
-    if (dir !== '.' && isLinkedWorktree(absolute, entries)) return skip(dir, 'another git worktree') ?? [];
+    const names = new FileNames(entries);
+    if (dir !== '.' && names.has('.git') && isLinkedWorktree(absolute, entries))
+      return skip(dir, 'another git worktree') ?? [];
     let rules = dir === '.' ? rulesAbove(root) : entering(absolute, tree.folders.get(dirname(dir))?.rules ?? []);
-    if (entries.some(({ name }) => name === '.gitignore')) rules = withRulesOf(absolute, rules);
-    const folder: Folder = { files: [], folders: [], rules };
+    if (names.has('.gitignore')) rules = withRulesOf(absolute, rules);
+    const folder: Folder = { files: names, folders: [], rules };
     tree.folders.set(dir, folder);
     const inside = dir === '.' ? '' : `${dir}/`;
-    return entries.filter((entry) => {
+    const handedOn: Entry[] = [];
+    for (const name of names.matching(MANIFEST)) {
+      if (!isIgnored(prefix + inside + name, rules)) handedOn.push(asFile(name));
+    }
+    for (const entry of entries) {
+      if (!entry.isDirectory()) continue;
       const { name } = entry;
-      if (!entry.isDirectory()) {
-        folder.files.push(name);
-        return MANIFEST.test(name) && !isIgnored(prefix + inside + name, rules);
-      }
       const reason =
         skipReason(dir, name) ?? (isIgnored(`${prefix}${inside}${name}/`, rules) && 'ignored by .gitignore');
-      if (!reason) folder.folders.push(name);
-      else if (reason !== 'hidden') skip(inside + name, reason);
-      return !reason;
-    });
+      if (!reason) {
+        folder.folders.push(name);
+        handedOn.push(entry);
+      } else if (reason !== 'hidden') skip(inside + name, reason);
+    }
+    return handedOn;
   };
 
   const found = fastGlob.sync('**', {
     cwd: root,
     dot: true,
-    onlyFiles: false,
+    // Spares matching each folder's path against the pattern before it is entered.
+    baseNameMatch: true,
     unique: false,
     followSymbolicLinks: false,
     fs: { readdirSync } as unknown as fastGlob.FileSystemAdapter,
   });
-  tree.manifests = found.filter((file) => !tree.folders.has(file)).sort(compareText);
+  tree.manifests = found.sort(compareText);
   return tree;
 }

@@ -48,6 +48,7 @@ export function markedBy({ packages = [] }: Pick<Framework, 'packages'>, names: 
 
 export function detect<F extends Framework>(frameworks: readonly F[], names: Iterable<string>): F | undefined {
   const all = [...names];
+  if (all.length === 0) return undefined;
   return frameworks.find((framework) => markedBy(framework, all));
 }
 

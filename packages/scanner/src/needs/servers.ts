@@ -50,7 +50,7 @@ export class Servers {
       this.declare(type, file, image, { dir, wanted, image: INTERCHANGEABLE.test(image) ? image : undefined });
     }
     if (this.all.length > 0) return;
-    const folders = repo.allFolders().filter((dir) => DEPLOYMENT_FOLDER.test(dir));
+    const folders = repo.folders(DEPLOYMENT_FOLDER);
     for (const file of folders.flatMap((dir) => repo.filesIn(dir, /\.ya?ml$/)).slice(0, MOST_DEPLOYMENT_FILES)) {
       // Templates make many of these files invalid as YAML, and only this one key is of use.
       for (const image of captures(repo.text(file), /^[ -]*image: *["']?([\w./:-]+)/gm)) {

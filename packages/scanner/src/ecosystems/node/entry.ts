@@ -1,4 +1,4 @@
-import { captures, reachable, text } from '../../files/data.ts';
+import { captures, firstFound, reachable, text, unique } from '../../files/data.ts';
 import { dirname, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { NodePackage } from './packages.ts';
@@ -11,16 +11,17 @@ const IMPORT = /\b(?:from|import|require)\s*\(?\s*["']([^"'\n]+)["']/g;
 const MOST_IMPORTED = 40;
 
 function resolve(repo: Repository, target: string): string | undefined {
+  if (repo.has(target)) return target;
   const stem = target.replace(/\.[cm]?js$/, '');
   const endings = ['.ts', '.js', '.mts', '.mjs', '.tsx', '.cjs', '/index.ts', '/index.js'];
-  return [target, ...endings.map((ending) => stem + ending)].find((file) => repo.has(file));
+  return endings.map((ending) => stem + ending).find((file) => repo.has(file));
 }
 
 /** The source of a file that a command names, which may be its compiled form. */
 export function sourceOf(repo: Repository, dir: string, named: string): string | undefined {
   const compiled = /^(\.\/)?(dist|build|out|lib)\/(src\/)?/;
   const forms = [named.replace(compiled, 'src/'), named.replace(compiled, ''), named];
-  return forms.map((form) => resolve(repo, join(dir, form))).find(Boolean);
+  return firstFound(unique(forms), (form) => resolve(repo, join(dir, form)));
 }
 
 /** The file that a command such as `tsx watch src/main.ts` runs. */
@@ -43,7 +44,7 @@ export function entryOf(repo: Repository, found: NodePackage, words: string[]): 
           'index',
           'server',
         ];
-  return named.map((name) => name && sourceOf(repo, found.dir, name)).find(Boolean) || undefined;
+  return firstFound(named.filter(Boolean), (name) => sourceOf(repo, found.dir, name));
 }
 
 export function importsOf(repo: Repository, file: string): string[] {

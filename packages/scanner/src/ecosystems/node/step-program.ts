@@ -154,10 +154,10 @@ export function stepProgram(context: Context, launch: Launch, role?: string): Pr
 export function mainProgram(context: Context, found: NodePackage): Program | undefined {
   const entry = entryOf(context.repo, found, ['node']);
   if (!entry || !/\.[cm]?js$/.test(entry)) return undefined;
+  const started = findInSource(context.repo, withImports(context.repo, found.dir, entry), LISTENS);
+  if (!started && !context.repo.first(found.dir, 'Dockerfile')) return undefined;
   const file = relative(found.dir, entry);
-  const program = fileProgram(context, found, ['node', file], `its main file is ${file}`, {
+  return fileProgram(context, found, ['node', file], `its main file is ${file}`, {
     cmd: `node ${shellQuote(file)}`,
   });
-  const started = findInSource(context.repo, withImports(context.repo, found.dir, entry), LISTENS);
-  return started || context.repo.first(found.dir, 'Dockerfile') ? program : undefined;
 }

@@ -64,8 +64,8 @@ function readProject(repo: Repository, dir: string): PythonProject {
 export function pythonProjects(repo: Repository): PythonProject[] {
   const manifests = repo.manifests(/^(pyproject\.toml|requirements.*|Pipfile|setup\.py)$/);
   const lists = repo
-    .allFolders()
-    .filter((dir) => basename(dir) === 'requirements' && repo.filesIn(dir, /\.(txt|in)$/).length > 0);
+    .folders(/(^|\/)requirements$/)
+    .filter((dir) => repo.filesIn(dir, /\.(txt|in)$/).length > 0);
   const dirs = [...manifests, ...lists].map(dirname).filter((dir) => !lists.includes(dir));
   return unique(dirs).map((dir) => readProject(repo, dir));
 }
