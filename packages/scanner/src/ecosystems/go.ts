@@ -6,14 +6,15 @@ import { byId, commandOf, detect } from '../frameworks/framework.ts';
 import { go } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { findHealthRoute } from '../source/health-route.ts';
-import { steerFromSource } from '../source/port-in-source.ts';
+import { fixPort, steerFromSource } from '../source/port-in-source.ts';
 import { findInSource } from '../source/source-files.ts';
+import { configFilesOf, ownPortIn, settingsIn } from './go-config.ts';
 import { newProgram, TOOL_NAME, WORKER_NAME } from './program.ts';
 
 const LISTENS =
-  /\bListenAndServe(TLS)?\(|\bnet\.Listen\(|\.Listen\((?!\))|\b(e|echo\w*|app|server)\.Start(Server)?\([^)c]|\b(r|router|engine|app|g)\.Run\((?!ctx|os\.)|\bgrpc\.NewServer\(|http\.Server\{/;
+  /\bListenAndServe(TLS)?\(|\bnet\.Listen\(|\.Listen\((?!\))|\b(e|echo\w*|app|server)\.Start(Server)?\([^)c]|\b(r|router|engine|app|g)\.Run\((?!ctx|os\.)|\bgrpc\.NewServer\(|http\.Server\{|\b(rest|zrpc)\.MustNewServer\(|\b(kratos|iris)\.New\(|\bmicro\.NewService\(|\b(beego|web)\.Run\(|\bg\.Server\(|\.Spin\(\)/;
 const CONSUMES =
-  /\.(Consume|ConsumeClaim|Subscribe|QueueSubscribe|ReadMessage|FetchMessage|BRPop|BLPop|XReadGroup)\(|asynq\.NewServer|worker\.New\(/;
+  /\.(Consume|ConsumeClaim|Subscribe|QueueSubscribe|ReadMessage|FetchMessage|BRPop|BLPop|XReadGroup)\(|asynq\.NewServer|\bMustNewQueue\(|worker\.New\(/;
 const MOST_PACKAGES = 300;
 
 /** The packages of a repository's Go modules. A module lists what any of them needs, so imports tell what one uses. */
@@ -82,13 +83,21 @@ function programOf(repo: Repository, packages: GoPackages, root: string, dir: st
     aliases: [basename(dir)],
     sources: () => files,
   });
+  const configs = configFilesOf(repo, dir, root);
+  program.settings = configs.flatMap((file) => settingsIn(repo, file));
   // A program with a config file beside it reads that from its working directory.
-  if (repo.filesIn(dir, /^(config\.\w+|\.env.*)$/).some((file) => !file.endsWith('.go')))
+  if (
+    configs.some((file) => dirname(file) === join(dir, 'etc')) ||
+    repo.filesIn(dir, /^(config\.\w+|\.env.*)$/).some((file) => !file.endsWith('.go'))
+  )
     Object.assign(program, { cwd: dir, cmd: cmd.replace(target, '.') });
   if (!listens || (isWorker && dirname(listens.file) !== dir))
     return [{ ...program, framework: byId(go, 'go'), port: 'none' }];
   // Gin's Run with no address reads PORT by itself.
   if (!(framework.id === 'gin' && /\.Run\(\)/.test(repo.text(listens.file)))) steerFromSource(repo, program, LISTENS);
+  const stated = ownPortIn(program.settings);
+  if (stated && program.port === 'unknown') fixPort(program, stated.port, stated.file);
+  else if (stated) program.usualPorts.push(stated.port);
   findHealthRoute(repo, program);
   return [program];
 }

@@ -11,12 +11,17 @@ import { fromModules, newProgram } from './program.ts';
 
 /** Laravel ships settings for everything, and a few of them choose what is really used. */
 function describeLaravel(repo: Repository, program: Program): void {
-  for (const { key, value, file } of envSettingsIn(repo, program.dir)) {
+  const settings = envSettingsIn(repo, program.dir);
+  for (const { key, value, file } of settings) {
     if (!/_(CONNECTION|DRIVER|STORE)$/.test(key)) continue;
     const type = infrastructureOfScheme(value) ?? infrastructure.find(({ id }) => id === value);
     if (type?.standIn) continue;
     if (type || value === 'sqlite') program.uses.set(type?.id ?? value, file);
   }
+  const database = join(program.dir, 'config/database.php');
+  const fallback = code(repo, database).match(/env\(['"]DB_CONNECTION['"], *['"](\w+)/)?.[1] ?? '';
+  const type = infrastructureOfScheme(fallback);
+  if (type && !settings.some(({ key }) => key === 'DB_CONNECTION')) program.uses.set(type.id, database);
   const bootstrap = join(program.dir, 'bootstrap/app.php');
   const route = code(repo, bootstrap).match(/\bhealth: *["'](\/[\w/-]*)/)?.[1];
   if (!route || program.port === 'none') return;

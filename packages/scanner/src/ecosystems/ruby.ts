@@ -6,6 +6,7 @@ import { byId, commandOf, detect } from '../frameworks/framework.ts';
 import { ruby } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { infrastructureOfScheme } from '../needs/infrastructure.ts';
+import { fixPort } from '../source/port-in-source.ts';
 import { code, findInSource, lazily, sourceFiles } from '../source/source-files.ts';
 import { fromModules, newProgram } from './program.ts';
 
@@ -60,7 +61,13 @@ function programsOf(repo: Repository, file: string): Program[] {
     const cmd =
       gems.includes('puma') && !gems.includes('rackup') ? 'bundle exec puma -p ${PORT}' : commandOf(byId(ruby, 'rack'));
     programs.push(make(id === 'sinatra' ? id : 'rack', 'has config.ru', {}, { cmd }));
-  } else if (script) programs.push(make('sinatra', 'depends on sinatra', { file: shellQuote(relative(dir, script)) }));
+  } else if (script) {
+    const program = make('sinatra', 'depends on sinatra', { file: shellQuote(relative(dir, script)) });
+    // The flag is read when Sinatra is loaded, so a setting in the script comes later and wins.
+    const port = code(repo, script).match(/^\s*set[ (]+:port, *["']?(\d{4,5})\b/m)?.[1];
+    if (port) fixPort(program, Number(port), script);
+    programs.push(program);
+  }
 
   const jobs = gems.includes('sidekiq') && !isRails && findInSource(repo, sources(), /Sidekiq::(Job|Worker)/)?.file;
   if (jobs || (isRails && gems.includes('sidekiq'))) {

@@ -84,6 +84,11 @@ function programsOf(repo: Repository, crate: Crate, modules: Crate[], isUsed: bo
     (marked && (!isUsed || soundsLikeServer(name))
       ? (others.find(([binary]) => soundsLikeServer(binary)) ?? others[0])
       : undefined);
+  // A crate that is deployed by itself keeps running, whatever its name.
+  const isDeployed = !isUsed && (repo.first(dir, 'Dockerfile') || /(^|\/)(daemons|services|workers)\//.test(dir));
+  const [first] = others;
+  if (!server && workers.length === 0 && first && isDeployed && dependencies.includes('tokio'))
+    return [make(first, Boolean(findInSource(repo, own(), LISTENS)))];
   const programs = [
     ...(server ? [make(server, true)] : []),
     ...workers.map((worker) => make(worker, false, server || workers.length > 1 ? worker[0] : undefined)),

@@ -59,7 +59,11 @@ export class Repository {
 
   /** Includes files that git ignores. */
   entriesIn(dir: string, name: RegExp): string[] {
-    const names = this.tree.folders.get(dir)?.files.all().filter((file) => name.test(file)) ?? [];
+    const names =
+      this.tree.folders
+        .get(dir)
+        ?.files.all()
+        .filter((file) => name.test(file)) ?? [];
     return names.sort().map((file) => (dir === '.' ? file : `${dir}/${file}`));
   }
 

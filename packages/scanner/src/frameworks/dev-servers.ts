@@ -29,7 +29,7 @@ export const devServers: readonly DevServer[] = [
     ['nuxt', 'Nuxt', 'nuxt nuxt3', 'nuxt dev', 3000, { runs: runs('nux[ti]', 'dev', ''), readsPort }],
     ['sveltekit', 'SvelteKit', '@sveltejs/kit', 'vite dev', 5173, vite],
     ['remix', 'Remix', '@remix-run/dev', 'remix vite:dev', 5173, viteOr(runs('remix', 'vite:dev'))],
-    ['remix', 'Remix (classic compiler)', '@remix-run/dev', 'remix dev', 3000, onlyVariable],
+    ['remix', 'Remix (classic compiler)', '@remix-run/dev', 'remix dev', 3000, { ...onlyVariable, flagIsForReloads: true }],
     ['react-router', 'React Router', '@react-router/dev', 'react-router dev', 5173, { ...viteOr(runs('react-router', 'dev')), lastFlagWins: false }],
     ['tanstack-start', 'TanStack Start', '@tanstack/react-start @tanstack/solid-start @tanstack/start', 'vite dev', 3000, vite],
     ['tanstack-start', 'TanStack Start (Vinxi)', '@tanstack/react-start @tanstack/start', 'vinxi dev', 3000, { readsPort }],

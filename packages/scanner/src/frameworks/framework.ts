@@ -33,6 +33,8 @@ export interface DevServer extends Framework {
   portFlag?: string;
   /** It honours `PORT` as well as its flag. */
   readsPort?: boolean;
+  /** Its `--port` is that of its live-reload socket, not the application's. */
+  flagIsForReloads?: boolean;
   /** A repeated port flag overrides the earlier one, where other parsers make a list or fail. */
   lastFlagWins?: boolean;
 }

@@ -2,7 +2,7 @@ import type { Setting } from '../model.ts';
 
 /** A setting's value, read as the place of a server. */
 export interface Address {
-  form: 'url' | 'ado' | 'dsn' | 'host:port' | 'host';
+  form: 'url' | 'ado' | 'dsn' | 'dial' | 'host:port' | 'host';
   host: string;
   port?: number;
   /** What stands before the scheme, such as `jdbc:`. */
@@ -43,6 +43,15 @@ export function addressOf(setting: Setting, settings: readonly Setting[]): Addre
   const url = value.match(URL_FORM);
   if (url)
     return { form: 'url', prefix: url[1], scheme: url[2], host: url[3] ?? '', port: number(url[4]), rest: url[5] };
+  const dialled = value.match(/@tcp\(([\w.-]+):(\d+)\)/);
+  if (dialled)
+    return {
+      form: 'dial',
+      scheme: 'mysql',
+      host: dialled[1] ?? '',
+      port: number(dialled[2]),
+      rest: value.slice(value.lastIndexOf(')') + 1),
+    };
   const keyed = value.match(/(?:^|[; ])(?:host|server)=([\w.-]+)/i);
   if (keyed)
     return {

@@ -31,7 +31,7 @@ const FOR_TESTS = /(^|[^a-z])(tests?|testing|e2e|ci|cypress|playwright)([^a-z]|$
 const FOR_PRODUCTION =
   /(^|[^a-z])(prod(uction)?|deploy(ments?)?|staging|release|swarm|self-?host\w*|traefik)([^a-z]|$)/i;
 const FOR_DEVELOPMENT =
-  /^(override|dev(elop(ment)?)?|local|infra(structure)?|deps|dependencies|services|middleware|db|base|common)$/;
+  /^(override|dev(elop(ment)?)?|local|env|infra(structure)?|deps|dependencies|services|middleware|db|base|common)$/;
 const MOST_NESTING = 5;
 
 const qualifier = (file: string) =>

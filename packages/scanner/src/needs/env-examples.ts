@@ -6,6 +6,7 @@ import type { Setting } from '../model.ts';
 const EXAMPLE =
   /^(\.?env([._-](local|dev|development))?[._-](example|sample|template|dist|defaults?)([._-](local|dev|development))?|\.?(example|sample)\.env)$/;
 const COMMITTED = /^\.env(\.(dev|development))?$/;
+const FOR_CONTAINERS = /^\.env\.docker$/;
 
 /** Resolves `${NAME}`, `${NAME:-default}` and `$NAME`, as compose and dotenv-expand do. */
 export function interpolate(value: string, lookup: (name: string) => string | undefined): string {
@@ -35,7 +36,8 @@ export function envSettingsIn(repo: Repository, dir: string): Setting[] {
   const examples = repo
     .entriesIn(dir, EXAMPLE)
     .sort((a, b) => Number(/dev|local/.test(b.slice(dir.length))) - Number(/dev|local/.test(a.slice(dir.length))));
-  const files = examples.length > 0 ? examples : repo.filesIn(dir, COMMITTED).reverse();
+  const choices = [examples, repo.filesIn(dir, COMMITTED).reverse(), repo.filesIn(dir, FOR_CONTAINERS)];
+  const files = choices.find((choice) => choice.length > 0) ?? [];
   return firstOfEach(files.flatMap((file) => envFileSettings(repo, file)));
 }
 

@@ -62,6 +62,7 @@ export function inferStack(
   const envIn = (dir: string) => envFiles.get(dir) ?? envFiles.set(dir, envSettingsIn(repo, dir)).get(dir) ?? [];
   readPrismaSchemas(repo, found);
 
+  const around = { stack, servers, compose, programs: found };
   const settingsOf = new Map<Program, ProgramSettings>();
   for (const program of found) {
     const all = compose.filter((container) => containers.get(container) === program);
@@ -69,8 +70,8 @@ export function inferStack(
     const settings = new ProgramSettings(repo, program, own, envIn);
     settingsOf.set(program, settings);
     settlePort(repo, program, settings, own);
-    followDependsOn({ stack, servers, compose }, containers, program, own);
-    new ServerNeeds({ stack, servers, compose }, program, settings).infer();
+    followDependsOn(around, containers, program, own);
+    new ServerNeeds(around, program, settings).infer();
   }
 
   const programs = found.filter((program) => isSafeTask(stack, program, settingsOf.get(program)));

@@ -70,7 +70,7 @@ export const infrastructure: readonly Infrastructure[] = [
       words(`redis ioredis iovalkey @redis/client bull bullmq bee-queue @nestjs/bull* @fastify/redis @keyv/redis aioredis django-redis
       channels-redis rq arq valkey celery/redis sidekiq resque redis-client redix predis/predis laravel/horizon ext-redis jedis lettuce-core redisson*
       spring-boot-starter-data-redis* quarkus-redis-client github.com/redis/* github.com/go-redis/* github.com/gomodule/redigo* github.com/hibiken/asynq
-      deadpool-redis fred StackExchange.Redis* Aspire.StackExchange.Redis* Microsoft.Extensions.Caching.StackExchangeRedis`),
+      deadpool-redis bb8-redis mobc-redis redis-kiss redis-async fred StackExchange.Redis* Aspire.StackExchange.Redis* Microsoft.Extensions.Caching.StackExchangeRedis`),
   },
   {
     id: 'mongodb',
@@ -104,7 +104,7 @@ export const infrastructure: readonly Infrastructure[] = [
     packages:
       words(`amqplib amqp-connection-manager @golevelup/nestjs-rabbitmq rabbitmq-client pika aio-pika bunny sneakers amqp php-amqplib/*
       spring-boot-starter-amqp spring-cloud-starter-stream-rabbit spring-cloud-starter-bus-amqp spring-rabbit amqp-client github.com/rabbitmq/*
-      github.com/streadway/amqp lapin RabbitMQ.Client Aspire.RabbitMQ* MassTransit.RabbitMQ EasyNetQ`),
+      github.com/streadway/amqp lapin amqprs amiquip deadpool-lapin RabbitMQ.Client Aspire.RabbitMQ* MassTransit.RabbitMQ EasyNetQ`),
   },
   {
     id: 'kafka',

@@ -1,3 +1,4 @@
+import { dirname } from '../files/paths.ts';
 import { markedBy } from '../frameworks/framework.ts';
 import type { Program, Setting } from '../model.ts';
 import { type Address, addressOf, FOR_TESTS, isLocal, upperKey } from './address.ts';
@@ -21,6 +22,7 @@ export interface Surroundings {
   stack: Stack;
   servers: Servers;
   compose: readonly ComposeService[];
+  programs: readonly Program[];
 }
 
 /** Works out which presets one program needs, and wires its variables to them. */
@@ -43,9 +45,14 @@ export class ServerNeeds {
     const { stack, servers } = this.around;
     const { program, settings } = this;
     if (program.framework.type === 'browser') return;
-    for (const type of infrastructure) {
+    // Of databases that a program has a schema for, it runs on the one that the repository runs.
+    const configured = infrastructure
+      .filter(({ id }) => program.uses.has(id))
+      .sort((a, b) => Number(servers.isDeclared(b, program)) - Number(servers.isDeclared(a, program)));
+    for (const type of configured) {
       const file = program.uses.get(type.id);
-      if (file && !this.needed(type)) stack.need(program, servers.for(type, program), file, 'is configured for it');
+      if (file && !this.needed(type) && !this.hasOtherOfFamily(type))
+        stack.need(program, servers.for(type, program), file, 'is configured for it');
     }
     const addressed = settings.all.flatMap((setting) => this.locate(setting) ?? []);
     for (const { setting, address, type, server } of addressed) {
@@ -53,7 +60,8 @@ export class ServerNeeds {
       stack.need(program, server ?? servers.for(type, program), setting.file, `${setting.key} points to it`);
     }
     for (const [type, driver] of this.drivers) {
-      if (this.driverProves(type))
+      const isNamed = addressed.some((found) => speaksSame(found.type, type));
+      if (this.driverProves(type) && (isNamed || !this.isForOthers(type, driver)))
         stack.need(program, servers.for(type, program), program.dependencies.get(driver) ?? '', `depends on ${driver}`);
     }
     for (const { setting, address, type, server } of addressed) {
@@ -129,6 +137,15 @@ export class ServerNeeds {
     if (servers.anyDeclared)
       return driver && address.form === 'url' && /env|application|appsettings/.test(setting.file);
     return driver || address.form === 'url';
+  }
+
+  /** A library holds the driver, and of the programs that share it, only others have settings for that server. */
+  private isForOthers(type: Infrastructure, driver: string): boolean {
+    const { program, settings } = this;
+    const manifest = program.dependencies.get(driver) ?? '';
+    const names = (list: readonly Setting[]) => list.some((setting) => type.key.test(upperKey(setting)));
+    if (program.settings.length === 0 || dirname(manifest) === program.dir || names(settings.own)) return false;
+    return this.around.programs.some((other) => other.dependencies.get(driver) === manifest && names(other.settings));
   }
 
   /** A driver counts when the repository runs that server somewhere, or describes no infrastructure at all. */

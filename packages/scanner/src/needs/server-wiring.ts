@@ -40,6 +40,11 @@ function valueFor(server: Server, address: Address, secret: boolean): Wire {
     case 'dsn':
       return (refer) =>
         `host=${HOST} port=${refer(server, 'PORT')} user=${user} password=${password} dbname=${database} sslmode=disable`;
+    case 'dial': {
+      const options = !secret && address.rest?.match(/\bparseTime=\w+/)?.[0];
+      return (refer) =>
+        `${user}:${password}@tcp(${HOST}:${refer(server, 'PORT')})/${database}${options ? `?${options}` : ''}`;
+    }
     case 'host:port':
       return (refer) => `${HOST}:${refer(server, 'PORT')}`;
     case 'host':

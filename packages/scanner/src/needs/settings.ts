@@ -13,6 +13,8 @@ const DEFAULT_IN_SOURCE = new RegExp(
   `(?:env\\.${NAME}|["']${NAME}["'][\\])]?)\\s*(?:\\?\\?|\\|\\||\\?:|or|,|, default=|\\{)\\s*${ADDRESS}|\\b${NAME} = ${ADDRESS}(?=[^{}]*\\} = process\\.env)`,
   'g',
 );
+/** A section of a YAML file, as Rails has them. */
+const OTHER_ENVIRONMENT = /^(production|staging|test):.*(\n( .*)?$)*/gm;
 const PROXY_CONFIG =
   /^((vite|next|nuxt|astro|vue|webpack|rsbuild|rspack)(\.\w+)?\.config\.[cm]?[jt]s|proxy\.conf(ig)?\.\w+|setupProxy\.js)$/;
 const LOCAL_URL = /["'`]((?:http|ws):\/\/(?:localhost|127\.0\.0\.1):\d+)/;
@@ -27,7 +29,7 @@ export function defaultsInSource(repo: Repository, files: string[]): Setting[] {
   return files
     .filter((file) => /localhost|127\.0\.0\.1|:\/\//.test(repo.text(file)))
     .flatMap((file) =>
-      Array.from(code(repo, file).matchAll(DEFAULT_IN_SOURCE), (match) => {
+      Array.from(code(repo, file).replace(OTHER_ENVIRONMENT, '').matchAll(DEFAULT_IN_SOURCE), (match) => {
         const [key = '', value = ''] = match.slice(1).filter(Boolean);
         return { key, variable: key, value, file };
       }),

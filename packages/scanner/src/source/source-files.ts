@@ -10,7 +10,7 @@ const NOT_SERVICE_CODE = /^(public|static|assets|wwwroot|migrations|locales?|i18
 const STARTS_UP =
   /^(main|index|server|app|application|program|startup|bootstrap|run|wsgi|asgi|celery|worker|__main__)\.|Application\./i;
 
-export const CONFIGURES = /(^|[/._-])(config(uration)?|env(ironment)?|settings|constants|db|database)([/._-]|$)/i;
+export const CONFIGURES = /(^|[/._-])(config(uration)?|env(s|ironment)?|settings|constants|db|database)([/._-]|$)/i;
 
 /** The source files of a folder, without those of packages inside it. Entry points come first, then configuration. */
 export function sourceFiles(repo: Repository, dir: string, extension: RegExp): string[] {

@@ -1,13 +1,14 @@
 import { shellQuote } from '@port-daddy/system';
-import { at, keys, reachable, table, text, texts } from '../../files/data.ts';
-import { basename, dirname, join } from '../../files/paths.ts';
+import { at, keys, list, reachable, type Table, table, text, texts } from '../../files/data.ts';
+import { basename, dirname, join, relative } from '../../files/paths.ts';
 import type { Program } from '../../model.ts';
 import { sourceFiles } from '../../source/source-files.ts';
 import { devServerFor } from './dev-server.ts';
 import { importedPackages, importsOf, SCRIPT_FILE } from './entry.ts';
 import { packageManagerOf, runProgram } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
-import { type Context, devServerProgram, fileProgram } from './step-program.ts';
+import { stepsOf } from './scripts.ts';
+import { type Context, devServerProgram, fileProgram, packageDetails, runsFile } from './step-program.ts';
 
 /** What stands behind a target, told by its executor or, where a plugin infers the target, by a config file. */
 const TOOLS: [executor: RegExp, config: RegExp, command: string, inferredTarget: string][] = [
@@ -15,9 +16,21 @@ const TOOLS: [executor: RegExp, config: RegExp, command: string, inferredTarget:
   [/nuxt/, /^nuxt\.config\./, 'nuxt dev', 'serve'],
   [/angular.*dev-server/, /^$/, 'ng serve', 'serve'],
   [/vite:dev-server/, /^vite\.config\./, 'vite', 'serve'],
+  [/rsbuild/, /^rsbuild\.config\./, 'rsbuild dev', 'dev'],
+  [/rspack:dev-server/, /^$/, 'rspack serve', 'serve'],
   [/(webpack|react|web):.*dev-server/, /^$/, 'webpack serve', 'serve'],
   [/expo:start/, /^metro\.config\./, 'expo start', 'start'],
 ];
+
+/** The server that a target starts with a command of its own. */
+function writtenCommand(target: Table): string[] | undefined {
+  const commands = [target.command, at(target, 'options', 'command'), ...list(at(target, 'options', 'commands'))];
+  const script = commands
+    .map((entry) => text(at(entry, 'command') ?? entry))
+    .filter(Boolean)
+    .join(' && ');
+  return stepsOf({ script }, 'script').findLast(({ words }) => devServerFor(words, []) || runsFile(words))?.words;
+}
 
 /** The root holds every dependency, so a project's own are what it imports, also through path aliases. */
 function importedDependencies({ repo }: Context, root: string, dir: string): Map<string, string> {
@@ -46,7 +59,8 @@ export function nxProgram(context: Context, file: string, project: Record<string
     project.projectType === 'application' || (!project.projectType && (declared || /(^|\/)apps\//.test(dir)));
   if (!marker || !isApplication) return undefined;
   const root = dirname(marker);
-  const executor = text(at(targets, declared ?? '', 'executor'));
+  const written = writtenCommand(table(targets[declared ?? '']));
+  const executor = written ? '' : text(at(targets, declared ?? '', 'executor'));
   const tool =
     TOOLS.find(([pattern]) => pattern.test(executor)) ??
     (executor ? undefined : TOOLS.find(([, config]) => repo.filesIn(dir, config).length > 0));
@@ -56,18 +70,31 @@ export function nxProgram(context: Context, file: string, project: Record<string
   const installed = packages.around(dir).flatMap((found) => found.installed);
   const found: NodePackage = { dir, file, name, manifest: {}, scripts: {}, dependencies: [], installed };
   const why = `an Nx application with the target "${target}"`;
-  const words = tool?.[2].split(' ') ?? [];
+  // A server is bundled too, so these config files tell only beside a page.
+  const bundler = !executor && repo.first(dir, 'src/index.html') && repo.filesIn(dir, /^(webpack|rspack)\.config\./)[0];
+  const words = written ?? tool?.[2].split(' ') ?? (bundler ? [basename(bundler).split('.')[0] ?? '', 'serve'] : []);
   const usualPorts = [Number(at(targets, target, 'options', 'port'))].filter(Boolean);
+  const own = packages.around(dir).find((other) => other.dir === dir && other.dependencies.length > 0);
   let program: Program | undefined;
   if (devServerFor(words, installed))
     program = devServerProgram(context, found, words, why, { cmd: `${cmd} --port=\${PORT}`, usualPorts });
-  else if (/:(node|execute)$/.test(executor) || (keys(targets).length === 0 && repo.first(dir, 'src/main.ts')))
+  else if (runsFile(words)) {
+    const operands = words.map((word) => word.replace(`${relative(root, dir)}/`, '').replace('{projectRoot}/', ''));
+    program = fileProgram(context, own ?? found, operands, why, { cmd });
+  } else if (/:(node|execute)$/.test(executor) || (keys(targets).length === 0 && repo.first(dir, 'src/main.ts')))
     program = fileProgram(context, found, ['node'], why, { cmd });
   if (!program) return undefined;
   return {
     ...program,
     cwd: root,
     healthTimeout: 180,
-    dependencies: program.framework.type === 'browser' ? new Map() : importedDependencies(context, root, dir),
+    dependencies:
+      program.framework.type === 'browser'
+        ? new Map()
+        : new Map([
+            ...importedDependencies(context, root, dir),
+            ...(own ? packageDetails(context, own).dependencies : []),
+          ]),
+    libraries: own ? packageDetails(context, own).libraries : [],
   };
 }

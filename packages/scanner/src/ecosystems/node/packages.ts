@@ -57,7 +57,7 @@ export class NodePackages {
       // Front ends depend on a sibling service for its types, and do not inherit its database.
       return names
         .flatMap((name) => this.byName.get(name) ?? [])
-        .filter(({ dir, scripts }) => !(scripts.start && /(^|\/)(apps|services)\//.test(dir)));
+        .filter(({ dir, scripts }) => !((scripts.start || scripts.dev) && /(^|\/)(apps|services)\//.test(dir)));
     });
   }
 

@@ -14,7 +14,9 @@ import { type NodePackage, NodePackages } from './packages.ts';
 import { type Step, stepsOf } from './scripts.ts';
 import { type Context, devServerProgram, mainProgram, runsFile, stepProgram } from './step-program.ts';
 
-const MAIN_SCRIPTS = ['dev', 'start:dev', 'dev:start', 'develop', 'serve', 'dev:server', 'start', 'server', 'docs:dev'];
+const MAIN_SCRIPTS = 'dev start:dev dev:start develop serve dev:server dev:ssr start:local start server docs:dev'.split(
+  ' ',
+);
 const WORKER_SCRIPT = /^(?:(?:dev|start)[:-])?(worker|consumer|scheduler|queue|jobs)s?(?:[:-](?:dev|start))?$/;
 const RUNS_IN_A_HOST = /^(electron|electron-vite|@types\/vscode|wxt|plasmo|@crxjs\/vite-plugin)$/;
 const AMONG_SERVICES = /(^|\/)(apps|services|workers|jobs)\//;
@@ -74,7 +76,7 @@ function mainPrograms(context: Context, found: NodePackage): Program[] {
     const { port, framework } = program;
     if (root && framework.id === 'node') return port !== 'none' && port !== 'unknown';
     const isTool = 'bin' in found.manifest;
-    if (port !== 'none') return !isTool || framework.id !== 'node';
+    if (port !== 'none') return !isTool || Boolean(framework.packages);
     if (root || isTool || TOOL_NAME.test(basename(found.dir))) return false;
     if (WORKER_NAME.test(basename(found.dir)) || AMONG_SERVICES.test(found.dir)) return true;
     const { repo } = context;

@@ -31,7 +31,7 @@ function edited({ manager, found, step, shared }: Launch, text: string): string 
 /** The command that runs a step of a script on the assigned port. */
 export function scriptCommand(launch: Launch, server?: DevServer): Command {
   const { manager, found, script, step, shared } = launch;
-  const flag = step.text.match(PORT_FLAG)?.[0];
+  const flag = server?.flagIsForReloads ? undefined : step.text.match(PORT_FLAG)?.[0];
   const assigned = [step.text, found.scripts[script]].map((text) => text?.match(PORT_ASSIGNMENT)?.[0]).find(Boolean);
   const usualPorts = [flag?.match(/\d+(?=\}?$)/)?.[0], assigned].filter(Boolean).map(Number);
   const result = (cmd: string, runs: string, env = {}): Command => {

@@ -1,5 +1,6 @@
 import { oneOf } from '../../files/data.ts';
 import { basename } from '../../files/paths.ts';
+import { devServers } from '../../frameworks/dev-servers.ts';
 import { splitCommands } from './shell-words.ts';
 
 /** A command that a script ends up running, once its wrappers and the scripts that it calls are seen through. */
@@ -24,6 +25,7 @@ const WRAPPER = oneOf('cross-env(-shell)? env exec dotenvx? env-cmd doppler infi
 const WRAPPER_OPTION_WITH_VALUE = oneOf('-[efcv] --file --environments');
 const MANAGER = oneOf('npm pnpm yarn bun');
 const ELSEWHERE = /^(--(filter|workspaces?|prefix|cwd|dir|recursive)\b|-[wrCF]$|workspaces?$)/;
+const ONLY_NAMES_COMMANDS = oneOf('echo printf docker(-compose)? podman turbo nx lerna');
 const MOST_CALLS = 6;
 
 function withoutWrappers(words: string[]): string[] {
@@ -34,6 +36,16 @@ function withoutWrappers(words: string[]): string[] {
     return withoutWrappers(rest.slice(rest.indexOf('--') + 1));
   while (rest[0]?.startsWith('-') || rest[0] === 'run') rest.splice(0, WRAPPER_OPTION_WITH_VALUE.test(rest[0]) ? 2 : 1);
   return withoutWrappers(rest);
+}
+
+/** A development server's command at the end of another's, as in `./with-secrets.sh next dev`. */
+function wrappedServer(words: string[]): string[] | undefined {
+  const isServer = (from: number) => devServers.some(({ runs }) => runs.test(words.slice(from).join(' ')));
+  if (words.length < 3 || ONLY_NAMES_COMMANDS.test(words[0] ?? '') || isServer(0)) return undefined;
+  const start = words.findIndex(
+    (_, index) => /^(dev|develop|serve|start)$/.test(words[index + 1] ?? '') && isServer(index),
+  );
+  return start > 0 ? words.slice(start) : undefined;
 }
 
 function matching(scripts: Scripts, glob: string): string[] {
@@ -66,7 +78,15 @@ function throughManager(scripts: Scripts, words: string[], place: Place): Step[]
   if (withoutWrappers(splitCommands(script).at(-1)?.words ?? []).length === 0) {
     return stepsOfCommand(scripts, flags[0] === '--' ? flags.slice(1) : flags, place);
   }
-  return call(scripts, name, place, manager !== 'npm' || flags.includes('--'));
+  const forwards = manager !== 'npm' || flags.includes('--');
+  // One such as "ng" stands for a program, and the caller gives the subcommand.
+  const [only, ...more] = splitCommands(script);
+  const given = flags.filter((word) => word !== '--');
+  if (only && more.length === 0 && withoutWrappers(only.words).length === 1 && /^\w/.test(given[0] ?? '')) {
+    const inner = { ...place, takesFlags: place.takesFlags && forwards, calls: [...place.calls, name] };
+    return place.calls.includes(name) ? [] : stepsOfCommand(scripts, [...only.words, ...given], inner);
+  }
+  return call(scripts, name, place, forwards);
 }
 
 function stepsOfCommand(scripts: Scripts, written: string[], place: Place): Step[] {
@@ -94,7 +114,8 @@ function stepsOfCommand(scripts: Scripts, written: string[], place: Place): Step
   if (hook >= 0) return stepsIn(scripts, rest.slice(hook + 1).join(' '), inner);
   const { calls: _, ...step } = place;
   return (
-    (MANAGER.test(program) ? throughManager(scripts, words, place) : undefined) ?? (program ? [{ ...step, words }] : [])
+    (MANAGER.test(program) ? throughManager(scripts, words, place) : undefined) ??
+    (program ? [{ ...step, words: wrappedServer(words) ?? words }] : [])
   );
 }
 

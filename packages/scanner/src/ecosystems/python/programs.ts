@@ -5,7 +5,7 @@ import { byId, commandOf, type Framework, markedBy } from '../../frameworks/fram
 import { python } from '../../frameworks/other-languages.ts';
 import type { Program } from '../../model.ts';
 import { findHealthRoute } from '../../source/health-route.ts';
-import { steerFromSource } from '../../source/port-in-source.ts';
+import { fixPort, steerFromSource } from '../../source/port-in-source.ts';
 import { code, findInSource, sourceFiles } from '../../source/source-files.ts';
 import { fromModules, newProgram, TOOL_NAME, WORKER_NAME, withLinked } from '../program.ts';
 import { djangoProgram } from './django.ts';
@@ -95,6 +95,9 @@ function appProgram(repo: Repository, unit: Unit, framework: Framework): Program
   };
   const program = newProgram(framework, app.file, app.name ? `defines ${app.name}` : 'starts it', details);
   if (framework.ownSocket) steerFromSource(repo, program, LISTENS);
+  // Gradio reads its variable only when the call names no port.
+  const named = framework.id === 'gradio' && code(repo, app.file).match(/\bserver_port *= *(\d{4,5})\b/)?.[1];
+  if (named) fixPort(program, Number(named), app.file);
   if (framework.type === 'server') findHealthRoute(repo, program);
   return program;
 }

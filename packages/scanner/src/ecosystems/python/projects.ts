@@ -63,9 +63,7 @@ function readProject(repo: Repository, dir: string): PythonProject {
 
 export function pythonProjects(repo: Repository): PythonProject[] {
   const manifests = repo.manifests(/^(pyproject\.toml|requirements.*|Pipfile|setup\.py)$/);
-  const lists = repo
-    .folders(/(^|\/)requirements$/)
-    .filter((dir) => repo.filesIn(dir, /\.(txt|in)$/).length > 0);
+  const lists = repo.folders(/(^|\/)requirements$/).filter((dir) => repo.filesIn(dir, /\.(txt|in)$/).length > 0);
   const dirs = [...manifests, ...lists].map(dirname).filter((dir) => !lists.includes(dir));
   return unique(dirs).map((dir) => readProject(repo, dir));
 }
