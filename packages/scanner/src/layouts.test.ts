@@ -77,6 +77,17 @@ describe('Go', () => {
     expect(services.stock).toMatchObject({ port: 7002, needs: ['mysql'] });
   });
 
+  test('an address in a config file fixes no port where a variable leads to the same service', async () => {
+    const { front, stock } = await servicesIn({
+      'go.mod': 'module shop',
+      'front/main.go': main('http.ListenAndServe(os.Getenv("PORT"))'),
+      'front/config.yml': 'stock:\n  url: localhost:7002',
+      'front/.env.example': 'STOCK_URL=localhost:7002',
+      'stock/main.go': main('http.ListenAndServe(os.Getenv("PORT"))'),
+    });
+    expect([front.env, stock.port]).toEqual([{ STOCK_URL: 'localhost:${PORT_stock}' }, undefined]);
+  });
+
   test("a MySQL address keeps the driver's form", async () => {
     const { api } = await servicesIn({
       'api/go.mod': 'module api',
@@ -104,7 +115,39 @@ test.each([
   expect((await servicesIn({ ...manifest, [`app/${file}`]: source })).app.port).toBe(7000);
 });
 
+test("a Python package's own setup.py hides nothing, and a folder of tests is no service", async () => {
+  const names = await namesIn({
+    'api/requirements.txt': 'fastapi',
+    'api/main.py': 'app = create_app()',
+    'api/core/__init__.py': '',
+    'api/core/setup.py': 'def create_app():\n  return FastAPI()',
+    ...express('tests-of-api'),
+  });
+  expect(names).toEqual(['api']);
+});
+
+test("an endpoint in Kestrel's settings is moved to the assigned port", async () => {
+  const { api } = await servicesIn({
+    'api/api.csproj': '<Project Sdk="Microsoft.NET.Sdk.Web"/>',
+    'api/appsettings.json': { Kestrel: { Endpoints: { Main: { Url: 'http://*:5100' } } } },
+  });
+  expect(api.env).toEqual({ Kestrel__Endpoints__Main__Url: 'http://localhost:${PORT}' });
+});
+
 describe('needs', () => {
+  test("Spring Cloud's clients need their servers", async () => {
+    const app = (dir, ...artifacts) => ({
+      [`${dir}/build.gradle`]: artifacts.map((name) => `implementation "a:spring-cloud-${name}"`).join('\n'),
+      [`${dir}/src/main/java/App.java`]: '@SpringBootApplication class App',
+    });
+    const { orders, registry } = await servicesIn({
+      ...app('config', 'config-server'),
+      ...app('registry', 'starter-config', 'starter-netflix-eureka-server'),
+      ...app('orders', 'starter-config', 'starter-netflix-eureka-client'),
+    });
+    expect([orders.needs, registry.needs]).toEqual([['config', 'registry'], ['config']]);
+  });
+
   test('of several Prisma schemas, the database that compose runs is chosen', async () => {
     const { api } = await servicesIn({
       ...express('api'),
@@ -117,7 +160,7 @@ describe('needs', () => {
 
   test("Laravel's default connection counts where no example chooses one", async () => {
     const files = {
-      'app/composer.json': {},
+      'app/composer.json': { require: versions('predis/predis') },
       'app/artisan': '',
       'app/config/database.php': "'default' => env('DB_CONNECTION', 'pgsql'),",
     };

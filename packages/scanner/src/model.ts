@@ -14,6 +14,8 @@ export interface Setting {
   file: string;
   /** The environment variable that overrides it. Absent when nothing can. */
   variable?: string;
+  /** The program's code may put a variable of another name before it. */
+  fallback?: boolean;
   /** It comes from a real env file, so no part of it may reach the config. */
   secret?: boolean;
 }

@@ -16,6 +16,7 @@ interface Project extends Module {
 }
 
 const PROJECT_FILE = /\.[cf]sproj$/;
+const KESTREL_ENDPOINT = /^Kestrel__Endpoints__\w+__Url$/i;
 const NOT_A_SERVICE =
   /^(Microsoft\.NET\.Test\.Sdk|xunit|NUnit|MSTest|BenchmarkDotNet|Aspire\.Hosting|Aspire\.AppHost|Microsoft\.Maui|Avalonia)/;
 /** Aspire's clients read a named connection string, which its host would have set. */
@@ -96,7 +97,14 @@ function programOf(repo: Repository, project: Project, modules: Project[], isUse
     sources,
     ...fromModules(modules),
   });
-  if (framework.id === 'aspnet') findHealthRoute(repo, program);
+  if (framework.id !== 'aspnet') return program;
+  // Kestrel ignores --urls when its settings name endpoints.
+  const endpoint = program.settings.find(({ key, value }) => KESTREL_ENDPOINT.test(key) && value.startsWith('http:'));
+  if (endpoint) {
+    program.env[endpoint.key] = 'http://localhost:${PORT}';
+    program.usualPorts.push(...captures(endpoint.value, /:(\d+)/g).map(Number));
+  }
+  findHealthRoute(repo, program);
   return program;
 }
 

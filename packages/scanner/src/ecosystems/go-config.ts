@@ -26,7 +26,12 @@ export function configFilesOf(repo: Repository, dir: string, root: string): stri
 /** Whether a variable overrides one of these is up to the program's code, so none is assumed to. */
 export function settingsIn(repo: Repository, file: string): Setting[] {
   if (repo.text(file).includes('{{')) return [];
-  return flatten(repo.yaml(file)[0] ?? {}).map(([path, value]) => ({ key: path.join('.'), value, file }));
+  return flatten(repo.yaml(file)[0] ?? {}).map(([path, value]) => ({
+    key: path.join('.'),
+    value,
+    file,
+    fallback: true,
+  }));
 }
 
 export function ownPortIn(settings: readonly Setting[]): { port: number; file: string } | undefined {

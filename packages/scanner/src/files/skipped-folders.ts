@@ -10,7 +10,7 @@ const BY_NAME: [RegExp, string][] = [
   [oneOf('dist build out target obj coverage deps tmp storybook-static'), 'build output'],
   [
     oneOf(
-      `tests? specs? e2e cypress playwright testdata test[-_]\\w+ (__)?(test)?fixtures?(__)? __\\w+__ mocks? bench(es|marks?)?
+      `tests? specs? e2e cypress playwright testdata test[-_]\\w+ tests[-_].+ (__)?(test)?fixtures?(__)? __\\w+__ mocks? bench(es|marks?)?
       .+[-_.](tests?|e2e|fixtures) .+\\.(unit|integration|functional)tests`,
       'i',
     ),

@@ -66,6 +66,8 @@ export function walk(root: string): Tree {
     const inside = dir === '.' ? '' : `${dir}/`;
     const handedOn: Entry[] = [];
     for (const name of names.matching(MANIFEST)) {
+      // Inside a Python package, setup.py is a module like any other.
+      if (name === 'setup.py' && dir !== '.' && names.has('__init__.py')) continue;
       if (!isIgnored(prefix + inside + name, rules)) handedOn.push(asFile(name));
     }
     for (const entry of entries) {

@@ -84,6 +84,7 @@ export function inferStack(
     (program: Program, settings: ProgramSettings) => calls.infer(program, settings, true),
     (program: Program, settings: ProgramSettings) => calls.infer(program, settings, false),
     (program: Program, settings: ProgramSettings) => calls.inferFromNames(program, settings),
+    (program: Program) => calls.inferFromClients(program),
   ];
   for (const pass of passes) {
     for (const program of callers) {

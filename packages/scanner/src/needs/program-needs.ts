@@ -15,6 +15,10 @@ const OWN_ADDRESS = /^((APP|SERVER|HTTP|LISTEN|BIND|GRPC)_)?(HOST(NAME)?|ADDR(ES
 const DECORATION =
   /^(VITE|NEXT_PUBLIC|NUXT_PUBLIC|NUXT|REACT_APP|VUE_APP|EXPO_PUBLIC|PUBLIC)_|(_(BASE|INTERNAL|PUBLIC|CLIENT|HTTP|GRPC|PROXY))*_(URL|URI|ENDPOINT|ADDR|ADDRESS|HOST|TARGET|BASE|ORIGIN)$/g;
 const LOCAL_URL = /\b(?:http|ws):\/\/(?:localhost|127\.0\.0\.1):(\d+)/g;
+const CLIENTS_AND_SERVERS = [
+  ['spring-cloud-starter-config', 'spring-cloud-config-server'],
+  ['spring-cloud-starter-netflix-eureka-client', 'spring-cloud-starter-netflix-eureka-server'],
+] as const;
 
 /** Works out which of the repository's own programs a program calls, and wires its variables to them. */
 export class ProgramNeeds {
@@ -72,6 +76,15 @@ export class ProgramNeeds {
     }
   }
 
+  /** Spring Cloud's clients often have the address from a config server, so only the dependency shows it. */
+  inferFromClients(program: Program): void {
+    for (const [client, server] of CLIENTS_AND_SERVERS) {
+      const file = program.dependencies.get(client);
+      const [target, ...others] = file ? this.listening.filter(({ dependencies }) => dependencies.has(server)) : [];
+      if (file && target && others.length === 0) this.stack.need(program, target, file, `depends on ${client}`);
+    }
+  }
+
   private onPort(port: number | undefined, key: string): Program | undefined {
     const only = (candidates: Program[]) => {
       const called = candidates.filter(({ framework }) => (framework.type === 'server') === CALLED.test(key));
@@ -105,11 +118,19 @@ export class ProgramNeeds {
     return host.includes('.') ? undefined : programNamed(host, others, form === 'host');
   }
 
+  private hasVariableFor(program: Program, target: Program, all: readonly Setting[]): boolean {
+    return all.some((setting) => {
+      const address = setting.variable && addressOf(setting, all);
+      return address && this.targetOf(program, upperKey(setting), address) === target;
+    });
+  }
+
   private wire(program: Program, target: Program, setting: Setting, address: Address, all: readonly Setting[]): void {
     const { variable, value, secret, file } = setting;
     const set = (name: string | undefined, wire: Wire) => this.stack.wire(program, name, target, wire);
     const { form, prefix = '', scheme, rest = '', port } = address;
     if (!variable) {
+      if (setting.fallback && this.hasVariableFor(program, target, all)) return;
       if (port && isLocal(address.host) && typeof target.port !== 'number' && target !== program) {
         target.port = port;
         target.notes = target.notes.filter((note) => note !== PORT_NOT_FOUND);

@@ -71,6 +71,11 @@ export class ServerNeeds {
     for (const server of stack.needsOf(program).filter(isServer)) wireByName(stack, program, server, settings);
   }
 
+  /** Laravel applications ship drivers for what their settings may choose, and `uses` holds the choice. */
+  private choosesBySetting(): boolean {
+    return /^(laravel|horizon)$/.test(this.program.framework.id) && this.program.uses.size > 0;
+  }
+
   private needed(type: Infrastructure): Server | undefined {
     return this.around.stack
       .needsOf(this.program)
@@ -136,7 +141,7 @@ export class ServerNeeds {
     // Examples list the hosts of everything that a framework could use, and source has defaults for optional features.
     if (servers.anyDeclared)
       return driver && address.form === 'url' && /env|application|appsettings/.test(setting.file);
-    return driver || address.form === 'url';
+    return (driver && !this.choosesBySetting()) || address.form === 'url';
   }
 
   /** A library holds the driver, and of the programs that share it, only others have settings for that server. */
@@ -153,7 +158,7 @@ export class ServerNeeds {
     const { servers } = this.around;
     if (this.needed(type) || this.hasOtherOfFamily(type)) return false;
     if (servers.isDeclared(type, this.program)) return true;
-    if (type.standIn || servers.anyDeclared) return false;
+    if (type.standIn || servers.anyDeclared || this.choosesBySetting()) return false;
     const rivals = [...this.drivers.keys()].filter((other) => type.family && other.family && !speaksSame(other, type));
     const embedded =
       type.family &&
