@@ -5,7 +5,7 @@ import { foldersUpToGitRoot, readIfPresent } from '@port-daddy/system';
 import ignore, { type Ignore } from 'ignore';
 
 /** The `.gitignore` files that apply in one folder, innermost first. Personal excludes differ by machine, and are left out. */
-export type IgnoreRules = readonly { base: string; rules: Ignore }[];
+export type IgnoreRules = readonly { base: string; rules: Ignore; isNamed: (name: string) => boolean }[];
 
 const newRules = () => ignore({ ignorecase: false, allowRelativePaths: true });
 
@@ -18,15 +18,38 @@ function rulesIn(dir: string): string {
   }
 }
 
+/**
+ * Each pattern has a part that some name in a path must match. Names repeat and paths do not, so asking about names
+ * first spares most paths the test against every pattern.
+ */
+function nameTest(source: string): (name: string) => boolean {
+  const lines = source.split(/\r?\n/).filter((line) => line.trim() && !line.startsWith('#'));
+  const parts = lines.map((line) => {
+    const part = line
+      .replace(/^!| +$/g, '')
+      .split('/')
+      .findLast((name) => /[^*]/.test(name));
+    return !part || /\\|\[[^\]]*\/|\s\//.test(line) ? '*' : `/${part}`;
+  });
+  const rules = newRules().add(parts);
+  const known = new Map<string, boolean>();
+  return (name) => known.get(name) ?? known.set(name, name !== '' && rules.ignores(name)).get(name) ?? true;
+}
+
 export function withRulesOf(dir: string, outer: IgnoreRules): IgnoreRules {
-  const rules = newRules().add(rulesIn(dir));
-  return [{ base: dir.endsWith('/') ? dir : `${dir}/`, rules }, ...outer];
+  const source = rulesIn(dir);
+  return [
+    { base: dir.endsWith('/') ? dir : `${dir}/`, rules: newRules().add(source), isNamed: nameTest(source) },
+    ...outer,
+  ];
 }
 
 /** `target` is absolute, and ends in a slash if it is a folder. */
 export function isIgnored(target: string, applying: IgnoreRules): boolean {
-  for (const { base, rules } of applying) {
-    const { ignored, unignored } = rules.test(target.slice(base.length));
+  for (const { base, rules, isNamed } of applying) {
+    const inside = target.slice(base.length);
+    if (!inside.split('/').some(isNamed)) continue;
+    const { ignored, unignored } = rules.test(inside);
     if (ignored || unignored) return ignored;
   }
   return false;
@@ -35,11 +58,12 @@ export function isIgnored(target: string, applying: IgnoreRules): boolean {
 /** A nested file can take back a folder that an outer one ignores, and the outer one must then not hide its content. */
 export function entering(dir: string, applying: IgnoreRules): IgnoreRules {
   if (applying.length < 2) return applying;
-  return applying.map(({ base, rules }, index) => {
+  return applying.map((file, index) => {
+    const { base, rules, isNamed } = file;
     const folder = `${dir.slice(base.length)}/`;
-    if (index === 0 || !rules.ignores(folder)) return { base, rules };
+    if (index === 0 || !folder.split('/').some(isNamed) || !rules.ignores(folder)) return file;
     return {
-      base,
+      ...file,
       rules: newRules()
         .add(rules)
         .add(`!/${folder.replace(/[*?[\\]/g, '\\$&')}`),
