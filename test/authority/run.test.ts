@@ -37,10 +37,8 @@ test("a known framework's flag is added, also through a package script", async (
 test('a name runs once, an unnamed command side by side, and signals reach it', async ({ box, pd }) => {
   const named = box.start(['run', 'web', '--', ...serve(box)]);
   const puppet = await box.puppets.next('web');
-  expect(await box.pd('run web -- true')).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('running already'),
-  });
+  for (const again of ['run web -- true', 'run web -d -- true'])
+    expect(await box.pd(again)).toMatchObject({ code: 1, stderr: expect.stringContaining('running already') });
   expect((await named.kill('SIGTERM')).code).toBe(0);
   expect(puppet.signals).toEqual(['SIGTERM']);
 
@@ -100,6 +98,21 @@ test('a detached server needs no config, restarts when its files change, and sho
   expect(await ids(pd)).toEqual([]);
   expect((await box.ok('status')).stdout).toContain('No stack is running.');
   expect(await pd.logs({ services: ['broken'] })).toMatchObject([{ line: 'no luck' }]);
+});
+
+test('a stopped server is restarted by name, unless it had variables, which are not kept', async ({ box, pd }) => {
+  fs.rmSync(box.path('.portdaddyrc'));
+  const port = box.sparePort();
+  await pd.run(serve(box), { name: 'blog:web', port, envName: 'HTTP' });
+  await pd.run(serve(box), { name: 'blog:keyed', port: box.sparePort(), variables: { KEY: 'secret' } });
+  await box.puppets.next('web');
+  await pd.down();
+  await killDaemon(box);
+  expect(await box.pd('restart keyed')).toMatchObject({ code: 2, stderr: expect.stringContaining('(KEY)') });
+  await box.ok('restart web');
+  expect((await box.puppets.next('web')).env.HTTP).toBe(String(port));
+  expect((await pd.status()).services).toMatchObject([{ id: 'blog:web', status: 'healthy' }]);
+  expect(await pd.run(serve(box), { name: 'web', port, envName: 'HTTP' })).toMatchObject({ existing: true });
 });
 
 test('an idle server is stopped, and one with a client is not', async ({ box, pd }) => {

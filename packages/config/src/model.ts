@@ -47,7 +47,7 @@ export interface ServiceConfig {
   kind: Kind;
   tags: string[];
   /** Present when `pd run -d` defined it, and not a file. */
-  adHoc?: { idleTimeoutMs?: number };
+  adHoc?: { idleTimeoutMs?: number; lostVariables?: string[] };
 }
 
 /** An override file that was applied. */

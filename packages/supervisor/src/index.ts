@@ -1,3 +1,4 @@
+export { alreadyRunning } from './ad-hoc/servers.ts';
 export type { Overview, Surroundings } from './overview.ts';
 export { examinePm2 } from './pm2/examine.ts';
 export { SHELL_WORDS } from './run/script.ts';

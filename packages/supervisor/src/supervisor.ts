@@ -3,6 +3,7 @@ import { loadConfig } from '@port-daddy/config';
 import { planStart } from '@port-daddy/planner';
 import type { Registry } from '@port-daddy/registry';
 import { type Home, PortDaddyError, suggestion } from '@port-daddy/system';
+import { withStopped } from './ad-hoc/config.ts';
 import { AdHocServers } from './ad-hoc/servers.ts';
 import { DashboardOperations } from './operations/dashboard.ts';
 import { catchUp, checkHealth, environmentOf, reportOf, serviceInfo } from './operations/inspect.ts';
@@ -81,8 +82,9 @@ export class Supervisor {
 
   async restart(request: Wire.RestartRequest, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
     const { cwd, env = {} } = request;
-    const { stack, config, configError } = await this.directory.open(request);
-    if (!config) throw configError;
+    const { stack, config: loaded, configError } = await this.directory.open(request);
+    if (!loaded) throw configError;
+    const config = withStopped(loaded, stack, request.services);
     const { graph, targets } = planStart(config, request);
     const present = stack.present.map(({ name }) => name).filter((name) => config.services.has(name));
     const dependents = request.cascade

@@ -1,5 +1,5 @@
 import type { AttachedRun, RunRequest } from '@port-daddy/client';
-import type { Supervisor } from '@port-daddy/supervisor';
+import { alreadyRunning, type Supervisor } from '@port-daddy/supervisor';
 import { describePortOwner, errorCode, isPortFree, PortDaddyError } from '@port-daddy/system';
 import type { Claims } from './claims.ts';
 
@@ -20,8 +20,7 @@ export async function claimForRun(
         const isBusy =
           (status && status !== 'stopped' && status !== 'down') ||
           (existing.terms?.metadata?.run && existing.process?.pid !== pid);
-        if (isBusy)
-          throw new PortDaddyError(`${id} is running already, on port ${existing.ports[0]}.`, 'ALREADY_RUNNING', 409);
+        if (isBusy) throw alreadyRunning(existing);
         return existing.terms ? { id } : own;
       });
     } catch (error) {

@@ -13,16 +13,26 @@ export interface Invocation {
 export const OWN_PORT = '${PORT}';
 const PLACEHOLDER = /\{\{port\}\}|(?<!\$)\{port\}|\$\{PORT_([^\s:${}]+)\}/g;
 const LONGEST_NAME = 30;
+const PLAIN_WORD = /^(?![-/]|.*:\/\/)[\p{L}\p{N}._:/-]+$/u;
 
-/** `web-npm-run-dev`. A hash stands in for whatever of the command the name leaves out. */
+/**
+ * `web-npm-run-dev`. Any local program can read a name, so it ends before the first option, variable or URL, where a
+ * secret could stand. A hash stands in for whatever of the command the name leaves out.
+ */
 export function defaultName(cwd: string, command: string[]): string {
-  const words = [path.basename(cwd), path.basename(command[0] ?? ''), ...command.slice(1)].join(' ');
+  const [program = '', ...rest] = command.length === 1 ? command.join('').trim().split(/\s+/) : command;
+  const words = [program.includes('=') ? program : path.basename(program), ...rest];
+  const end = words.findIndex((word) => !PLAIN_WORD.test(word));
+  const [whole, shown] = [words, end < 0 ? words : words.slice(0, end)].map((some) =>
+    [path.basename(cwd), ...some].join(' '),
+  ) as [string, string];
   const slug =
-    words
+    shown
       .replace(/[^\p{L}\p{N}]+/gu, '-')
       .slice(0, LONGEST_NAME)
       .replace(/^-|-$/g, '') || 'run';
-  return /^[\p{L}\p{N} ._-]+$/u.test(words) && words.length <= LONGEST_NAME ? slug : `${slug}-${shortHash(words, 4)}`;
+  const saysAll = end < 0 && whole.length <= LONGEST_NAME && /^[\p{L}\p{N} ._-]+$/u.test(whole);
+  return saysAll ? slug : `${slug}-${shortHash(whole, 4)}`;
 }
 
 /** `siblings` holds a `PORT_x` for each other port of the project. */

@@ -7,7 +7,9 @@ import {
   type ServiceConfig,
   type StackConfig,
 } from '@port-daddy/config';
+import { usageError } from '@port-daddy/system';
 import type { Stack } from '../stack/stack.ts';
+import { OWN_PORT } from './command.ts';
 
 /** Whether a stack that has no config file is whole without one. */
 export function runsOnlyAdHoc(stack: Stack): boolean {
@@ -40,4 +42,24 @@ export function withAdHoc(config: StackConfig, stack: Stack): StackConfig {
     config,
     stack.present.flatMap(({ name, spec }) => (spec.adHoc && !config.services.has(name) ? spec.adHoc : [])),
   );
+}
+
+/** What is stored of a server that has stopped. Its variables can hold secrets, unless they are only its port. */
+export function withoutVariables(service: ServiceConfig): ServiceConfig {
+  const lost = Object.keys(service.env).filter((name) => service.env[name] !== OWN_PORT);
+  return lost.length === 0 ? service : { ...service, env: {}, adHoc: { ...service.adHoc, lostVariables: lost } };
+}
+
+/** Brings back the stopped servers that a restart names. */
+export function withStopped(config: StackConfig, stack: Stack, names: string[] = []): StackConfig {
+  const stopped = stack.named(names).filter(({ name }) => !config.services.has(name));
+  const definitions = stopped.flatMap(({ spec }) => spec.adHoc ?? []);
+  for (const { name, adHoc } of definitions) {
+    if (!adHoc?.lostVariables) continue;
+    const lost = adHoc.lostVariables.join(', ');
+    throw usageError(`The variables of ${name} (${lost}) were not kept when it stopped. Repeat its "pd run -d".`);
+  }
+  // With no service to say otherwise, the project is the one that it was run in.
+  const [project = config.project] = config.services.size === 0 ? (stopped[0]?.spec.id.split(':') ?? []) : [];
+  return withServices({ ...config, project }, definitions);
 }

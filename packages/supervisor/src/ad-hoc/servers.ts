@@ -4,7 +4,15 @@ import { isDeepStrictEqual } from 'node:util';
 import type { DetachedRunRequest, DetachedRunResult, RunRequest, StartEvent, StartResult } from '@port-daddy/client';
 import { CONFIG_NAME, normaliseService, type ServiceConfig, type Variables, variableSuffix } from '@port-daddy/config';
 import { planStart, serviceIdentity } from '@port-daddy/planner';
-import { foldersUpToGitRoot, toMilliseconds, usageError, withoutLinks } from '@port-daddy/system';
+import type { ClaimRecord } from '@port-daddy/registry';
+import {
+  foldersUpToGitRoot,
+  isAlive,
+  PortDaddyError,
+  toMilliseconds,
+  usageError,
+  withoutLinks,
+} from '@port-daddy/system';
 import type { StartOrder } from '../operations/start.ts';
 import { DETACHED } from '../service/holders.ts';
 import type { StackDirectory, StackView } from '../stack/directory.ts';
@@ -15,6 +23,10 @@ import { IdleWatch } from './idle.ts';
 type Emit = (event: StartEvent) => void;
 
 const NAME = /^[\p{L}\p{N}_@][\p{L}\p{N}\p{M}_@.+-]{0,63}$/u;
+
+export function alreadyRunning({ id, ports }: ClaimRecord): PortDaddyError {
+  return new PortDaddyError(`${id} is running already, on port ${ports[0]}.`, 'ALREADY_RUNNING', 409);
+}
 
 /** Where a server belongs, and what it runs. */
 interface Placement extends StackView {
@@ -59,12 +71,13 @@ export class AdHocServers {
     if (!base) throw configError;
     const own = { ...base, project: base.services.size === 0 ? project : base.project };
     const actual = this.directory.contextFor(stack, own);
-    if (own.project !== project || (request.name?.split(':').length === 3 && actual !== context)) {
-      const id = serviceIdentity(own.project, name, actual);
+    const id = serviceIdentity(own.project, name, actual);
+    if (own.project !== project || (request.name?.split(':').length === 3 && actual !== context))
       throw usageError(`With -d a server joins the stack of its folder, as ${id}. Name it just "${name}".`);
-    }
     if (base.services.has(name) && !base.services.get(name)?.adHoc)
       throw usageError(`"${name}" is a service of the config. Start it with "pd up -d ${name}", or pick another name.`);
+    const claim = stack.registry.claims.get(id);
+    if (claim?.terms?.metadata?.run && claim.process && (await isAlive(claim.process))) throw alreadyRunning(claim);
 
     const definition = define(request, placement);
     const config = withServices(own, [definition]);

@@ -1,5 +1,6 @@
 import type { Failure, NoticeEvent, ServiceEvent, StartTiming } from '@port-daddy/client';
 import { type Notifier, race } from '@port-daddy/system';
+import { withoutVariables } from '../ad-hoc/config.ts';
 import type { CheckResult } from '../health/probes.ts';
 import type { ServiceLog } from '../logs/service-log.ts';
 import { Run, type RunTools } from '../run/run.ts';
@@ -132,7 +133,7 @@ export class Service {
     if (!this.wanted) {
       this.restarts = 0;
       // Its variables can hold secrets, and the next start brings its own.
-      this.spec = { ...this.spec, env: {}, adHoc: this.spec.adHoc && { ...this.spec.adHoc, env: {} } };
+      this.spec = { ...this.spec, env: {}, adHoc: this.spec.adHoc && withoutVariables(this.spec.adHoc) };
       this.persist(this.spec);
     }
     return { how: how ?? 'was not running', survivors: ending?.survivors ?? [] };

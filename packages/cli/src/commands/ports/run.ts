@@ -1,7 +1,7 @@
 import type { AttachedRun, DetachedRunRequest, DetachedRunResult, RunRequest, StartEvent } from '@port-daddy/client';
 import { isVariableName, usageError } from '@port-daddy/system';
 import { runAttached } from '../../child-command.ts';
-import { connect, sdk, targetOf } from '../../daemon-access.ts';
+import { connect, launchTargetOf, sdk, targetOf } from '../../daemon-access.ts';
 import { Channel } from '../../terminal/channel.ts';
 import { explainFailure, printEvent } from '../../views/events.ts';
 import { type JsonOption, report } from '../../views/listing.ts';
@@ -65,6 +65,7 @@ export async function run([name, stray]: string[], command: string[] | undefined
   const { detach, json, watch, idleTimeout, healthPath, envName, port, flag: addFlag, tag: tags } = options;
   if (!detach && [json, watch, idleTimeout, healthPath].some((option) => option !== undefined))
     throw usageError('--watch, --idle-timeout, --health-path and --json need -d.');
-  const request = { ...targetOf({}), name, command, variables: variablesOf(options.env), envName, port, addFlag, tags };
+  const target = (detach ? launchTargetOf : targetOf)({});
+  const request = { ...target, name, command, variables: variablesOf(options.env), envName, port, addFlag, tags };
   return (detach ? runDetached : runHere)(request, options);
 }
