@@ -95,8 +95,14 @@ test('pd doctor looks at a stuck, newer or older daemon and a damaged database w
   expect((await oldPd('doctor', '--fix')).stdout).toContain('The daemon is newer');
 
   process.kill(second, 'SIGSTOP');
-  const stuck = await examine(box, '--fix').finally(() => process.kill(second, 'SIGCONT'));
-  expect(stuck).toMatchObject({ code: 1, troubles: [{ check: 'daemon', fix: `kill -CONT ${second}` }] });
+  try {
+    const stuck = { code: 1, troubles: [{ check: 'daemon', fix: `kill -CONT ${second}` }] };
+    expect(await examine(box, '--fix')).toMatchObject(stuck);
+    fs.rmSync(path.join(box.home, 'daemon.sock'));
+    expect(await examine(box, '--fix')).toMatchObject(stuck);
+  } finally {
+    process.kill(second, 'SIGCONT');
+  }
   expect(box.daemonPid()).toBe(second);
 
   await box.ok('stop');

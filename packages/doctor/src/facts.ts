@@ -4,7 +4,7 @@ import { type LoadOptions, loadConfig, type StackConfig, StackEnvironment } from
 import { planPorts, planStart, toPortMap } from '@port-daddy/planner';
 import type { ClaimRecord, Registry, StackRow } from '@port-daddy/registry';
 import { examinePm2, type ServiceRecord } from '@port-daddy/supervisor';
-import { errorMessage, type Home, PortDaddyError, resolveHome } from '@port-daddy/system';
+import { errorMessage, type Home, PortDaddyError, resolveHome, sleep } from '@port-daddy/system';
 
 /** What was seen, or what kept it from being seen. */
 export type Seen<Value> = { value: Value; error?: undefined } | { value?: undefined; error: unknown };
@@ -61,6 +61,17 @@ async function examineDatabase(file: string): Promise<{ damage?: string; content
   return fs.existsSync(file) ? examineCopy(file, readStored) : { contents: { stacks: [], claims: [] } };
 }
 
+/** One that holds the lock and has no socket is starting, ending or about to mend it, or else it is stuck. */
+async function findDaemon(connection: Connection): Promise<DaemonReport | undefined> {
+  const isLocked = async () => (await import('@port-daddy/registry')).isFileLocked(connection.home.lock);
+  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(50)) {
+    const daemon = await connection.find(PATIENCE_MS);
+    // Other checks tell why SQLite or the file cannot be opened.
+    if (daemon || !(await isLocked().catch(() => false))) return daemon;
+  }
+  throw new PortDaddyError(`The daemon holds ${connection.home.lock}, but does not answer.`, 'DAEMON_STUCK');
+}
+
 async function loadProject(source: LoadOptions): Promise<Project> {
   const config = await loadConfig(source);
   planStart(config);
@@ -74,7 +85,7 @@ export async function gatherFacts(source: LoadOptions): Promise<Facts> {
   const database = await see(() => examineDatabase(home.database));
   const [pm2, daemon] = await Promise.all([
     see(() => examinePm2(home.pm2, PATIENCE_MS)),
-    see(() => new Connection({ env: source.env }).find(PATIENCE_MS)),
+    see(() => findDaemon(new Connection({ env: source.env }))),
   ]);
   return { source, home, daemon, pm2, database, project };
 }

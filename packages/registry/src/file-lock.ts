@@ -23,3 +23,17 @@ export function tryLockFile(file: string): boolean {
     throw error;
   }
 }
+
+/** Whether another process has that lock. It neither takes it nor writes anything. */
+export function isFileLocked(file: string): boolean {
+  if (!fs.existsSync(file)) return false;
+  const connection = new Libsql(file, { timeout: 0 });
+  try {
+    connection.exec('PRAGMA schema_version');
+    return false;
+  } catch (error) {
+    return errorCode(error) === 'SQLITE_BUSY';
+  } finally {
+    connection.close();
+  }
+}

@@ -32,7 +32,7 @@ async function unreachable({ home, daemon: { error } }: Facts): Promise<Finding>
   const pid = Number(readIfPresent(home.pidFile));
   const daemon = pid ? await inspector.process(pid) : undefined;
   if (!daemon)
-    return problem(`Something listens on ${home.socket}, but does not answer.`, 'End the process that holds it.');
+    return problem(`Something holds ${home.socket} or ${home.lock}, but does not answer.`, 'End that process.');
   if (daemon.paused) return problem(`The daemon (pid ${pid}) is paused.`, `kill -CONT ${pid}`);
   return problem(
     `The daemon (pid ${pid}) has not answered in ${PATIENCE_MS / 1000}s. Services keep running if it is ended.`,
