@@ -1,4 +1,4 @@
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import { LONGEST_TIMER_MS } from '@port-daddy/system';
 
 /** Those who wait for each lock, in the order in which they came. */
 export class LockQueues<Grant> {

@@ -16,6 +16,7 @@ import { addMessageRoutes } from './routes/messages.ts';
 import { addOpenRoutes } from './routes/open.ts';
 import { addRunRoutes } from './routes/run.ts';
 import { addStackRoutes } from './routes/stack.ts';
+import { addWebhookRoutes } from './routes/webhooks.ts';
 
 export function createApp(daemon: Daemon): App {
   const app: App = new Hono();
@@ -33,6 +34,7 @@ export function createApp(daemon: Daemon): App {
   addPortRoutes(app, daemon);
   addRunRoutes(app, daemon);
   addEventRoutes(app, daemon);
+  addWebhookRoutes(app, daemon);
 
   app.notFound(({ req }) => {
     throw new PortDaddyError(`There is no route ${req.method} ${req.path}.`, 'NOT_FOUND', 404);

@@ -1,21 +1,12 @@
 import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
-import { PortDaddyError } from '@port-daddy/system';
 import type { RequestContext } from './context.ts';
+import { whileConnected } from './hang-up.ts';
 
 /** Some clients hang up on a response that says nothing for minutes. */
 export const KEEP_ALIVE_MS = 30_000;
 export const KEEP_ALIVE = ': waiting\n\n';
-
-/** Aborts when the caller has hung up, or has been answered. */
-export function whileConnected({ env: { outgoing } }: RequestContext): AbortSignal {
-  const gone = new AbortController();
-  const abort = () => gone.abort(new PortDaddyError('The caller has hung up.', 'CANCELLED', 409));
-  if (outgoing.destroyed) abort();
-  outgoing.once('close', abort);
-  return gone.signal;
-}
 
 /** Runs `feed` until the caller hangs up. `send` resolves when the caller can take more. */
 export async function serveEvents(

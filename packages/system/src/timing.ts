@@ -1,5 +1,7 @@
 import { setMaxListeners } from 'node:events';
 
+/** A longer timer would fire at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const TICK_MS = 250;
 const LONGEST_COUNTED_TICK_MS = 1000;
 

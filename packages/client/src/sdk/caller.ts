@@ -1,11 +1,10 @@
 import path from 'node:path';
-import { type Environment, errorCode, PortDaddyError, race, usageError } from '@port-daddy/system';
+import { type Environment, errorCode, LONGEST_TIMER_MS, PortDaddyError, race, usageError } from '@port-daddy/system';
 import { Connection } from '../connection.ts';
 import { LockHeldError, TimeoutError } from './errors.ts';
 import type { CallOptions, PortDaddyOptions } from './options.ts';
 
 const DEFAULT_TIMEOUT_MS = 30_000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** A name as one part of a path. URLs would read an empty one, `.` or `..` as another route. */
 export function pathPart(name: string): string {

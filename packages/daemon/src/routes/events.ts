@@ -1,14 +1,10 @@
-import type { WebhookRequest } from '@port-daddy/client';
 import { sleep } from '@port-daddy/system';
-import { readBody } from '../body.ts';
 import type { App, Daemon } from '../context.ts';
-import { fields, nameIn, requestIdIn } from '../fields.ts';
 import { KEEP_ALIVE, KEEP_ALIVE_MS, serveEvents } from '../server-sent-events.ts';
 
-const { label, labels, text } = fields;
 const MOST_UNREAD_BYTES = 1024 * 1024;
 
-export function addEventRoutes(app: App, { authority: { events, webhooks } }: Daemon): void {
+export function addEventRoutes(app: App, { authority: { events } }: Daemon): void {
   app.get('/events', (context) =>
     serveEvents(context, async (send, signal) => {
       const { outgoing } = context.env;
@@ -23,16 +19,5 @@ export function addEventRoutes(app: App, { authority: { events, webhooks } }: Da
         unsubscribe();
       }
     }),
-  );
-
-  app.get('/webhooks', (context) => context.json({ webhooks: webhooks.list() }));
-
-  app.post('/webhooks', async (context) => {
-    const terms = { url: text, events: labels, secret: label, requestId: label };
-    return context.json(webhooks.add(await readBody<WebhookRequest & { requestId?: string }>(context, terms, ['url'])));
-  });
-
-  app.delete('/webhooks/:id', async (context) =>
-    context.json(webhooks.remove(nameIn(context, 'id'), await requestIdIn(context))),
   );
 }

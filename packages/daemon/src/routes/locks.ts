@@ -2,7 +2,7 @@ import type * as Wire from '@port-daddy/client';
 import { readBody } from '../body.ts';
 import type { App, Daemon } from '../context.ts';
 import { fields, nameIn } from '../fields.ts';
-import { whileConnected } from '../server-sent-events.ts';
+import { whileConnected } from '../hang-up.ts';
 
 const { count, flag, label, patience, pid, span } = fields;
 const proof = { owner: label, token: count };

@@ -3,7 +3,8 @@ import { toMilliseconds } from '@port-daddy/system';
 import { readBody } from '../body.ts';
 import type { App, Daemon } from '../context.ts';
 import { checked, fields, nameIn, readQuery, requestIdIn } from '../fields.ts';
-import { KEEP_ALIVE, KEEP_ALIVE_MS, serveEvents, whileConnected } from '../server-sent-events.ts';
+import { whileConnected } from '../hang-up.ts';
+import { KEEP_ALIVE, KEEP_ALIVE_MS, serveEvents } from '../server-sent-events.ts';
 
 const { count, label, limit, patience, payload, span } = fields;
 const DEFAULT_POLL_MS = 30_000;

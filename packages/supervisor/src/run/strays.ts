@@ -1,17 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Home, isAlive, isDirectory, type ProcessInfo, sendSignal, sleep } from '@port-daddy/system';
+import { endProcesses, type Home, isDirectory, type ProcessInfo, stillAlive } from '@port-daddy/system';
 import { ProcessTable } from './process-table.ts';
 import { tokenPrefix } from './token.ts';
 
-const GRACE_MS = 5000;
-
 const entries = (dir: string) => (isDirectory(dir) ? fs.readdirSync(dir) : []);
-
-async function stillAlive(processes: readonly ProcessInfo[]): Promise<ProcessInfo[]> {
-  const alive = await Promise.all(processes.map(isAlive));
-  return processes.filter((_, index) => alive[index]);
-}
 
 /**
  * The processes that carry the token of one of this home's runs that is over. `recorded` are the tokens in the
@@ -32,11 +25,6 @@ export async function findStrays(home: Home, recorded: readonly string[]): Promi
   return stillAlive(over.flatMap(([, processes]) => processes).filter((info) => !callers.has(info)));
 }
 
-/** Signals each by itself, because the rest of its group may be anyone's. */
 export async function endStrays(strays: readonly ProcessInfo[]): Promise<void> {
-  for (const signals of [['SIGTERM', 'SIGCONT'], ['SIGKILL']] as const) {
-    for (const { pid } of await stillAlive(strays)) for (const signal of signals) sendSignal(pid, signal);
-    const deadline = performance.now() + GRACE_MS;
-    while (performance.now() < deadline && (await stillAlive(strays)).length > 0) await sleep(25);
-  }
+  await endProcesses(await endProcesses(strays, 'SIGTERM'), 'SIGKILL');
 }

@@ -16,6 +16,11 @@ export async function isAlive({ pid, start }: ProcessId): Promise<boolean> {
   return (await inspector.process(pid))?.start === start;
 }
 
+export async function stillAlive<Process extends ProcessId>(processes: readonly Process[]): Promise<Process[]> {
+  const alive = await Promise.all(processes.map(isAlive));
+  return processes.filter((_, index) => alive[index]);
+}
+
 /** Signals a process, or with a negative number a group, and tells whether it was there. */
 export function sendSignal(target: number, signal: NodeJS.Signals | 0): boolean {
   // 0 and -1 would mean our own group and every process.

@@ -1,6 +1,6 @@
 import { text as readAll } from 'node:stream/consumers';
 import type { Message } from '@port-daddy/client';
-import { count, hasControlCharacters, PortDaddyError, usageError } from '@port-daddy/system';
+import { count, hasControlCharacters, LONGEST_TIMER_MS, PortDaddyError, usageError } from '@port-daddy/system';
 import { sdk } from '../../daemon-access.ts';
 import { Interrupts } from '../../terminal/interrupts.ts';
 import { warn } from '../../terminal/output.ts';
@@ -11,8 +11,6 @@ interface SubscribeOptions extends JsonOption {
   count?: number;
   timeout?: number;
 }
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** JSON where it is that. A bare number that would not come back as typed, such as `1.10`, stays text. */
 function payloadOf(text: string): unknown {

@@ -1,26 +1,12 @@
-import { inspector, isAlive, PortDaddyError, type ProcessInfo, sendSignal, sleep } from '@port-daddy/system';
+import { endProcesses, inspector, PortDaddyError, type ProcessInfo } from '@port-daddy/system';
 import { connect, sdk } from '../../daemon-access.ts';
 import { confirm } from '../../terminal/confirm.ts';
 import { describeProcess } from '../../views/claims.ts';
 import { type JsonOption, report } from '../../views/listing.ts';
 
-const GRACE_MS = 5000;
-
 async function listenersOn(port: number): Promise<ProcessInfo[]> {
   const pids = new Set((await inspector.listeners({ port })).flatMap(({ pid }) => pid ?? []));
   return (await Promise.all([...pids].map((pid) => inspector.process(pid)))).flatMap((found) => found ?? []);
-}
-
-/** Returns those that outlast the grace. A pid that has passed to another process meanwhile is not signalled. */
-async function signalAndWait(targets: ProcessInfo[], signal: NodeJS.Signals): Promise<ProcessInfo[]> {
-  const living = async () => {
-    const alive = await Promise.all(targets.map(isAlive));
-    return targets.filter((_, index) => alive[index]);
-  };
-  for (const { pid } of await living()) sendSignal(pid, signal);
-  const deadline = performance.now() + GRACE_MS;
-  while ((await living()).length > 0 && performance.now() < deadline) await sleep(20);
-  return living();
 }
 
 export async function kill(port: number, options: JsonOption & { yes?: boolean; force?: boolean }): Promise<void> {
@@ -45,8 +31,8 @@ export async function kill(port: number, options: JsonOption & { yes?: boolean; 
   );
   const names = killed.map(describeProcess).join(' and ');
   if (!options.yes && !(await confirm(`End ${names}?`))) throw refuse('Nothing was ended.', 'NOT_CONFIRMED');
-  const stubborn = options.force ? targets : await signalAndWait(targets, 'SIGTERM');
-  const [survivor] = await signalAndWait(stubborn, 'SIGKILL');
+  const stubborn = options.force ? targets : await endProcesses(targets, 'SIGTERM');
+  const [survivor] = await endProcesses(stubborn, 'SIGKILL');
   if (survivor) throw refuse(`${survivor.name} (pid ${survivor.pid}) could not be ended.`, 'NOT_PERMITTED');
   const signal = stubborn.length > 0 ? 'SIGKILL' : 'SIGTERM';
   report(options, { port, killed, signal }, `Ended ${names} with ${signal}.`);
