@@ -35,6 +35,7 @@ test("a known framework's flag is added, also through a package script", async (
 });
 
 test('a name runs once, an unnamed command side by side, and signals reach it', async ({ box, pd }) => {
+  box.config({ api: box.server() });
   const named = box.start(['run', 'web', '--', ...serve(box)]);
   const puppet = await box.puppets.next('web');
   for (const again of ['run web -- true', 'run web -d -- true'])
@@ -94,6 +95,7 @@ test('a detached server needs no config, restarts when its files change, and sho
   const failed = await box.pd(['run', 'broken', '-d', '--port', String(other), '--', 'echo no luck; exit 4']);
   expect(failed).toMatchObject({ code: 1, stderr: expect.stringContaining('no luck') });
   expect(await names(pd)).toEqual(['web healthy', 'broken down']);
+  expect((await pd.run(['true'], { name: 'brief', port: box.sparePort() })).failure.hint).toContain('omit -d');
   await pd.down();
   expect(await ids(pd)).toEqual([]);
   expect((await box.ok('status')).stdout).toContain('No stack is running.');

@@ -41,6 +41,8 @@ function exitHint({ spec, root, exit, wasHealthy, output }: ExitScene): string |
   }
   if (exit.signal === 'SIGKILL') return 'Something killed it; the system does that when memory runs out.';
   if (exit.code === 0 && !wasHealthy) {
+    if (spec.adHoc)
+      return 'A detached server must stay running and listen on $PORT. If it is meant to finish, omit -d.';
     return 'If it is meant to finish, set "task": true. If it starts something in the background, add a "shutdownCmd".';
   }
   return undefined;
