@@ -19,6 +19,28 @@ describe('policy', () => {
     expect(Object.values(await box.status()).map(({ restarts }) => restarts)).toEqual([1, 0, 1, 0]);
   });
 
+  test('a task that has completed stays done after "pd down" of it', async ({ box }) => {
+    box.config({ migrate: { cmd: 'true', task: true }, api: box.server({ needs: ['migrate'] }) });
+    await box.ok('up -d');
+    await box.ok('down migrate');
+    await (await box.puppets.next('api')).exit(1);
+    await eventually(async () => expect((await box.status()).api).toMatchObject({ status: 'healthy', restarts: 1 }));
+  });
+
+  test('a restart waits for what the service needs through a task', async ({ box }) => {
+    box.config({
+      db: box.server(),
+      migrate: { cmd: 'true', task: true, needs: ['db'] },
+      api: box.server({ needs: ['migrate'] }),
+    });
+    await box.ok('up -d');
+    await box.ok('down db');
+    await (await box.puppets.next('api')).exit(1);
+    await eventually(async () => expect((await box.status()).api).toMatchObject({ status: 'blocked', upstream: 'db' }));
+    await box.ok('up -d db');
+    await eventually(async () => expect((await box.status()).api.status).toBe('healthy'));
+  });
+
   test('a crash loop is given up on', async ({ box }) => {
     box.config({ api: box.server() });
     const up = box.start('up');

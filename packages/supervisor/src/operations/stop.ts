@@ -79,7 +79,7 @@ export async function stopServices(
 
     const unsubscribe = stack.subscribe((event) => names.has(event.service ?? '') && emit(event));
     const endings = await stack.stopInOrder(services).finally(unsubscribe);
-    const wereNeeded = services.filter(({ spec }) => !spec.task).map(({ name }) => name);
+    const wereNeeded = services.filter(({ spec }) => !spec.task || spec.shutdownCmd).map(({ name }) => name);
     return {
       stopped: [...endings].map(([{ name, spec }, { how }]) => ({ project, name, id: spec.id, how })),
       dependentsLeft: stack

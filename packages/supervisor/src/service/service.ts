@@ -37,8 +37,8 @@ export interface Host {
   logOf(name: string): ServiceLog;
   save(name: string, record: ServiceRecord, spec?: ServiceSpec): void;
   publish(event: ServiceEvent | NoticeEvent): void;
-  /** Returns once all are ready. `onBlocked` hears of one that will not get there by itself. */
-  untilReady(needs: string[], onBlocked: (need: string) => void, signal: AbortSignal): Promise<void>;
+  /** Returns once all its needs are ready. `onBlocked` hears of one that will not get there by itself. */
+  untilReady(spec: ServiceSpec, onBlocked: (need: string) => void, signal: AbortSignal): Promise<void>;
   onFilesChanged(service: Service, file: string): void;
 }
 
@@ -125,11 +125,12 @@ export class Service {
   async stop(): Promise<Termination> {
     this.cancel();
     const wasRunning = this.state.phase === 'starting' || (this.instance !== undefined && this.state.phase !== 'down');
+    const done = this.state.phase === 'completed' && !wasRunning && !this.wanted;
     if (wasRunning) this.enter({ phase: 'stopping' });
     await this.life?.done;
     const ending = await this.endInstance();
     const how = wasRunning ? ending?.how : undefined;
-    this.enter({ phase: 'stopped', how });
+    this.enter({ phase: 'stopped', how, done });
     if (!this.wanted) {
       this.restarts = 0;
       // Its variables can hold secrets, and the next start brings its own.
@@ -180,7 +181,7 @@ export class Service {
   };
 
   untilNeedsAreReady(signal: AbortSignal): Promise<void> {
-    return this.host.untilReady(this.spec.needs, (by) => this.enter({ phase: 'blocked', by }), signal);
+    return this.host.untilReady(this.spec, (by) => this.enter({ phase: 'blocked', by }), signal);
   }
 
   async launch(signal: AbortSignal): Promise<Instance> {

@@ -2,7 +2,8 @@ import type { Failure, ServiceStatus } from '@port-daddy/client';
 
 /** Stored, so variants may only be added. */
 export type State =
-  | { phase: 'stopped'; how?: string }
+  /** `done` marks a task that had completed when it was taken out of the stack. */
+  | { phase: 'stopped'; how?: string; done?: boolean }
   | { phase: 'waiting' }
   /** `by` is the need that failed or is stopped. It starts once that is up. */
   | { phase: 'blocked'; by: string }
@@ -20,6 +21,7 @@ export function statusOf(state: State): ServiceStatus {
 
 /** What needs it may start. */
 export function isReady(state: State): boolean {
+  if (state.phase === 'stopped') return state.done === true;
   return state.phase === 'completed' || (state.phase === 'running' && state.healthy);
 }
 

@@ -131,8 +131,9 @@ export class Stack implements Host {
     this.activity.notify();
   }
 
-  async untilReady(needs: string[], onBlocked: (need: string) => void, signal: AbortSignal): Promise<void> {
-    const unready = () => this.named(needs).filter(({ state }) => !isReady(state));
+  async untilReady(spec: ServiceSpec, onBlocked: (need: string) => void, signal: AbortSignal): Promise<void> {
+    const awaited = this.awaitedBy(spec);
+    const unready = () => awaited.filter(({ state }) => !isReady(state));
     const blocker = () => unready().find(({ settled }) => settled);
     await this.changes.until(() => unready().length === 0 || blocker() !== undefined, signal);
     signal.throwIfAborted();
@@ -166,6 +167,14 @@ export class Stack implements Host {
   save(name: string, record: ServiceRecord, spec?: ServiceSpec): void {
     if (spec) this.registry.stacks.saveService(this.row.location, name, spec, record);
     else this.registry.stacks.saveRecord(this.row.location, name, record);
+  }
+
+  /** Its needs, and the services behind those that are tasks: a completed migration does not mean a database that is up. */
+  private awaitedBy({ name: own, needs }: ServiceSpec): Service[] {
+    const reached = new Set(this.named(needs));
+    for (const { spec } of reached) if (spec.task) for (const need of this.named(spec.needs)) reached.add(need);
+    // A task from an earlier version of the config can lead back to the service itself.
+    return [...reached].filter(({ name, spec }) => name !== own && (!spec.task || needs.includes(name)));
   }
 
   private releasePorts(): void {
