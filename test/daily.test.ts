@@ -39,6 +39,15 @@ describe('pd exec', () => {
     expect(box.puppets.all).toEqual([]);
   });
 
+  test('reaches the running service after its port was edited', async ({ box }) => {
+    const port = box.sparePort();
+    box.config({ api: box.server({ port }) });
+    await box.ok('up -d');
+    box.config({ api: box.server({ port: box.sparePort() }) });
+    const { stdout } = await box.ok(['exec', '--', 'sh', '-c', 'echo $PORT_api $URL_api']);
+    expect(stdout).toBe(`${port} http://localhost:${port}\n`);
+  });
+
   test('--up starts the stack, runs the command, and stops what it started', async ({ box }) => {
     box.config({ db: box.server(), api: box.server({ needs: ['db'] }) });
     await box.ok('up -d db');

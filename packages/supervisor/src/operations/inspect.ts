@@ -97,9 +97,9 @@ export async function serviceInfo(view: StackView, name: string): Promise<Servic
 
 /** What a service gets on top of the caller's environment. For the whole stack: the shared variables and every URL. */
 export function environmentOf(view: StackView, name: string | undefined): EnvReport {
-  const { config, specs, configError } = view;
+  const { stack, config, specs, configError } = view;
   if (!config || !specs) throw configError;
-  const { environment } = specs;
+  const environment = specs.environmentReaching(stack.present.flatMap(({ instance, spec }) => (instance ? spec : [])));
   if (name !== undefined) {
     selectedNames([...config.services.values()], { services: [name] });
     const service = config.services.get(name);

@@ -59,9 +59,20 @@ export class SpecBuilder {
     private readonly config: StackConfig,
     private readonly context: string | undefined,
     private readonly ports: PortMap,
-    caller: Environment,
+    private readonly caller: Environment,
   ) {
     this.environment = new StackEnvironment(config, ports, caller);
+  }
+
+  /** The variables that reach these running services, wherever the config has come to put them. */
+  environmentReaching(running: ServiceSpec[]): StackEnvironment {
+    const ports = new Map(this.ports);
+    for (const { name, port, extraPorts, source } of running) {
+      const planned = ports.get(name);
+      if (planned && source.type !== 'remote')
+        ports.set(name, { main: port ?? planned.main, extra: { ...planned.extra, ...extraPorts } });
+    }
+    return new StackEnvironment(this.config, ports, this.caller);
   }
 
   /** What identifies a service and where it is reached, which is cheap to work out. */
