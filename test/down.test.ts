@@ -183,3 +183,8 @@ test('--force cuts short a stop that is under way', async ({ box }) => {
   await box.ok('down --force');
   expect((await patient.done).stdout).toContain('Stopped (SIGKILL)');
 });
+
+test('a mistyped --config is an error, not a stack that is down', async ({ box }) => {
+  const { code, stderr } = await box.pd('down --config typo.json');
+  expect([code, stderr]).toEqual([2, expect.stringContaining('typo.json: The file does not exist')]);
+});

@@ -195,3 +195,9 @@ describe('remote', () => {
     expect([box.puppets.all.length, box.exists('stopped'), isRunning(web.pid)]).toEqual([1, false, false]);
   });
 });
+
+test('pd health knows the identity of a service that has never run', async ({ box }) => {
+  box.config({ api: box.server() });
+  const { code, json } = await box.pd('health shop:api --json');
+  expect([code, json.status]).toEqual([1, 'stopped']);
+});

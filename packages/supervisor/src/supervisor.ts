@@ -21,6 +21,7 @@ import { adoptStack, endUnknownRuns } from './stack/adoption.ts';
 import { namesIn, StackDirectory } from './stack/directory.ts';
 import { PortAllocator } from './stack/ports.ts';
 import { stackReport } from './stack/reports.ts';
+import type { Stack } from './stack/stack.ts';
 
 type Emit<Event> = (event: Event) => void;
 type ForService = Wire.StackTarget & { service: string };
@@ -115,7 +116,8 @@ export class Supervisor {
     // Stopping everything needs no config, so it does not wait for one to load.
     const selects = Boolean(request.services?.length || request.tags?.length);
     const whole = selects ? undefined : this.directory.find(request);
-    if (whole) return stopServices(whole, { force }, emit);
+    // A mistyped --config must not pass for a stack that is already down.
+    if (whole && (whole.inUse || request.config === undefined)) return stopServices(whole, { force }, emit);
     const view = await this.directory.open(request);
     return stopServices(view.stack, { names: namesIn(view, request), cascade, force }, emit);
   }
@@ -176,10 +178,11 @@ export class Supervisor {
   }
 
   async health(request: ForService): Promise<Wire.HealthReport> {
-    if (request.service.includes(':')) return this.healthOf(request.service);
+    const wanted = request.service.includes(':') ? await this.idleNameOf(request) : request.service;
+    if (wanted === undefined) return this.healthOf(request.service);
     const view = await this.directory.open(request);
-    const { id, port, status } = reportOf(view, request.service);
-    const service = view.stack.present.find(({ name }) => name === request.service);
+    const { id, port, status } = reportOf(view, wanted);
+    const service = view.stack.present.find(({ name }) => name === wanted);
     return service
       ? checkHealth(view.stack, service)
       : { id, port, status, latency: '0ms', upstream: null, detail: null };
@@ -203,6 +206,14 @@ export class Supervisor {
     const result = await this.down({ cwd: '/', all: true }, emit);
     await this.tools.pm2.shutDown();
     return result;
+  }
+
+  /** The name behind an identity of the caller's config that has never run. */
+  private async idleNameOf(request: ForService): Promise<string | undefined> {
+    const hasRun = ({ services }: Stack) => [...services.values()].some(({ spec }) => spec.id === request.service);
+    const here = this.directory.all().some(hasRun) ? undefined : this.directory.find(request);
+    const report = here && stackReport(await this.directory.view(here, request));
+    return report?.services.find(({ id }) => id === request.service)?.name;
   }
 
   private start(order: StartOrder, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
