@@ -8,6 +8,7 @@ import { writeChunks, writeEntry } from './build-chunks.mjs';
 import { buildDashboard } from './build-dashboard.mjs';
 import { buildSdk } from './build-sdk.mjs';
 import { licenceNotices } from './licences.mjs';
+import { precompileSchema } from './precompile-schema.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = path.join(root, 'dist');
@@ -28,6 +29,7 @@ const { metafile, outputFiles } = await build({
   mainFields: ['module', 'main'],
   // cosmiconfig reaches for typescript only in a loader that is never used here.
   external: [...Object.keys(manifest.dependencies), 'typescript'],
+  plugins: [precompileSchema],
   write: false,
   metafile: true,
   logLevel: 'warning',

@@ -1,9 +1,10 @@
 import { suggestion } from '@port-daddy/system';
-import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
+import type { ErrorObject } from 'ajv';
 import schema from '../../../schemas/portdaddyrc.schema.json' with { type: 'json' };
 import type { ConfigFile } from './config-file.ts';
 import { isObject } from './layers.ts';
 import type { KeyPath, Report } from './problems.ts';
+import { validate } from './schema-validator.ts';
 
 const TYPE_WORDS: Record<string, string> = {
   string: 'text',
@@ -35,8 +36,6 @@ const PATTERN_RULES: Record<string, string> = {
   healthPath: 'Start it with "/" and use no spaces, as in "/health".',
   image: 'Write an image name such as "postgres:16".',
 };
-
-let validator: ValidateFunction | undefined;
 
 function toNumber(value: unknown): unknown {
   return typeof value === 'string' && /^\s*\d+(\.\d+)?(e[+-]?\d+)?\s*$/i.test(value) ? Number(value) : value;
@@ -130,10 +129,8 @@ export function checkShape(value: unknown, report: Report): ConfigFile {
   }
   readQuotedNumbers(value);
   reportNuls(value, [], report);
-  const options = { allErrors: true, verbose: true, allowUnionTypes: true, validateSchema: false, meta: false };
-  validator ??= new Ajv(options).compile(schema);
-  validator(value);
-  const errors = (validator.errors ?? []).filter(({ keyword }) => keyword !== 'propertyNames');
+  validate(value);
+  const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== 'propertyNames');
   const found = errors.map((error) => ({ error, path: pathOf(error, value) }));
   for (const { error, path } of found) report(path, ...describe(error, path));
   for (const { path } of found) discard(value, path);
