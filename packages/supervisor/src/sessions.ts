@@ -1,5 +1,5 @@
 import type { Session } from '@port-daddy/client';
-import { identify, isAlive, PortDaddyError } from '@port-daddy/system';
+import { identify, isAlive, PortDaddyError, type ProcessId } from '@port-daddy/system';
 import { Bookmarks } from './logs/bookmarks.ts';
 import { DETACHED, type Holder, withHolders } from './service/holders.ts';
 import type { Stack } from './stack/stack.ts';
@@ -10,7 +10,7 @@ const REMEMBERED = 1000;
 /** Watches the processes behind foreground sessions. Going by process and not by connection survives a daemon restart. */
 export class Sessions {
   private readonly ended = new Set<string>();
-  private readonly readers = new Map<string, { holder: Holder; bookmarks: Bookmarks }>();
+  private readonly watched = new Map<string, { process: ProcessId; bookmarks?: Bookmarks }>();
   private readonly visited = new Map<string, Set<Stack>>();
   private timer?: NodeJS.Timeout;
 
@@ -19,18 +19,23 @@ export class Sessions {
     private readonly onDeath: (session: string) => Promise<unknown>,
   ) {}
 
+  /** Takes over the sessions that an earlier daemon watched. */
+  adopt(): void {
+    for (const { holders } of this.stacks().flatMap(({ present }) => present))
+      for (const holder of holders) this.watch(holder);
+  }
+
   async holderFor(session: Session | undefined): Promise<Holder> {
     if (session?.pid === undefined) return session ?? DETACHED;
     const process = await identify(session.pid);
     if (!process) throw new PortDaddyError(`The session's process ${session.pid} does not exist.`, 'BAD_SESSION', 400);
     const holder = { id: session.id, process };
-    if (session.readsLogs && !this.readers.has(holder.id))
-      this.readers.set(holder.id, { holder, bookmarks: new Bookmarks() });
+    this.watch(holder, session.readsLogs);
     return holder;
   }
 
   bookmarksOf(id: string | undefined): Bookmarks | undefined {
-    return this.readers.get(id ?? '')?.bookmarks;
+    return this.watched.get(id ?? '')?.bookmarks;
   }
 
   /** Notes that a session has a start under way in a stack, before it holds anything there. */
@@ -65,27 +70,23 @@ export class Sessions {
     }
   }
 
-  /** Keeps looking for as long as any stack is in use. */
-  watch(): void {
-    this.timer ??= setTimeout(
+  private watch({ id, process }: Holder, readsLogs = false): void {
+    if (!process) return;
+    this.watched.set(id, { process, bookmarks: this.bookmarksOf(id) ?? (readsLogs ? new Bookmarks() : undefined) });
+    this.timer ??= setInterval(
       () => this.look().catch((error) => console.error('Watching sessions failed:', error)),
       LOOK_EVERY_MS,
     );
   }
 
   private async look(): Promise<void> {
-    this.timer = undefined;
-    const stacks = this.stacks().filter(({ inUse }) => inUse);
-    const holders = withHolders(
-      Array.from(this.readers.values(), ({ holder }) => holder),
-      stacks.flatMap(({ present }) => present.flatMap((service) => service.holders)),
-    );
-    if (stacks.length + this.readers.size > 0) this.watch();
-    for (const { id, process } of holders) {
-      if (!process || (await isAlive(process))) continue;
-      this.bookmarksOf(id)?.clear();
-      this.readers.delete(id);
+    for (const [id, { process, bookmarks }] of this.watched) {
+      if ((await isAlive(process)) || !this.watched.delete(id)) continue;
+      bookmarks?.clear();
       if (!this.hasEnded(id)) await this.onDeath(id);
     }
+    if (this.watched.size > 0) return;
+    clearInterval(this.timer);
+    this.timer = undefined;
   }
 }

@@ -57,7 +57,7 @@ export class Supervisor {
     const pm2Survived = await this.tools.pm2.adopt();
     await endUnknownRuns(this.home, this.directory.all(), this.tools);
     await Promise.all(this.directory.all().map((stack) => adoptStack(stack, pm2Survived)));
-    this.sessions.watch();
+    this.sessions.adopt();
   }
 
   startPm2(): Promise<void> {
@@ -224,7 +224,6 @@ export class Supervisor {
     };
     // PM2 starts while ports are claimed. If it fails, each service says so.
     if (!this.closing) this.startPm2().catch(() => {});
-    this.sessions.watch();
     return startServices({ directory: this.directory, allocator: this.allocator, assertStillWanted }, order, emit);
   }
 }

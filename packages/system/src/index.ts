@@ -16,5 +16,5 @@ export { endProcesses } from './processes/end.ts';
 export type { Listener, ProcessId, ProcessInfo } from './processes/inspector.ts';
 export { RUN_DESCRIPTOR, RUN_VARIABLE } from './processes/inspector.ts';
 export { isVariableName, shellQuote } from './shell.ts';
-export { LONGEST_TIMER_MS, Mutex, Notifier, never, race, sleep, stayAwakeFor } from './timing.ts';
+export { LONGEST_TIMER_MS, Mutex, Notifier, never, onTheBeat, race, sleep, stayAwakeFor } from './timing.ts';
 export { compareText, count, nearest, redactUrls, suggestion } from './words.ts';

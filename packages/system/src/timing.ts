@@ -36,6 +36,15 @@ export async function stayAwakeFor(ms: number, signal?: AbortSignal): Promise<vo
   }
 }
 
+/**
+ * The time to the next multiple of a period, or to the one after when that is very near. Timers that use it fire
+ * together, and waking up costs an idle process more than the work does.
+ */
+export function onTheBeat(periodMs: number): number {
+  const left = periodMs - (performance.now() % periodMs);
+  return Math.ceil(left < periodMs / 4 ? left + periodMs : left);
+}
+
 /** For a branch of a race that has dropped out. */
 export function never(): Promise<never> {
   return new Promise(() => {});

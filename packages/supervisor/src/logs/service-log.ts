@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { cleanLine, Notifier } from '@port-daddy/system';
+import { cleanLine, Notifier, onTheBeat } from '@port-daddy/system';
 import { LogArchive } from './archive.ts';
 import { Spool } from './spool.ts';
 
@@ -12,7 +12,7 @@ const TRIM_AT = 4 * MB;
 const FORCE_TRIM_AT = 8 * MB;
 const BUSY_POLL_MS = 10;
 /** The net under file events, which some file systems lack. */
-const QUIET_POLL_MS = 2000;
+const QUIET_POLL_MS = 4000;
 const UNFINISHED_LINE_MS = 1500;
 
 /** One service's output: follows its spool while it runs, and keeps the archive. */
@@ -131,7 +131,7 @@ export class ServiceLog {
     }
     live.watcher ??= this.watch();
     if (spool.size !== size) return this.schedule(0);
-    this.schedule(live.watcher && spool.offset === size ? QUIET_POLL_MS : UNFINISHED_LINE_MS / 10);
+    this.schedule(live.watcher && spool.offset === size ? onTheBeat(QUIET_POLL_MS) : UNFINISHED_LINE_MS / 10);
   }
 
   private watch(): fs.FSWatcher | undefined {

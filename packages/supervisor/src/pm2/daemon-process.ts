@@ -24,21 +24,25 @@ export async function spawnPm2(home: string): Promise<ProcessId | undefined> {
   for (const file of socketFiles(home)) fs.rmSync(file, { force: true });
   fs.writeFileSync(path.join(home, 'module_conf.json'), '{"pm2":{"sysmonit":"false"}}');
   const log = fs.openSync(pm2LogFile(home), 'w', 0o600);
-  const child = spawn(process.execPath, [createRequire(import.meta.url).resolve('pm2/lib/Daemon.js')], {
-    cwd: '/',
-    detached: true,
-    stdio: ['ignore', log, log],
-    env: {
-      PATH: `${path.dirname(process.execPath)}:/usr/bin:/bin:/usr/sbin:/sbin`,
-      HOME: home,
-      PM2_HOME: home,
-      PM2_DISABLE_VERSION_CHECK: 'true',
-      PM2_NO_INTERACTION: 'true',
-      PM2_AGENT_ONLINE: 'true',
-      // After an internal error PM2 runs `node $_ update`.
-      _: '/dev/null',
+  const child = spawn(
+    process.execPath,
+    ['--max-semi-space-size=2', createRequire(import.meta.url).resolve('pm2/lib/Daemon.js')],
+    {
+      cwd: '/',
+      detached: true,
+      stdio: ['ignore', log, log],
+      env: {
+        PATH: `${path.dirname(process.execPath)}:/usr/bin:/bin:/usr/sbin:/sbin`,
+        HOME: home,
+        PM2_HOME: home,
+        PM2_DISABLE_VERSION_CHECK: 'true',
+        PM2_NO_INTERACTION: 'true',
+        PM2_AGENT_ONLINE: 'true',
+        // After an internal error PM2 runs `node $_ update`.
+        _: '/dev/null',
+      },
     },
-  });
+  );
   fs.closeSync(log);
   child.on('error', () => {}).unref();
   const started = child.pid === undefined ? undefined : await identify(child.pid);

@@ -1,5 +1,5 @@
 import type { Failure } from '@port-daddy/client';
-import { errorMessage, PortDaddyError, race, sleep } from '@port-daddy/system';
+import { errorMessage, onTheBeat, PortDaddyError, race, sleep } from '@port-daddy/system';
 import { judge } from '../health/policy.ts';
 import type { Instance } from './instance.ts';
 import { CRASH_WINDOW_MS, MOST_CRASHES, RestartBudget } from './restart-policy.ts';
@@ -22,7 +22,7 @@ function failureFrom(error: unknown): Failure {
 /** Checks for as long as it runs. Returns only for a daemon, which has no other sign of life. */
 async function monitor(service: Service, instance: Instance, signal: AbortSignal): Promise<Failure> {
   for (let failures = service.state.phase === 'running' && !service.state.healthy ? 2 : 0; ; ) {
-    await sleep(judge(failures).nextCheckMs, signal);
+    await sleep(onTheBeat(judge(failures).nextCheckMs), signal);
     const result = await instance.check(signal);
     signal.throwIfAborted();
     service.onCheck(result);
