@@ -72,6 +72,11 @@ test('a full disk gives a clear error, and services can still be stopped', async
     await box.ok('up -d api');
     fill();
     expect(await box.pd('up -d')).toMatchObject(isFull);
+    const open = await fetch(`http://127.0.0.1:${box.httpPort}/claim`, { method: 'POST', body: '{"id": "more"}' });
+    expect([open.status, await open.json()]).toEqual([
+      507,
+      { error: 'The daemon failed. Run: pd doctor', code: 'DISK_FULL' },
+    ]);
     await box.ok('down');
     expect(box.serviceProcesses()).toEqual([]);
     fs.rmSync(filler);

@@ -41,6 +41,10 @@ export function createApp(daemon: Daemon): App {
   });
   app.onError((thrown, context) => {
     const { message, code, status, details } = presentable(thrown);
+    // Faults of the daemon's own name paths in the home.
+    if (status >= 500 && !context.get('trusted')) {
+      return context.json({ error: 'The daemon failed. Run: pd doctor', code }, status as ContentfulStatusCode);
+    }
     return context.json({ error: message, code, ...details }, status as ContentfulStatusCode);
   });
   return app;

@@ -10,7 +10,7 @@ export { foldersUpToGitRoot, isDirectory, readIfPresent, writeFileAtomic } from 
 export type { Environment, Home } from './home.ts';
 export { assertOwnSocketDir, prepareHome, resolveHome, resolveHttpPort, shortHash, withoutLinks } from './home.ts';
 export type { PortOwner } from './ports.ts';
-export { describePortOwner, isPortFree, portOwner } from './ports.ts';
+export { describePortOwner, isPortFree, LOOPBACK, portOwner } from './ports.ts';
 export { identify, inspector, isAlive, sendSignal, stillAlive } from './processes/current.ts';
 export { endProcesses } from './processes/end.ts';
 export type { Listener, ProcessId, ProcessInfo } from './processes/inspector.ts';

@@ -3,6 +3,9 @@ import os from 'node:os';
 import { errorCode } from './errors.ts';
 import { inspector } from './processes/current.ts';
 
+/** `localhost` can resolve to one family while a server listens on the other. */
+export const LOOPBACK = ['127.0.0.1', '::1'];
+
 export interface PortOwner {
   pid: number;
   name: string;

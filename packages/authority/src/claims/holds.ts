@@ -1,7 +1,6 @@
 import type { ClaimRecord } from '@port-daddy/registry';
-import { bindPort, describePortOwner, PortDaddyError, type Unbind } from '@port-daddy/system';
+import { bindPort, describePortOwner, LOOPBACK, PortDaddyError, type Unbind } from '@port-daddy/system';
 
-const LOOPBACK = ['127.0.0.1', '::1'];
 /** Each takes two of the daemon's descriptors. */
 const MOST_HELD_PORTS = 1000;
 

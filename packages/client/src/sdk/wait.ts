@@ -1,6 +1,6 @@
 import http from 'node:http';
 import net from 'node:net';
-import { errorCode, errorMessage, sleep, usageError } from '@port-daddy/system';
+import { errorCode, errorMessage, LOOPBACK, sleep, usageError } from '@port-daddy/system';
 import type { Claim, ClaimList, PortReport } from '../authority-wire.ts';
 import type { HealthReport } from '../wire.ts';
 import { type Caller, pathPart } from './caller.ts';
@@ -12,7 +12,6 @@ type Look = (signal: AbortSignal) => Promise<{ port: number | null; problem?: st
 const DEFAULT_TIMEOUT_MS = 60_000;
 const PAUSE_MS = 100;
 const ANSWER_MS = 10_000;
-const LOOPBACK = ['127.0.0.1', '::1'];
 
 function accepts(host: string, port: number): Promise<boolean> {
   return new Promise((resolve) => {

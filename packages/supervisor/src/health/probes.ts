@@ -19,8 +19,6 @@ export type Probe =
 
 type Seen = Omit<CheckResult, 'latencyMs'> & { answered?: boolean };
 
-/** `localhost` can resolve to one family while the server listens on the other. */
-export const LOOPBACK = ['127.0.0.1', '::1'];
 /** Some development servers answer 404 to a request that does not accept HTML. */
 export const HTTP_HEADERS = { accept: 'text/html, */*', 'user-agent': 'port-daddy' };
 

@@ -1,7 +1,7 @@
 import type { HealthCheck, Variables } from '@port-daddy/config';
 import { preparePreset } from '@port-daddy/presets';
-import { describePortOwner, isDirectory, isPortFree, PortDaddyError } from '@port-daddy/system';
-import { LOOPBACK, type Probe } from '../health/probes.ts';
+import { describePortOwner, isDirectory, isPortFree, LOOPBACK, PortDaddyError } from '@port-daddy/system';
+import type { Probe } from '../health/probes.ts';
 import type { ServiceSpec } from './spec.ts';
 
 /** How a service runs on this machine, with its preset resolved. Stored, so fields may only be added. */

@@ -1,7 +1,7 @@
 import type { Failure } from '@port-daddy/client';
-import { never, race, stayAwakeFor } from '@port-daddy/system';
+import { LOOPBACK, never, race, stayAwakeFor } from '@port-daddy/system';
 import { HEALTH_POLICY } from '../health/policy.ts';
-import { type CheckResult, LOOPBACK, type Probe, runProbe } from '../health/probes.ts';
+import { type CheckResult, type Probe, runProbe } from '../health/probes.ts';
 import { untilProbePasses } from '../health/readiness.ts';
 import { explainTimeout } from './diagnosis.ts';
 import { DEFAULT_HEALTH_TIMEOUT, type Instance, type Observer, remindWhileWaiting } from './instance.ts';
