@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import type http from 'node:http';
 import { getRequestListener } from '@hono/node-server';
 import { Authority } from '@port-daddy/authority';
+import type { Pm2 } from '@port-daddy/pm2';
 import { Registry } from '@port-daddy/registry';
 import { Supervisor } from '@port-daddy/supervisor';
 import { buildInfo, type Home, prepareHome, resolveHttpPort } from '@port-daddy/system';
@@ -15,22 +16,21 @@ const HOUSEKEEPING_MS = 2000;
 const inodeOf = (file: string) => fs.statSync(file, { throwIfNoEntry: false })?.ino;
 
 /** Runs the daemon of a home whose lock this process holds. Returns its warnings once it serves. */
-export async function runDaemon(home: Home, withPm2: boolean): Promise<string[]> {
+export async function runDaemon(home: Home, pm2: Pm2, pm2Survived: boolean): Promise<string[]> {
   const warnings: string[] = [];
   const registry = new Registry(home.database, (aside) => {
     warnings.push(`The database was corrupt, so a new one was begun. The old one is kept as ${aside}`);
   });
   const token = loadToken(home.token);
   fs.writeFileSync(home.pidFile, `${process.pid}\n`, { mode: 0o600 });
-  const supervisor = new Supervisor(home, registry);
+  const supervisor = new Supervisor(home, registry, pm2);
   const authority = new Authority(home, registry, supervisor);
   // One service's trouble must not end the supervision of the rest.
   for (const event of ['uncaughtException', 'unhandledRejection'])
     process.on(event, (error) => console.error(event, error));
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-  await supervisor.adopt();
+  await supervisor.adopt(pm2Survived);
   await authority.resume();
-  if (withPm2) supervisor.startPm2().catch(console.error);
 
   const build = buildInfo();
   let stopped = false;

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import net from 'node:net';
 import type { DaemonGreeting } from '@port-daddy/client';
+import { Pm2 } from '@port-daddy/pm2';
 import { tryLockFile } from '@port-daddy/registry';
 import {
   errorMessage,
@@ -57,15 +58,26 @@ async function winLock(home: Home): Promise<boolean> {
   );
 }
 
+/** PM2 comes first, so that it boots while the rest of the daemon loads. */
+async function serve(home: Home): Promise<string[]> {
+  const pm2 = new Pm2(home.pm2);
+  const survived = await pm2.adopt();
+  if (process.argv.includes('--with-pm2')) pm2.start().catch(console.error);
+  await sleep(0);
+  try {
+    return await (await import('./daemon.ts')).runDaemon(home, pm2, survived);
+  } catch (error) {
+    if (!survived) await pm2.shutDown();
+    throw error;
+  }
+}
+
 async function main(home: Home): Promise<void> {
   try {
     prepareHome(home);
     if (atLogin) (await import('./login-log.ts')).logToHome(home);
     // Of several daemons started at once, only the winner loads the rest of the code.
-    const warnings = (await winLock(home))
-      ? await (await import('./daemon.ts')).runDaemon(home, process.argv.includes('--with-pm2'))
-      : [];
-    greet({ warnings });
+    greet({ warnings: (await winLock(home)) ? await serve(home) : [] });
   } catch (thrown) {
     const error = explainStorageError(thrown, home.dir);
     const { code = 'DAEMON_FAILED', status = 500 } = error instanceof PortDaddyError ? error : {};

@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import { Connection, type DaemonReport } from '@port-daddy/client';
 import { type LoadOptions, loadConfig, type StackConfig, StackEnvironment } from '@port-daddy/config';
 import { planPorts, planStart, toPortMap } from '@port-daddy/planner';
+import { examinePm2 } from '@port-daddy/pm2';
 import type { ClaimRecord, Registry, StackRow } from '@port-daddy/registry';
-import { examinePm2, type ServiceRecord } from '@port-daddy/supervisor';
+import type { ServiceRecord } from '@port-daddy/supervisor';
 import { errorMessage, type Home, PortDaddyError, resolveHome, sleep } from '@port-daddy/system';
 
 /** What was seen, or what kept it from being seen. */

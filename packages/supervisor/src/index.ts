@@ -1,6 +1,5 @@
 export { alreadyRunning } from './ad-hoc/servers.ts';
 export type { Overview, Surroundings } from './overview.ts';
-export { examinePm2 } from './pm2/examine.ts';
 export { SHELL_WORDS } from './run/script.ts';
 export { endStrays, findStrays } from './run/strays.ts';
 export { describeProcesses } from './run/terminate.ts';

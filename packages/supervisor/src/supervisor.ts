@@ -1,6 +1,7 @@
 import type * as Wire from '@port-daddy/client';
 import { loadConfig } from '@port-daddy/config';
 import { planStart } from '@port-daddy/planner';
+import type { Pm2 } from '@port-daddy/pm2';
 import type { Registry } from '@port-daddy/registry';
 import { type Home, PortDaddyError, suggestion } from '@port-daddy/system';
 import { withStopped } from './ad-hoc/config.ts';
@@ -12,7 +13,6 @@ import { resetData } from './operations/reset.ts';
 import { type StartOrder, startServices } from './operations/start.ts';
 import { mergeStopResults, stopServices } from './operations/stop.ts';
 import { Overview } from './overview.ts';
-import { Pm2 } from './pm2/pm2.ts';
 import { ProcessTable } from './run/process-table.ts';
 import type { RunTools } from './run/run.ts';
 import { DETACHED, withHolders } from './service/holders.ts';
@@ -40,8 +40,9 @@ export class Supervisor {
   constructor(
     private readonly home: Home,
     registry: Registry,
+    pm2: Pm2,
   ) {
-    this.tools = { pm2: new Pm2(home.pm2), table: new ProcessTable() };
+    this.tools = { pm2, table: new ProcessTable() };
     this.directory = new StackDirectory(home.stacks, registry, this.tools);
     this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
     this.adHoc = new AdHocServers(this.directory, (order, emit) => this.start(order, emit));
@@ -53,15 +54,10 @@ export class Supervisor {
   }
 
   /** Takes over whatever an earlier daemon left. */
-  async adopt(): Promise<void> {
-    const pm2Survived = await this.tools.pm2.adopt();
+  async adopt(pm2Survived: boolean): Promise<void> {
     await endUnknownRuns(this.home, this.directory.all(), this.tools);
     await Promise.all(this.directory.all().map((stack) => adoptStack(stack, pm2Survived)));
     this.sessions.adopt();
-  }
-
-  startPm2(): Promise<void> {
-    return this.tools.pm2.start();
   }
 
   async up(request: Wire.UpRequest, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
@@ -223,7 +219,7 @@ export class Supervisor {
         throw new PortDaddyError('The start was cancelled.', 'CANCELLED', 409);
     };
     // PM2 starts while ports are claimed. If it fails, each service says so.
-    if (!this.closing) this.startPm2().catch(() => {});
+    if (!this.closing) this.tools.pm2.start().catch(() => {});
     return startServices({ directory: this.directory, allocator: this.allocator, assertStillWanted }, order, emit);
   }
 }

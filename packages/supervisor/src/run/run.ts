@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { AppEnd, Pm2 } from '@port-daddy/pm2';
 import {
   identify,
   isAlive,
@@ -12,7 +13,6 @@ import {
   sendSignal,
   sleep,
 } from '@port-daddy/system';
-import type { AppEnd, Pm2 } from '../pm2/pm2.ts';
 import type { ProcessTable } from './process-table.ts';
 import { ProcessTree, signalGroups } from './process-tree.ts';
 import { launchScript, type ScriptInput } from './script.ts';
