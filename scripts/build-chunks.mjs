@@ -8,6 +8,10 @@ import { build, transform } from 'esbuild';
 /** In larger chunks most code never runs, and compiling it all would only cost memory. */
 const LARGEST_EAGER_CHUNK = 300_000;
 
+/**
+ * @param {string} source
+ * @param {string} filename
+ */
 function codeCache(source, filename) {
   v8.setFlagsFromString(source.length <= LARGEST_EAGER_CHUNK ? '--no-lazy' : '--lazy');
   const script = new Script(source, { filename });
@@ -16,8 +20,13 @@ function codeCache(source, filename) {
   return script.createCachedData();
 }
 
+/**
+ * @param {string} dist
+ * @param {import('esbuild').OutputFile[]} outputFiles
+ */
 export async function writeChunks(dist, outputFiles) {
   fs.mkdirSync(path.join(dist, 'chunks'), { recursive: true });
+  /** @type {import('esbuild').TransformOptions} */
   const options = {
     format: 'cjs',
     supported: { 'dynamic-import': false },
@@ -40,7 +49,12 @@ export async function writeChunks(dist, outputFiles) {
   );
 }
 
-/** Writes dist/NAME.js, which runs the chunk of that name. */
+/**
+ * Writes dist/NAME.js, which runs the chunk of that name.
+ * @param {string} root
+ * @param {string} dist
+ * @param {string} name
+ */
 export async function writeEntry(root, dist, name) {
   const contents = `import { chunkLoader } from '@port-daddy/loader';
     chunkLoader(__dirname, require('node:url').pathToFileURL(__filename).href, module.require.bind(module))('./${name}.js');`;

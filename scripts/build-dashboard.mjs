@@ -1,7 +1,11 @@
 import path from 'node:path';
 import { build } from 'esbuild';
 
-/** Bundles the web page into dist/dashboard, and returns esbuild's list of inputs and outputs. */
+/**
+ * Bundles the web page into dist/dashboard, and returns esbuild's list of inputs and outputs.
+ * @param {string} root
+ * @param {string} dist
+ */
 export async function buildDashboard(root, dist) {
   const files = { page: ['index.tsx', 'styles/page.css'], index: ['index.html'], icon: ['icon.svg'] };
   const { metafile } = await build({

@@ -9,7 +9,12 @@ const ENTRY = 'packages/client/src/sdk/index.ts';
 /** All of the system package that the SDK's types mention. */
 const ERRORS = 'system/src/errors.ts';
 
+/**
+ * @param {string} root
+ * @param {string} dist
+ */
 function bundle(root, dist) {
+  /** @type {import('esbuild').BuildOptions} */
   const shared = {
     absWorkingDir: root,
     entryPoints: [ENTRY],
@@ -18,19 +23,21 @@ function bundle(root, dist) {
     target: 'node20',
     logLevel: 'warning',
   };
-  // Only the daemon looks at processes, which is all that execa is for.
-  const external = ['execa'];
   const ownUrl = {
     define: { 'import.meta.url': '__ownUrl' },
     banner: { js: "'use strict';const __ownUrl=require('node:url').pathToFileURL(__filename).href;" },
   };
   return Promise.all([
-    build({ ...shared, external, format: 'esm', outfile: path.join(dist, 'client.mjs') }),
-    build({ ...shared, external, format: 'cjs', outfile: path.join(dist, 'client.cjs'), ...ownUrl }),
+    build({ ...shared, format: 'esm', outfile: path.join(dist, 'client.mjs') }),
+    build({ ...shared, format: 'cjs', outfile: path.join(dist, 'client.cjs'), ...ownUrl }),
   ]);
 }
 
-/** Copies the declarations that the entry reaches, with imports that resolve outside this repository. */
+/**
+ * Copies the declarations that the entry reaches, with imports that resolve outside this repository.
+ * @param {string} root
+ * @param {string} dist
+ */
 async function declare(root, dist) {
   const [scratch, types] = [path.join(dist, 'declarations'), path.join(dist, 'types')];
   const flags =
@@ -61,6 +68,10 @@ async function declare(root, dist) {
     fs.writeFileSync(path.join(dist, file), "export * from './types/client/src/sdk/index.js';\n");
 }
 
+/**
+ * @param {string} root
+ * @param {string} dist
+ */
 export async function buildSdk(root, dist) {
   await Promise.all([bundle(root, dist), declare(root, dist)]);
 }

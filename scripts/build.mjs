@@ -42,7 +42,9 @@ await Promise.all([
 ]);
 fs.writeFileSync(path.join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 
-for (const side of ['inputs', 'outputs']) Object.assign(metafile[side], (await page)[side]);
+const { inputs, outputs } = await page;
+Object.assign(metafile.inputs, inputs);
+Object.assign(metafile.outputs, outputs);
 
 const hash = createHash('sha256');
 for (const file of Object.keys(metafile.outputs).sort()) hash.update(fs.readFileSync(path.join(root, file)));

@@ -12,11 +12,16 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const { version } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
 const schemaText = fs.readFileSync(path.join(root, 'schemas/portdaddyrc.schema.json'), 'utf8');
 
+/**
+ * @param {string} file
+ * @param {string} input
+ */
 function formatted(file, input) {
   const biome = path.join(root, 'node_modules/.bin/biome');
   return execFileSync(biome, ['format', `--stdin-file-path=${file}`], { cwd: root, input, encoding: 'utf8' });
 }
 
+/** @param {string} file */
 async function configTypes(file) {
   // The x-* keys carry no meaning, and their index signatures would hide misspelt fields.
   const schema = JSON.parse(schemaText, (key, value) => (key === 'patternProperties' ? undefined : value));
@@ -24,6 +29,7 @@ async function configTypes(file) {
   return formatted(file, await compile(schema, 'ConfigFile', { bannerComment, format: false }));
 }
 
+/** @type {Record<string, (file: string) => string | Promise<string>>} */
 const generators = {
   '.portdaddyrc.schema.json': () => schemaText,
   'packages/config/src/config-file.ts': configTypes,

@@ -6,7 +6,10 @@ import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-/** Imports a TypeScript module, which Node 20 cannot do by itself. */
+/**
+ * Imports a TypeScript module, which Node 20 cannot do by itself.
+ * @param {string} file
+ */
 export async function loadSource(file) {
   const { outputFiles } = await build({
     entryPoints: [path.join(root, file)],
@@ -14,16 +17,21 @@ export async function loadSource(file) {
     write: false,
     format: 'esm',
     platform: 'node',
-    external: ['execa'],
   });
-  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0]?.text ?? '')}`);
 }
 
+/** @param {...string} texts */
 export const code = (...texts) => texts.map((text) => `\`${text}\``).join(', ');
+/** @type {(head: string[], rows: string[][]) => string} */
 export const table = (head, rows) =>
   [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 
-/** A page with the text between each `<!-- generated: name -->` and `<!-- end -->` replaced. */
+/**
+ * A page with the text between each `<!-- generated: name -->` and `<!-- end -->` replaced.
+ * @param {string} file
+ * @param {Record<string, string>} parts
+ */
 export function fillPage(file, parts) {
   return fs
     .readFileSync(path.join(root, file), 'utf8')

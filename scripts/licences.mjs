@@ -1,7 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-/** The licence texts of the libraries whose files went into the bundle. */
+/**
+ * The licence texts of the libraries whose files went into the bundle.
+ * @param {string} root
+ * @param {string[]} inputs
+ */
 export function licenceNotices(root, inputs) {
   const folders = new Set(inputs.flatMap((file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []));
   const notices = [...folders].sort().map((folder) => {

@@ -2,14 +2,23 @@
 // object has the fields that it shows, optional with a `?`, beside those of the type under `...`.
 // `open` needs no token. `events` and `result` make up a response of one JSON value a line.
 
+/**
+ * @typedef {string | Shape[] | { [field: string]: Shape }} Shape
+ * @typedef {{ is: string, open?: boolean, takes?: Shape, gives?: Shape, events?: Shape, result?: Shape, sends?: Shape,
+ *   file?: string, query?: Record<string, Shape>, header?: Record<string, Shape> }} Route
+ */
+
 const once = { 'requestId?': 'string' };
+/** @param {string} type */
 const withOnce = (type) => ({ '...': type, ...once });
+/** @param {Record<string, Shape>} fields */
 const selection = (fields) => ({ '...': 'StackSelection', ...fields });
 const forService = { '...': 'StackTarget', service: 'string' };
 const starts = { events: 'StartEvent', result: 'StartResult' };
 const stops = { events: 'StopEvent', result: 'StopResult' };
 const open = true;
 
+/** @type {Record<string, Record<string, Route>>} */
 // biome-ignore format: one route a line
 export const routes = {
   Daemon: {

@@ -1,15 +1,20 @@
 // Fills the tables of docs/presets.md from the catalog.
 import { code, fillPage, loadSource, table } from './generated-page.mjs';
 
+const PLACEHOLDER_PORT = 65_535;
+
+/** @param {string} file */
 export async function presetsPage(file) {
+  /** @type {typeof import('../packages/presets/src/catalog/presets.ts')} */
   const { presets } = await loadSource('packages/presets/src/catalog/presets.ts');
+  /** @param {[string, string]} setting */
   const setting = ([name, value]) => (value ? `${code(name)} (${code(value)})` : code(name));
   const tables = {
     catalog: table(
       ['`use`', '`${URL_name}`', 'Extra ports', 'Native program', 'Image'],
       presets.map(({ id, url, ports, native, docker }) => [
         code(id),
-        code(url({ port: 'PORT', ports: {}, settings: {} })),
+        code(url({ port: PLACEHOLDER_PORT, ports: {}, settings: {} }).replace(`${PLACEHOLDER_PORT}`, 'PORT')),
         code(...ports),
         native ? code(native.programs[0]) : '',
         code(docker.image),

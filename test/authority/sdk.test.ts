@@ -60,15 +60,28 @@ test('the packed SDK starts the daemon from ESM and from CommonJS, and has types
   );
 });
 
-test('neither the SDK nor pd claim loads the code of the daemon, the config or the scanner', async ({ box, pd }) => {
+test('neither the SDK, pd claim nor pd status loads the code of the daemon, the config or the scanner', async ({
+  box,
+  pd,
+}) => {
   await pd.listLocks();
-  const heavy = /node_modules\/(ajv|execa|libsql|pm2)\/|from "(libsql|pm2)"|packages\/(scanner|supervisor|registry)\//;
-  await box.ok('claim shop:api', { env: { NODE_V8_COVERAGE: box.path('coverage') } });
-  const [file] = fs.readdirSync(box.path('coverage'));
-  const loaded = JSON.parse(box.read(`coverage/${file}`)).result.filter(({ url }) => url.startsWith('file:'));
-  expect(loaded.length).toBeGreaterThan(1);
-  for (const source of [...loaded.map(({ url }) => new URL(url)), path.join(REPOSITORY, 'dist/client.mjs')])
-    expect(fs.readFileSync(source, 'utf8').match(heavy)?.[0], String(source)).toBeUndefined();
+  const heavyIn = (source) =>
+    fs
+      .readFileSync(source, 'utf8')
+      .match(/node_modules\/(ajv|cosmiconfig|cross-spawn|fast-glob)\/|libsql|pm2-axon/)?.[0] ?? [];
+  const loadedBy = async (args) => {
+    const dir = box.path(`coverage-${args.split(' ')[0]}`);
+    await box.ok(args, { env: { NODE_V8_COVERAGE: dir } });
+    const { result } = JSON.parse(box.read(path.join(dir, fs.readdirSync(dir)[0])));
+    return result.filter(({ url }) => url.startsWith('file:')).flatMap(({ url }) => heavyIn(new URL(url)));
+  };
+  box.config({ api: box.server() });
+  expect(await loadedBy('validate')).not.toEqual([]);
+  expect([
+    await loadedBy('claim shop:script'),
+    await loadedBy('status'),
+    heavyIn(path.join(REPOSITORY, 'dist/client.mjs')),
+  ]).toEqual([[], [], []]);
 });
 
 test('a call ends at its time-out or its signal, and autoStart: false starts nothing', async ({ box, pd }) => {

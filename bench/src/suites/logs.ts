@@ -1,16 +1,16 @@
 import { once } from 'node:events';
-import { type Invocation, launch, medians, type Row, time } from '../measure.ts';
+import { type Invocation, launch, medians, type Row, run, time } from '../measure.ts';
 import { peer, usageOf, type Workspace } from '../workspace.ts';
 
 const TEXT = 'é GET /api/orders 200 12ms '.padEnd(70, '.');
 const writer = (lines: number) => `for (let i = 1; i <= ${lines}; i++) console.log(i + ' ${TEXT}');`;
 
-/** Times a run, fails unless every line arrives whole and in order, and notes the most memory that it used. */
+/** Times a run, and notes the most memory that it used and whether every line arrived whole and in order. */
 async function readAll(
   invocation: Invocation,
   total: number,
   otherPids: number[] = [],
-): Promise<{ ms: number; megabytes: number }> {
+): Promise<{ ms: number; megabytes: number; whole: boolean }> {
   const began = performance.now();
   const child = launch(invocation);
   const chunks: Buffer[] = [];
@@ -30,20 +30,22 @@ async function readAll(
     .toString()
     .split('\n')
     .filter((line) => /^\[flood\] \d/.test(line));
-  if (lines.length !== total || lines.some((line, index) => line !== `[flood] ${index + 1} ${TEXT}`))
-    throw new Error(`${invocation.args.join(' ')} lost or garbled lines`);
-  return { ms, megabytes };
+  const whole = lines.length === total && lines.every((line, index) => line === `[flood] ${index + 1} ${TEXT}`);
+  return { ms, megabytes, whole };
 }
 
 export async function logs(workspace: Workspace, rounds: number): Promise<Row[]> {
   workspace.write('.portdaddyrc', { services: { flood: { cmd: 'node flood.cjs', task: true } } });
   await workspace.pd('start');
-  const throughPd = (lines: number) => {
+  const throughPd = async (lines: number) => {
     workspace.write('flood.cjs', writer(lines));
-    return readAll(workspace.pdCommand('up'), lines, [workspace.pidOf('daemon')]);
+    const result = await readAll(workspace.pdCommand('up'), lines, [workspace.pidOf('daemon')]);
+    if (!result.whole) throw new Error('pd lost or garbled lines');
+    return result;
   };
   const ms = await medians(rounds, {
     pd: async () => (await throughPd(1e6)).ms,
+    toFile: async () => (await run(workspace.command(['sh', '-c', ': > flood.out; node flood.cjs >> flood.out']))).ms,
     concurrently: async () =>
       (await readAll(workspace.command([peer('concurrently'), '--names', 'flood', 'node flood.cjs']), 1e6)).ms,
   });
@@ -51,7 +53,7 @@ export async function logs(workspace: Workspace, rounds: number): Promise<Row[]>
   return [
     {
       what: '1,000,000 lines through `pd up`, none lost',
-      result: `${time(ms.pd)}; concurrently ${time(ms.concurrently)}`,
+      result: `${time(ms.pd)}; concurrently ${time(ms.concurrently)}; the writer alone, into a file, ${time(ms.toFile)}`,
       target: 'no slower',
       met: ms.pd <= ms.concurrently,
     },

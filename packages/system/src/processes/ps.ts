@@ -1,3 +1,4 @@
+import { execFile } from 'node:child_process';
 import path from 'node:path';
 import { type Inspector, type Listener, type ProcessInfo, RUN_VARIABLE } from './inspector.ts';
 
@@ -5,12 +6,15 @@ const COLUMNS = 'pid=,ppid=,pgid=,stat=,rss=,time=,lstart=,comm=';
 const ROW = /^\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S+)\s+(\d+)\s+(\S+)\s+(\w+\s+\w+\s+\d+\s+[\d:]+\s+\d+)\s+(.*)$/;
 
 /** Both tools exit 1 when nothing matches, so only the output counts. */
-async function output(tool: string, args: string[]): Promise<string> {
-  const { execa } = await import('execa');
+function output(tool: string, args: string[]): Promise<string> {
   const env = { LC_ALL: 'C', TZ: 'UTC', PATH: '/bin:/usr/bin:/sbin:/usr/sbin' };
-  const result = await execa(tool, args, { env, extendEnv: false, reject: false, timeout: 20_000 });
-  if (result.exitCode === undefined) throw new Error(`Cannot run ${tool}: ${result.shortMessage}`);
-  return result.stdout;
+  return new Promise((resolve, reject) => {
+    execFile(tool, args, { env, timeout: 20_000, maxBuffer: Number.POSITIVE_INFINITY }, (error, stdout) => {
+      if (error && typeof error.code !== 'number')
+        reject(new Error(`Cannot run ${tool}: ${error.code ?? error.signal}`));
+      else resolve(stdout);
+    });
+  });
 }
 
 /** Reads [[days-]hours:]minutes:seconds. */
