@@ -49,6 +49,13 @@ test('a name runs once, an unnamed command side by side, and signals reach it', 
   expect(await ids(pd)).toHaveLength(2);
 });
 
+test("a server gets the config's variables, and the port of a service that has not started", async ({ box }) => {
+  const port = box.sparePort();
+  box.config({ api: box.server({ port }) }, { env: { MODE: 'dev' } });
+  const { stdout } = await box.ok(['run', 'probe', '--', 'sh', '-c', 'echo "$MODE $0"', '${PORT_api}']);
+  expect(stdout).toBe(`dev ${port}\n`);
+});
+
 test('a detached server lives beside the services of a config, through pd up and a crash', async ({ box, pd }) => {
   box.config({ api: box.server() });
   const args = ['run', 'web', '-d', '--json', '--tag', 'ui', '-e', 'API=${PORT_api}/{port}/$$', '--', ...serve(box)];

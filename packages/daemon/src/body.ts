@@ -3,6 +3,8 @@ import { errorMessage, PortDaddyError, usageError } from '@port-daddy/system';
 import type { RequestContext } from './context.ts';
 
 const MAX_BODY_BYTES = 1024 * 1024;
+/** A client that is cut off while it still writes sees a broken pipe, and never the refusal. */
+const MOST_DISCARDED_BYTES = 32 * MAX_BODY_BYTES;
 
 /** Says what a field must be, and tests it. */
 export type Rule = [expectation: string, test: (value: unknown) => boolean];
@@ -30,14 +32,15 @@ export const rules = {
 async function readJson({ env: { incoming } }: RequestContext): Promise<unknown> {
   const tooLarge = () =>
     new PortDaddyError('The request body is larger than the limit of 1 MB.', 'BODY_TOO_LARGE', 413);
-  if (Number(incoming.headers['content-length']) > MAX_BODY_BYTES) throw tooLarge();
+  if (Number(incoming.headers['content-length']) > MOST_DISCARDED_BYTES) throw tooLarge();
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of incoming.iterator({ destroyOnReturn: false })) {
     size += chunk.length;
-    if (size > MAX_BODY_BYTES) throw tooLarge();
-    chunks.push(chunk);
+    if (size > MOST_DISCARDED_BYTES) break;
+    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
   }
+  if (size > MAX_BODY_BYTES) throw tooLarge();
   try {
     return JSON.parse(Buffer.concat(chunks).toString().trim() || '{}');
   } catch (error) {

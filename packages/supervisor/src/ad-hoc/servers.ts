@@ -50,7 +50,7 @@ export class AdHocServers {
   async describe(request: RunRequest): Promise<{ idOf(copy: number): string; on(port: number): Invocation }> {
     const { project, context, name, invocation, siblings, specs } = await this.place(request);
     const shared = {
-      ...specs?.environment.of().added,
+      ...specs?.environment.of().added(),
       ...siblings,
       PORTDADDY_PROJECT: project,
       PORTDADDY_SERVICE: name,
@@ -113,7 +113,7 @@ export class AdHocServers {
       const [, other, itsContext] = id.split(':');
       if (other && itsContext === context) siblings[`PORT_${variableSuffix(other)}`] = String(ports[0]);
     }
-    const shared = Object.entries((project === view.project && view.specs?.environment.of().added) || {});
+    const shared = Object.entries((project === view.project && view.specs?.environment.of().added()) || {});
     const known = { ...Object.fromEntries(shared.filter(([variable]) => variable.startsWith('PORT_'))), ...siblings };
     const invocation = await invocationOf({ ...request, cwd }, known, project);
     return { ...view, project, context, name, invocation, siblings: known };
