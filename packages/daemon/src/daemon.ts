@@ -8,6 +8,7 @@ import { Supervisor } from '@port-daddy/supervisor';
 import { buildInfo, type Home, prepareHome, resolveHttpPort } from '@port-daddy/system';
 import { createApp } from './app.ts';
 import type { Daemon } from './context.ts';
+import { collectGarbageRegularly } from './garbage.ts';
 import { LoopbackListener, listenOnSocket } from './listeners.ts';
 import { loadToken } from './token.ts';
 
@@ -77,5 +78,6 @@ export async function runDaemon(home: Home, pm2: Pm2, pm2Survived: boolean): Pro
       await listenOnSocket(handler(true), home.socket);
     }
   }, HOUSEKEEPING_MS);
+  collectGarbageRegularly();
   return warnings;
 }
