@@ -78,8 +78,15 @@ describe('readiness', () => {
   test('a service whose process died is not healthy, whoever answers', async ({ box }) => {
     box.config({ api: box.puppet({ health: 'until test -f go; do sleep 0.05; done' }) });
     const up = box.start('up -d');
-    await (await box.puppets.next('api')).exit(1);
+    const api = await box.puppets.next('api');
+    // With its parent held still, nothing reports its end.
+    const parent = Number((await box.run('ps', ['-o', 'ppid=', '-p', `${api.pid}`])).stdout);
+    process.kill(parent, 'SIGSTOP');
+    await api.exit(1);
+    await eventually(() => expect(isRunning(api.pid)).toBe(false));
     box.write('go', '');
+    await eventually(async () => expect((await box.ok('info api --json')).json.lastCheck).toMatchObject({ ok: true }));
+    process.kill(parent, 'SIGCONT');
     expect((await up.done).code).toBe(1);
     expect(up.stdout).not.toContain('passed');
   });

@@ -4,6 +4,7 @@ import path from 'node:path';
 import type { AppEnd, Pm2 } from '@port-daddy/pm2';
 import {
   identify,
+  inspector,
   isAlive,
   type ProcessId,
   type ProcessInfo,
@@ -115,6 +116,9 @@ export class Run {
   /** Whether the command still runs at this very moment, ahead of any event that says otherwise. */
   async isRunning(): Promise<boolean> {
     const { leader } = this.record;
+    const pid = this.noted('pid');
+    // On a busy machine the script can take a while to note the end of its command.
+    if (pid !== undefined && !(await inspector.process(pid))) return false;
     return (
       !this.exit &&
       this.noted('exit') === undefined &&
