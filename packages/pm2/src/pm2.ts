@@ -18,6 +18,7 @@ const CONNECT_ATTEMPTS = 1500;
 export class Pm2 {
   private link?: Promise<Pm2Link>;
   private process?: ProcessId;
+  private lost?: ProcessId;
   private readonly apps = new Map<string, Tracked>();
 
   constructor(private readonly home: string) {}
@@ -126,6 +127,9 @@ export class Pm2 {
   }
 
   private async open(): Promise<Pm2Link> {
+    // A dying PM2 drops its connections before it stops accepting new ones.
+    if (this.lost) await killPm2(this.home, this.lost);
+    this.lost = undefined;
     const link = (await this.reach(await runningPm2(this.home))) ?? (await this.reach(await spawnPm2(this.home)));
     if (!link) throw new PortDaddyError(`PM2 did not start. See ${pm2LogFile(this.home)}`, 'PM2_FAILED');
     return link;
@@ -137,7 +141,10 @@ export class Pm2 {
     for (let attempt = 0; attempt < CONNECT_ATTEMPTS && (await isAlive(pm2)); attempt++) {
       const link = await linkToPm2(this.home, {
         onExit: (app) => this.track(app.pd_run ?? '').end('exited'),
-        onLost: () => this.lose(),
+        onLost: () => {
+          this.lost = pm2;
+          this.lose();
+        },
       });
       if (link) {
         this.process = pm2;
