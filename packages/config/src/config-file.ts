@@ -22,14 +22,15 @@ export type ServiceEntry = {
   env?: {
     [k: string]: string | number | boolean | null;
   } | null;
-  /**
-   * A dotenv file, or several, relative to this file. Later files win.
-   */
-  envFile?: string | string[] | null;
+  envFile?: EnvFiles;
   /**
    * A fixed port in place of an assigned one.
    */
   port?: number | null;
+  /**
+   * The port to use when it is free; otherwise one is assigned. A linked worktree always gets its own.
+   */
+  preferPort?: number | null;
   /**
    * Names of extra ports: ["monitor"] on nats gives PORT_nats_monitor.
    */
@@ -79,6 +80,23 @@ export type ServiceEntry = {
    */
   task?: boolean | null;
   /**
+   * For a task: globs under cwd. It is skipped while its command and these files are unchanged and its outputs exist.
+   */
+  inputs?: string | string[] | null;
+  /**
+   * For a task: globs under cwd for what it makes. It runs again when one matches nothing.
+   */
+  outputs?: string | string[] | null;
+  /**
+   * For a task, such as a seed: it runs once for each set of data of the presets that it needs.
+   */
+  once?: boolean | null;
+  /**
+   * With false, it starts only when it is named, tagged or needed.
+   */
+  autostart?: boolean | null;
+  tools?: Tools;
+  /**
    * Globs under cwd. A change to a matching file restarts it; a leading ! excludes.
    */
   watch?: string | string[] | null;
@@ -102,6 +120,53 @@ export type ServiceEntry = {
    * Groups that --tag selects.
    */
   tags?: string[] | null;
+} | null;
+/**
+ * A dotenv file, or several, relative to this file. Later files win. A plain path is read literally; {path, from, optional} expands references.
+ */
+export type EnvFiles =
+  | string
+  | {
+      /**
+       * The file, relative to this config. References in it, such as ${PORT_api}, are expanded.
+       */
+      path: string;
+      /**
+       * An example from which pd up makes the file when it is missing.
+       */
+      from?: string | null;
+      /**
+       * The file may be missing.
+       */
+      optional?: boolean | null;
+    }
+  | (
+      | string
+      | {
+          /**
+           * The file, relative to this config. References in it, such as ${PORT_api}, are expanded.
+           */
+          path: string;
+          /**
+           * An example from which pd up makes the file when it is missing.
+           */
+          from?: string | null;
+          /**
+           * The file may be missing.
+           */
+          optional?: boolean | null;
+        }
+    )[]
+  | null;
+/**
+ * The versions of tools to run with: a version, a semver range, or * for any. One that is not on PATH is fetched.
+ */
+export type Tools = {
+  node?: string | number | null;
+  pnpm?: string | number | null;
+  yarn?: string | number | null;
+  bun?: string | number | null;
+  deno?: string | number | null;
 } | null;
 
 /**
@@ -135,10 +200,8 @@ export interface ConfigFile {
   env?: {
     [k: string]: string | number | boolean | null;
   } | null;
-  /**
-   * A dotenv file, or several, for every service. Relative to this file.
-   */
-  envFile?: string | string[] | null;
+  envFile?: EnvFiles;
+  tools?: Tools;
   /**
    * waves (default): each wave waits for the whole wave before it. eager: a service starts as soon as its own needs are healthy.
    */

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isDirectory } from '@port-daddy/system';
 import { readEnvFile } from './env-file.ts';
+import type { MergedConfig } from './layers.ts';
 import type { ServiceConfig, Variables, Warning } from './model.ts';
 import { type KeyPath, type Problem, UnreadableFile, type Where } from './problems.ts';
 
@@ -19,14 +20,18 @@ export class DiskReader {
     private readonly locate: (path: KeyPath) => Where,
   ) {}
 
-  envFiles(names: string | string[] | undefined, at: KeyPath, usedBy: string[]): Variables {
+  envFiles(entries: MergedConfig['envFile'], at: KeyPath, usedBy: string[]): Variables {
     const variables: Variables = {};
-    for (const name of [names ?? []].flat()) {
+    for (const entry of [entries ?? []].flat()) {
+      const { path: name, from, optional } = typeof entry === 'string' ? { path: entry } : entry;
+      // The schema has refused it.
+      if (name === undefined) continue;
       const file = path.resolve(this.root, name);
       if (fs.existsSync(file)) {
         Object.assign(variables, this.envFile(file));
         continue;
       }
+      if (from || optional) continue;
       const example = ['example', 'sample']
         .map((end) => `${name}.${end}`)
         .find((other) => fs.existsSync(path.resolve(this.root, other)));

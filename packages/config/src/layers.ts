@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { ConfigFile, ServiceEntry } from './config-file.ts';
 import { CONFIG_NAME, CONFIG_NAMES } from './find.ts';
 import { currentBranch } from './git.ts';
-import type { AppliedLayer, StackConfig, Warning } from './model.ts';
+import type { AppliedLayer, Removal, StackConfig, Warning } from './model.ts';
 
 type WithoutNull<T> = { [Key in keyof T]: NonNullable<T[Key]> };
 type Scalars = Record<string, string | number | boolean>;
@@ -16,7 +16,7 @@ export type MergedConfig = WithoutNull<Omit<ConfigFile, 'env' | 'services'>> & {
 /** What describes the local process, and so stops applying when an override makes a service remote. */
 const LOCAL_FIELDS = [
   ...['cmd', 'use', 'image', 'cwd', 'needs', 'env', 'envFile', 'port', 'ports', 'noPort', 'task', 'watch'],
-  ...['health', 'healthLog', 'healthMode', 'shutdownCmd'],
+  ...['health', 'healthLog', 'healthMode', 'shutdownCmd', 'preferPort', 'inputs', 'outputs', 'once', 'tools'],
 ];
 
 export function isObject(value: unknown): value is Record<string, unknown> {
@@ -37,7 +37,13 @@ function merge(base: unknown, layer: unknown): unknown {
 export function applyLayer(base: MergedConfig, layer: ConfigFile): MergedConfig {
   const superseded = Object.entries(layer.services ?? {}).flatMap(([name, entry]) => {
     if (entry?.remote) return [[name, Object.fromEntries(LOCAL_FIELDS.map((field) => [field, null]))]];
-    return entry?.cmd || entry?.use ? [[name, { remote: null }]] : [];
+    if (!entry) return [];
+    const fields = {
+      ...((entry.cmd || entry.use) && { remote: null }),
+      ...(entry.port && { preferPort: null }),
+      ...(entry.preferPort && { port: null }),
+    };
+    return Object.keys(fields).length > 0 ? [[name, fields]] : [];
   });
   return merge(merge(base, { services: Object.fromEntries(superseded) }), layer) as MergedConfig;
 }
@@ -74,9 +80,17 @@ export async function findOverrides(baseFile: string, explicitBranch: string | u
   return found;
 }
 
-/** The lines that announce a config's overrides. */
-export function describeLayers({ layers, services }: StackConfig): string[] {
-  return layers.flatMap(({ type, file, added, removed }) => [
+function describeRemoval({ name, neededBy, variables }: Removal): string[] {
+  const names = [...new Set(variables.map((variable) => variable.name))].join(', ');
+  return [
+    ...(neededBy.length > 0 ? [`${name} is null, so it is dropped from the needs of ${neededBy.join(', ')}`] : []),
+    ...(names ? [`${name} is null, so the config does not set ${names}; your env files or shell can`] : []),
+  ];
+}
+
+/** The lines that announce a config's overrides, and what went with the services that are set to null. */
+export function describeLayers({ layers, services, removals = [] }: StackConfig): string[] {
+  const applied = layers.flatMap(({ type, file, added, removed }) => [
     `Applying ${type} override: ${path.basename(file)}`,
     ...added.map((name) => {
       const needs = services.get(name)?.needs ?? [];
@@ -84,4 +98,5 @@ export function describeLayers({ layers, services }: StackConfig): string[] {
     }),
     ...removed.map((name) => `Removed service: ${name}`),
   ]);
+  return [...applied, ...removals.flatMap(describeRemoval)];
 }

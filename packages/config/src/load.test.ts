@@ -1,38 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
-import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { StackEnvironment } from './environment.ts';
-import { loadConfig } from './load.ts';
-
-let dir: string;
-beforeEach(() => {
-  dir = path.join(fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'pd-config-'))), 'my shop');
-  fs.mkdirSync(dir);
-});
-afterEach(() => fs.rmSync(path.dirname(dir), { recursive: true }));
-
-function write(file, content) {
-  fs.mkdirSync(path.dirname(path.join(dir, file)), { recursive: true });
-  fs.writeFileSync(
-    path.join(dir, file),
-    typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content, null, 2),
-  );
-}
-const load = (options = {}) => loadConfig({ cwd: dir, env: {}, ...options });
-function loadThis(content, options = {}) {
-  write('.portdaddyrc', content);
-  return load(options);
-}
-async function problemsOf(content, options = {}) {
-  const error = await loadThis(content, options).then(
-    () => expect.unreachable('it loaded'),
-    (thrown) => thrown,
-  );
-  return error.details.problems.map(({ line, message, fix }) => `${line}: ${message} ${fix}`);
-}
-const withService = (fields) => ({ services: { api: { cmd: 'run', ...fields } } });
+import { dir, load, loadThis, problemsOf, withService, write } from './testing/folder.ts';
 
 describe('finding', () => {
   test.for(['.portdaddyrc', '.portdaddyrc.json', '.portdaddyrc.yaml', '.portdaddyrc.yml'])(

@@ -7,7 +7,9 @@ import { linkedWorktree } from './git.ts';
 import type { ServiceConfig, StackConfig, Warning } from './model.ts';
 import { configError, type Report } from './problems.ts';
 import { readLayers, serviceEntries } from './read-layers.ts';
+import { dropRemoved } from './removals.ts';
 import { asVariables, normaliseService } from './service.ts';
+import { readTools } from './tools.ts';
 
 export const MAX_SERVICES = 1000;
 export const DEFAULT_PORT_RANGE: [number, number] = [3100, 9999];
@@ -51,7 +53,10 @@ function shadowedFiles(file: string): Warning[] {
 export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
   const file = configFileFor(options);
   if (!file) throw noConfigError(options.cwd);
-  const { merged, layers, problems, warnings, complete, damaged, locate } = await readLayers(file, options.branch);
+  const { merged, layers, problems, warnings, complete, damaged, nulled, locate } = await readLayers(
+    file,
+    options.branch,
+  );
   const report: Report = (at, message, fix) => problems.push({ ...locate(at), message, fix });
   const warn: Report = (at, message, fix) => warnings.push({ ...locate(at), message, fix });
   const entries = serviceEntries(merged);
@@ -74,6 +79,7 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
     ['envFile'],
     entries.map(([name]) => name),
   );
+  const tools = await readTools(merged.tools, ['tools'], report);
   const services = new Map<string, ServiceConfig>();
   for (const [name, entry] of entries) {
     const ownFileEnv = disk.envFiles(entry.envFile, ['services', name, 'envFile'], [name]);
@@ -81,6 +87,9 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
       // A field that the schema refused would otherwise be reported again, as missing.
       if (!damaged.has(name)) report(['services', name, ...at], message, fix);
     });
+    const ownTools = await readTools(entry.tools, ['services', name, 'tools'], report);
+    const inherited = entry.cmd ? tools : undefined;
+    if (!entry.remote && (inherited || ownTools)) service.tools = { ...inherited, ...ownTools };
     disk.checkFolder(service);
     services.set(name, service);
   }
@@ -96,10 +105,12 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
     fileEnv,
     env: asVariables(merged.env),
     services,
+    ...(tools && { tools }),
     layers,
     warnings,
     locate,
   };
+  if (nulled.size > 0) config.removals = dropRemoved(config, nulled, options.env);
   crossCheck(config, options.env, report, warn);
   problems.push(...disk.problems);
   warnings.push(...disk.warnings, ...shadowedFiles(file));

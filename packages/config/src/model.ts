@@ -18,7 +18,10 @@ export type ServiceSource =
   | { type: 'preset'; use: string; image?: string; cmd?: string }
   | { type: 'remote'; url: string };
 
-/** A service with its layers merged and its defaults filled in. Its `${...}` references are not expanded yet. */
+/**
+ * A service with its layers merged and its defaults filled in. Its `${...}` references are not expanded yet.
+ * Running services are compared by a hash of this, so a field that is added must be absent where a config does not use it.
+ */
 export interface ServiceConfig {
   name: string;
   source: ServiceSource;
@@ -31,6 +34,8 @@ export interface ServiceConfig {
   /** Whether it listens on a port of this machine. */
   hasPort: boolean;
   fixedPort?: number;
+  /** Used when it is free. */
+  preferPort?: number;
   extraPorts: string[];
   /** Absent for a task, and where the preset or the remote URL decides. */
   check?: HealthCheck;
@@ -43,6 +48,14 @@ export interface ServiceConfig {
   stopTimeout: number;
   restart: RestartPolicy;
   task: boolean;
+  /** Globs under `cwd`. Tasks only. */
+  inputs?: string[];
+  /** Globs under `cwd`. Tasks only. */
+  outputs?: string[];
+  once?: true;
+  autostart?: false;
+  /** Semver ranges by tool: the top level's, then its own. A preset with no `cmd` has only its own. */
+  tools?: Record<string, string>;
   watch: string[];
   kind: Kind;
   tags: string[];
@@ -56,6 +69,15 @@ export interface AppliedLayer {
   file: string;
   added: string[];
   removed: string[];
+}
+
+/** A service that was set to `null`, and what went with it. */
+export interface Removal {
+  name: string;
+  /** The services that had it among their needs. */
+  neededBy: string[];
+  /** The variables that pointed to it. Without `service`, one of the top level. */
+  variables: { service?: string; name: string }[];
 }
 
 /** Something that is wrong on this machine only. */
@@ -79,7 +101,10 @@ export interface StackConfig {
   env: Variables;
   /** In the order of the config. */
   services: ReadonlyMap<string, ServiceConfig>;
+  /** Semver ranges by tool. */
+  tools?: Record<string, string>;
   layers: AppliedLayer[];
+  removals?: Removal[];
   warnings: Warning[];
   /** Where a key such as `['services', 'api', 'needs']` was last written. */
   locate(path: readonly (string | number)[]): Where;

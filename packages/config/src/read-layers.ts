@@ -14,6 +14,8 @@ export interface Layered {
   complete: boolean;
   /** The services that lost a field to a schema error. */
   damaged: Set<unknown>;
+  /** The services that end up null, each with the file that says so. */
+  nulled: Map<string, string>;
   locate(path: KeyPath): Where;
 }
 
@@ -31,6 +33,7 @@ export async function readLayers(file: string, branch: string | undefined): Prom
     warnings: [],
     complete: true,
     damaged: new Set(),
+    nulled: new Map(),
     locate(path) {
       for (let length = path.length; length > 0; length--) {
         const holder = documents.findLast((document) => document.has(path.slice(0, length)));
@@ -45,10 +48,15 @@ export async function readLayers(file: string, branch: string | undefined): Prom
       const document = await readDocument(layerFile);
       documents.push(document);
       result.problems.push(...document.problems);
-      return checkShape(document.value, (path, message, fix) => {
+      const layer = checkShape(document.value, (path, message, fix) => {
         result.problems.push({ ...document.locate(path), message, fix });
         if (path[0] === 'services') result.damaged.add(path[1]);
       });
+      for (const [name, entry] of Object.entries(layer.services ?? {})) {
+        if (entry === null) result.nulled.set(name, layerFile);
+        else result.nulled.delete(name);
+      }
+      return layer;
     } catch (error) {
       if (!(error instanceof UnreadableFile)) throw error;
       result.problems.push(error.problem);

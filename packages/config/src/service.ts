@@ -45,12 +45,16 @@ function sourceOf(name: string, { cmd, use, image, remote, task }: MergedService
 
 function hasPort(name: string, entry: MergedService, report: Report): boolean {
   if (entry.remote) return false;
+  if (entry.port && entry.preferPort)
+    report(['preferPort'], `"${name}" has both "port" and "preferPort".`, 'Remove one of them.');
   if (!entry.task && !entry.noPort) return true;
   const texts = [entry.cmd, entry.health, entry.shutdownCmd, ...Object.values(entry.env ?? {})];
   const mentioned = texts.some((text) => OWN_PORT.test(String(text)));
   if (entry.noPort && !entry.task && mentioned) return true;
   const reason = entry.task ? 'task' : 'noPort';
-  if (entry.port) report(['port'], `"${name}" has both "port" and "${reason}".`, 'Remove one of them.');
+  for (const field of ['port', 'preferPort'] as const) {
+    if (entry[field]) report([field], `"${name}" has both "${field}" and "${reason}".`, 'Remove one of them.');
+  }
   if (entry.use && !entry.task) report(['noPort'], `The preset of "${name}" needs a port.`, 'Remove "noPort".');
   return false;
 }
@@ -97,6 +101,18 @@ function healthCheck(name: string, entry: MergedService, reachable: boolean, rep
   }
 }
 
+function setUpFields(name: string, entry: MergedService, report: Report): Partial<ServiceConfig> {
+  for (const field of ['inputs', 'outputs', 'once'] as const) {
+    if (entry[field] && !entry.task)
+      report([field], `"${name}" has "${field}", but is not a task.`, `Add "task": true, or remove "${field}".`);
+  }
+  return {
+    ...(entry.inputs && { inputs: [entry.inputs].flat() }),
+    ...(entry.outputs && { outputs: [entry.outputs].flat() }),
+    ...(entry.once && { once: true }),
+  };
+}
+
 /** Fills in a service's defaults, and reports the fields that contradict each other. Paths start at the service. */
 export function normaliseService(
   name: string,
@@ -128,5 +144,8 @@ export function normaliseService(
     watch: [entry.watch ?? []].flat(),
     kind: entry.kind ?? inferKind(name, entry),
     tags: entry.tags ?? [],
+    ...setUpFields(name, entry, report),
+    ...(listens && entry.preferPort && { preferPort: entry.preferPort }),
+    ...(entry.autostart === false && { autostart: false }),
   };
 }

@@ -46,7 +46,7 @@ function readQuotedNumbers(config: Record<string, unknown>): void {
   if (Array.isArray(config.portRange)) config.portRange = config.portRange.map(toNumber);
   for (const service of Object.values(isObject(config.services) ? config.services : {})) {
     if (!isObject(service)) continue;
-    for (const field of ['port', 'healthTimeout', 'stopTimeout']) {
+    for (const field of ['port', 'preferPort', 'healthTimeout', 'stopTimeout']) {
       if (field in service) service[field] = toNumber(service[field]);
     }
   }
@@ -58,7 +58,7 @@ function describeType({ params, data }: ErrorObject, label: string): [string, st
   if (wanted.includes('string') && typeof data !== 'object') return [message, 'Put the value in quotes.'];
   if (wanted.includes('array') && typeof data === 'string') return [message, 'Put the value in brackets: ["..."].'];
   if (wanted.includes('boolean') && wanted.length === 1) return [message, 'Write true or false, without quotes.'];
-  if (wanted.includes('object')) return [message, 'Write it as {"key": value}.'];
+  if (wanted.includes('object') && !wanted.includes('string')) return [message, 'Write it as {"key": value}.'];
   return [message, wanted.includes('string') ? 'Write one quoted value.' : 'Change the value.'];
 }
 
@@ -73,9 +73,13 @@ function describe(error: ErrorObject, path: KeyPath): [message: string, fix: str
       const known = Object.keys(parentSchema?.properties ?? {});
       const foreign = FOREIGN_NAMES.get(field);
       const word = foreign && known.includes(foreign) ? foreign : field;
-      const owner = path.length > 1 ? ` in the service "${path[1]}"` : '';
+      const inService = path.length === 3 && path[0] === 'services';
+      const holder = inService ? `the service "${path[1]}"` : `"${path.slice(0, -1).join('.')}"`;
+      const owner = path.length > 1 ? ` in ${holder}` : '';
       return [`Unknown key "${field}"${owner}.`, suggestion(word, known, 'valid keys')];
     }
+    case 'required':
+      return [`${label} has no "${params.missingProperty}".`, 'Write it as {"path": ".env"}.'];
     case 'type':
       return describeType(error, label);
     case 'enum': {
@@ -108,7 +112,8 @@ function pathOf({ instancePath, params, propertyName }: ErrorObject, root: unkno
 
 /** Removes a bad value, or the list that holds it. */
 function discard(root: Record<string, unknown>, path: KeyPath): void {
-  const keys = path.filter((part) => typeof part === 'string');
+  const list = path.findIndex((part) => typeof part === 'number');
+  const keys = list < 0 ? path : path.slice(0, list);
   const holder = keys.slice(0, -1).reduce<unknown>((value, key) => (isObject(value) ? value[key] : undefined), root);
   if (isObject(holder)) delete holder[keys.at(-1) ?? ''];
 }
@@ -117,7 +122,9 @@ function discard(root: Record<string, unknown>, path: KeyPath): void {
 function reportNuls(value: unknown, path: KeyPath, report: Report): void {
   if (typeof value === 'string' && value.includes('\0'))
     report(path, `"${path.join('.')}" holds a NUL character.`, 'Remove it.');
-  if (isObject(value)) for (const [key, inner] of Object.entries(value)) reportNuls(inner, [...path, key], report);
+  if (typeof value !== 'object' || value === null) return;
+  for (const [key, inner] of Object.entries(value))
+    reportNuls(inner, [...path, Array.isArray(value) ? Number(key) : key], report);
 }
 
 /** Checks one file against the schema. Returns what is valid in it, so that later checks can still run. */
