@@ -1,0 +1,13 @@
+export { installerAfterFailure, installerFor } from './commands/installers.ts';
+export type { MissingTool } from './commands/missing-tool.ts';
+export { missingTool } from './commands/missing-tool.ts';
+export { programsIn, SHELL_WORDS } from './commands/programs-in.ts';
+export { splitCommands } from './commands/shell-words.ts';
+export type { PackageRequest, StoredPackage } from './npm/store.ts';
+export { fetchPackage, storedPackages } from './npm/store.ts';
+export type { Context } from './programs.ts';
+export { locate } from './programs.ts';
+export { commandsOf } from './tools/catalog.ts';
+export type { Tool } from './tools/choose.ts';
+export type { Toolset } from './tools/provide.ts';
+export { findTools, provideTools } from './tools/provide.ts';

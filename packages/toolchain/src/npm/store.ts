@@ -1,0 +1,122 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Environment, errorCode, explainStorageError, isDirectory, PortDaddyError } from '@port-daddy/system';
+import rcompare from 'semver/functions/rcompare.js';
+import satisfies from 'semver/functions/satisfies.js';
+import type { Context } from '../programs.ts';
+import { install, listReleases } from './client.ts';
+import { type Manifest, readManifest, runsOn } from './manifest.ts';
+import { takeTurn } from './turns.ts';
+
+export interface StoredPackage {
+  version: string;
+  /** The package's own files. */
+  dir: string;
+  /** Holds `node_modules`, and whatever `prepare` put beside it. */
+  root: string;
+  manifest: Manifest;
+}
+
+export interface PackageRequest {
+  /** On npm. */
+  name: string;
+  /** A version or a semver range. Prereleases match only when it names one. */
+  range: string;
+  /** What notices call it. */
+  title?: string;
+  /** The Node that will run it. Versions whose `engines` refuse it are taken only when all do. */
+  node?: string;
+  /** Does what an install script would, and throws to refuse the package. The folder then moves: keep links relative. */
+  prepare?: (fetched: StoredPackage) => void | Promise<void>;
+}
+
+const MOST_ALTERNATIVES = 50;
+
+export const toolsFolder = ({ dir }: Context['home']) => path.join(dir, 'tools');
+const folderName = (name: string) => name.replace('/', '+');
+
+export function isOffline(env: Environment): boolean {
+  return !['', '0', 'false'].includes(env.PORTDADDY_OFFLINE ?? '');
+}
+
+function open(root: string, name: string): StoredPackage | undefined {
+  const dir = path.join(root, 'node_modules', name);
+  const manifest = readManifest(dir);
+  return manifest && { version: manifest.version, dir, root, manifest };
+}
+
+/** The versions of a package that the home holds within a range, newest first. */
+export function storedPackages(home: Context['home'], name: string, range = '*'): StoredPackage[] {
+  const dir = toolsFolder(home);
+  return (isDirectory(dir) ? fs.readdirSync(dir) : [])
+    .filter((entry) => entry.startsWith(`${folderName(name)}@`))
+    .flatMap((entry) => open(path.join(dir, entry), name) ?? [])
+    .filter(({ version }) => satisfies(version, range))
+    .sort((a, b) => rcompare(a.version, b.version));
+}
+
+function preferring<Item>(items: Item[], isBetter: (item: Item) => boolean): Item[] {
+  return items.some(isBetter) ? items.filter(isBetter) : items;
+}
+
+/** Best first. */
+async function chooseVersions({ name, range, node }: PackageRequest, work: string, context: Context) {
+  const releases = (await listReleases(name, range, work, context)).filter(({ version }) => satisfies(version, range));
+  if (releases.length === 0) throw new PortDaddyError(`the registry has no ${name}@${range}`, 'NO_SUCH_VERSION');
+  const checkable = releases.filter((release) => release['dist.integrity'] || release['dist.shasum']);
+  if (checkable.length === 0) throw new PortDaddyError(`the registry gives no checksum for ${name}`, 'BAD_INTEGRITY');
+  const runnable = preferring(checkable, (release) => runsOn(release, node));
+  return preferring(runnable, ({ deprecated }) => !deprecated)
+    .map(({ version }) => version)
+    .sort(rcompare);
+}
+
+async function download(request: PackageRequest, work: string, context: Context): Promise<StoredPackage> {
+  const { name, title = name } = request;
+  const [best = '', ...others] = await chooseVersions(request, work, context);
+  const [known] = storedPackages(context.home, name, best);
+  if (known) return known;
+  await install(name, best, work, context).catch((error) => {
+    // The user's min-release-age or before hides the newest, and only the install knows of those.
+    if (errorCode(error) !== 'NO_SUCH_VERSION' || others.length === 0) throw error;
+    return install(name, others.slice(0, MOST_ALTERNATIVES).join(' || '), work, context);
+  });
+  const fetched = open(work, name);
+  if (!fetched || ![best, ...others].includes(fetched.version))
+    throw new PortDaddyError(`npm did not install ${name}@${best}`, 'FETCH_FAILED');
+  await request.prepare?.(fetched);
+  const root = path.join(toolsFolder(context.home), `${folderName(name)}@${fetched.version}`);
+  if (!open(root, name)) {
+    // What is left after someone deleted part of it.
+    fs.rmSync(root, { recursive: true, force: true });
+    fs.renameSync(work, root);
+  }
+  context.notice?.(`Fetched ${title} ${fetched.version}.`);
+  return { ...fetched, root, dir: path.join(root, 'node_modules', name) };
+}
+
+/**
+ * Gives an npm package from the home, and first fetches it with the user's npm if no fitting version is there. No
+ * install script runs. A failure is a PortDaddyError whose message completes "It could not be fetched: ...".
+ */
+export async function fetchPackage(request: PackageRequest, context: Context): Promise<StoredPackage> {
+  const { name, range, node, title = name } = request;
+  const { home, signal, notice } = context;
+  const stored = () => storedPackages(home, name, range).find(({ manifest }) => runsOn(manifest, node));
+  const known = stored();
+  if (known) return known;
+  if (isOffline(context.env)) throw new PortDaddyError('PORTDADDY_OFFLINE is set', 'OFFLINE');
+  const dir = toolsFolder(home);
+  const onWait = () => notice?.(`Waiting for another fetch of ${title}.`);
+  try {
+    fs.mkdirSync(dir, { recursive: true, mode: 0o700 });
+    return await takeTurn(dir, folderName(name), { signal, onWait }, async (work) => {
+      const meanwhile = stored();
+      if (meanwhile) return meanwhile;
+      notice?.(`Fetching ${title}${range === '*' ? '' : ` ${range}`} with npm, once, into ${dir}.`);
+      return download(request, work, context);
+    });
+  } catch (error) {
+    throw explainStorageError(error, dir);
+  }
+}

@@ -1,0 +1,91 @@
+import path from 'node:path';
+import { suggestion, usageError } from '@port-daddy/system';
+import minVersion from 'semver/ranges/min-version.js';
+import validRange from 'semver/ranges/valid.js';
+import { runsOn } from '../npm/manifest.ts';
+import { readNpmSettings } from '../npm/settings.ts';
+import { type Context, pathOf } from '../programs.ts';
+import { kindOf, TOOL_NAMES, type ToolName, type Wanted } from './catalog.ts';
+import { type Choice, choose, type Errand, type Tool } from './choose.ts';
+import { nodeVariables, npmLaunchers } from './fetched-node.ts';
+import { findInstalled, PNPM_AS_IT_IS } from './installed.ts';
+import { registryVariables } from './registry-variables.ts';
+import { binFolder } from './unpack.ts';
+
+export interface Toolset {
+  /** To lay over the `env` that was given. `PATH` is whole, and is there only when it changes. */
+  variables: Record<string, string>;
+  /** Node first. A Node that nobody asked for is listed when a package manager needs it. */
+  tools: Tool[];
+}
+
+function checked(wanted: Wanted): [ToolName, string][] {
+  for (const [name, range] of Object.entries(wanted)) {
+    if (!TOOL_NAMES.includes(name as ToolName))
+      throw usageError(`"tools" has no "${name}". ${suggestion(name, TOOL_NAMES, 'tools')}`);
+    if (validRange(range) === null)
+      throw usageError(`"tools" asks for ${name} "${range}", which is no version. Write one such as "24" or "^9.1".`);
+  }
+  return TOOL_NAMES.flatMap((name) => (wanted[name] === undefined ? [] : [[name, wanted[name].trim() || '*']]));
+}
+
+async function chooseAll(wanted: Wanted, errand: Errand): Promise<Choice[]> {
+  const ranges = checked(wanted);
+  const nodeRange = ranges.find(([name]) => name === 'node')?.[1];
+  let node = nodeRange === undefined ? undefined : await choose('node', nodeRange, undefined, errand);
+  const hasScripts = ranges.some(([name]) => !kindOf(name).binary);
+  let version = node || !hasScripts ? node?.tool.version : (await findInstalled('node', errand))?.version;
+  const others: Choice[] = [];
+  for (const [name, range] of ranges.filter(([name]) => name !== 'node')) {
+    const choice = await choose(name, range, version, errand);
+    others.push(choice);
+    const needed = choice.engines?.node;
+    if (!needed || runsOn(choice, version)) continue;
+    if (nodeRange === undefined) {
+      // A project that pins such a package manager is developed on a newer Node, whether it says so or not.
+      node = await choose('node', `^${minVersion(needed)}`, undefined, errand);
+      version = node.tool.version;
+    } else {
+      choice.tool.trouble ??= {
+        message: `${name} ${choice.tool.version} needs Node ${needed}, and runs on ${version} here.`,
+        fix: 'Change one of the two in "tools".',
+      };
+    }
+  }
+  return node ? [node, ...others] : others;
+}
+
+async function assemble(wanted: Wanted, errand: Errand): Promise<Toolset> {
+  const choices = await chooseAll(wanted, errand);
+  if (choices.length === 0) return { variables: {}, tools: [] };
+  const tools = choices.map(({ tool }) => tool);
+  const npm = readNpmSettings(errand);
+  const names = tools.map(({ name }) => name);
+  const variables = registryVariables(names, npm, errand);
+  const folders = choices.flatMap(({ stored }) => (stored ? binFolder(stored) : []));
+  const node = choices.find(({ tool }) => tool.name === 'node')?.stored;
+  if (node) {
+    Object.assign(variables, nodeVariables(node, npm, errand));
+    const launchers = await npmLaunchers(node, errand);
+    if (launchers) folders.push(launchers);
+  }
+  // A stand-in would otherwise try the download that has just failed.
+  if (tools.some(({ name, trouble }) => name === 'pnpm' && trouble)) Object.assign(variables, PNPM_AS_IT_IS);
+  if (folders.length > 0) variables.PATH = [...folders, pathOf(errand.env)].join(path.delimiter);
+  return { variables, tools };
+}
+
+/**
+ * Makes a config's `tools` available, and fetches those that neither PATH nor the home has.
+ *
+ * A tool that cannot be had does not reject: show each `trouble`, and hold back what needs a `missing` one. Call it once
+ * for each distinct `wanted`, not for each service, since every call tries a failed fetch again.
+ */
+export function provideTools(wanted: Wanted, context: Context): Promise<Toolset> {
+  return assemble(wanted, { ...context, mayFetch: true });
+}
+
+/** The same, without the network and without writing anything. What would be fetched is `pending`. */
+export function findTools(wanted: Wanted, context: Context): Promise<Toolset> {
+  return assemble(wanted, { ...context, mayFetch: false });
+}
