@@ -92,8 +92,12 @@ export interface ServiceReport {
   /** With any credentials hidden. */
   url: string | null;
   remote: boolean;
-  /** Why it is down or unhealthy, in a few words. */
+  /** Why it is down or unhealthy, or why a set-up task was not run, in a few words. */
   detail: string | null;
+  /** True for a set-up task that is completed because nothing has changed since it last ran. */
+  upToDate?: boolean;
+  /** False when it starts only if named, tagged or needed. */
+  autostart?: boolean;
 }
 
 export interface StackReport {
@@ -173,6 +177,8 @@ export interface NoticeEvent {
   level: 'info' | 'warning';
   service?: string;
   message: string;
+  /** Present when it only says that a task is still running. */
+  progress?: { elapsedMs: number; lastLine?: string };
 }
 
 /** A service changed its own state. What is wrong upstream of it does not show here. */
@@ -183,8 +189,10 @@ export interface ServiceEvent {
   port: number | null;
   /** How long it took to become healthy or to complete. */
   elapsedMs?: number;
-  /** The failed check, the need that blocks it, or how it was stopped. */
+  /** The failed check, the need that blocks it, how it was stopped, or why a set-up task was not run. */
   detail?: string;
+  /** True for a set-up task that did not have to run. */
+  upToDate?: boolean;
   failure?: Failure;
   retryInMs?: number;
 }
@@ -194,6 +202,8 @@ export interface PlannedService extends NamedService {
   type: 'service' | 'task' | 'remote';
   /** It is up already and is left alone. */
   kept: boolean;
+  /** True for a set-up task that had completed, and runs again only if it is out of date. */
+  rechecked?: boolean;
   /** Where its log ends before this start. */
   cursor: number;
 }
@@ -232,6 +242,10 @@ export type LogEvent =
   | ServiceEvent
   | NoticeEvent;
 
+export interface WebApp extends NamedService {
+  url: string;
+}
+
 export interface StartResult {
   project: string;
   ok: boolean;
@@ -239,6 +253,10 @@ export interface StartResult {
   services: ServiceReport[];
   /** The other services that are not running. */
   skipped: string[];
+  /** Those of `skipped` that start only when named, tagged or needed. */
+  onDemand?: string[];
+  /** Every running web app of the stack, front ends first. */
+  urls?: WebApp[];
   /** How many services the config has. */
   total: number;
   failures: (Failure & { service: string; blocks: string[] })[];

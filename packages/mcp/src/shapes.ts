@@ -28,6 +28,8 @@ export const service = z.object({
   upstream: z.string().optional().describe('The service at the root of its trouble'),
   detail: z.string().optional(),
   restarts: z.number().optional(),
+  upToDate: z.boolean().optional().describe('A set-up task that did not have to run'),
+  autostart: z.boolean().optional().describe('False: it starts only when named'),
 });
 
 export const failure = z.object({
@@ -46,8 +48,8 @@ export const isTroubled = ({ status }: ServiceReport) => ['down', 'unhealthy', '
 export function outline(services: readonly ServiceReport[]): z.output<typeof service>[] {
   return services
     .toSorted((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)))
-    .map(({ name, status, port, url, upstream, detail, restarts }) => ({
-      ...{ name, status, port, url },
+    .map(({ name, status, port, url, upstream, detail, restarts, upToDate, autostart }) => ({
+      ...{ name, status, port, url, upToDate, autostart },
       upstream: upstream ?? undefined,
       detail: detail ?? undefined,
       restarts: restarts || undefined,

@@ -11,6 +11,8 @@ export interface StartPlan {
   /** The targets and all that they need. */
   waves: string[][];
   skipped: string[];
+  /** What a start of the whole stack leaves out: `autostart` is off, and nothing that starts needs it. */
+  onDemand: string[];
 }
 
 function refuseCycles(graph: DependencyGraph, config: StackConfig): void {
@@ -24,10 +26,20 @@ function refuseCycles(graph: DependencyGraph, config: StackConfig): void {
   throw new PortDaddyError(text, 'CIRCULAR_NEEDS', 422, { problems });
 }
 
+export function onDemandServices({ services }: StackConfig, known?: DependencyGraph): string[] {
+  const automatic = [...services.values()].filter(({ autostart }) => autostart !== false).map(({ name }) => name);
+  if (automatic.length === services.size) return [];
+  const started = new Set((known ?? new DependencyGraph(services.values())).withNeeds(automatic));
+  return [...services.keys()].filter((name) => !started.has(name));
+}
+
 export function planStart(config: StackConfig, selection: Selection = {}): StartPlan {
   const graph = new DependencyGraph(config.services.values());
   refuseCycles(graph, config);
   const targets = selectedNames([...config.services.values()], selection);
+  const onDemand = onDemandServices(config, graph);
   const included = new Set(targets ? graph.withNeeds(targets) : graph.names);
-  return { graph, targets, waves: graph.waves(included), skipped: graph.names.filter((name) => !included.has(name)) };
+  if (!targets) for (const name of onDemand) included.delete(name);
+  const skipped = graph.names.filter((name) => !included.has(name));
+  return { graph, targets, waves: graph.waves(included), skipped, onDemand };
 }

@@ -12,6 +12,8 @@ export interface PortSlot {
   extra?: string;
   fixed: boolean;
   port: number;
+  /** Its `preferPort`, whether or not it got that. A stack with a context has none. */
+  preferred?: number;
 }
 
 export function serviceIdentity(project: string, service: string, context?: string): string {
@@ -43,8 +45,21 @@ export function rangeExhausted(id: string, [lowest, highest]: PortRange, status:
   return new PortDaddyError(message, 'RANGE_EXHAUSTED', status);
 }
 
-/** The port of every service on a machine where all are free. It depends on neither selection nor key order. */
-export function planPorts(config: StackConfig, context = config.worktree): PortSlot[] {
+/** The `preferPort` of each service. They are the first checkout's, so a stack with a context has none. */
+export function preferredPorts(config: StackConfig, context = config.worktree): Map<string, number> {
+  const services = context ? [] : [...config.services.values()];
+  return new Map(
+    services.flatMap(({ name, hasPort, fixedPort, preferPort }) =>
+      hasPort && fixedPort === undefined && preferPort !== undefined ? [[name, preferPort] as const] : [],
+    ),
+  );
+}
+
+/**
+ * The port of every service on a machine where all are free, apart from the preferred ones that are `busy`. It depends on
+ * neither selection nor key order.
+ */
+export function planPorts(config: StackConfig, context = config.worktree, busy?: ReadonlySet<number>): PortSlot[] {
   const slots = [...config.services.values()].flatMap(({ name, hasPort, fixedPort, extraPorts }): PortSlot[] => {
     const id = (part: string) => serviceIdentity(config.project, part, context);
     const main = { id: id(name), service: name, fixed: fixedPort !== undefined, port: fixedPort ?? 0 };
@@ -61,6 +76,14 @@ export function planPorts(config: StackConfig, context = config.worktree): PortS
   const byName = slots.toSorted(
     (a, b) => compareText(a.service, b.service) || compareText(a.extra ?? '', b.extra ?? ''),
   );
+  const wishes = preferredPorts(config, context);
+  for (const slot of byName) {
+    const preferred = slot.extra === undefined ? wishes.get(slot.service) : undefined;
+    if (preferred === undefined) continue;
+    slot.preferred = preferred;
+    if (!taken.has(preferred) && !busy?.has(preferred)) slot.port = preferred;
+    taken.add(preferred);
+  }
   // Every first choice is served before any second, so that one collision never displaces a third service.
   for (const firstChoiceOnly of [true, false]) {
     for (const slot of byName.filter(({ port }) => port === 0)) {

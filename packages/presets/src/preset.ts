@@ -39,6 +39,8 @@ export interface NativeRecipe {
   brew: string;
   /** Whether `--version` tells a major version that its data depends on. */
   versioned?: boolean;
+  /** The folder within `folder` that holds the data, if not that itself. */
+  dataPath?: string;
   /** The major version of the data in `folder`, where the data itself tells. */
   dataMajor?(folder: string): Promise<number | undefined>;
   launch(context: NativeContext): PresetLaunch | Promise<PresetLaunch>;
@@ -93,4 +95,6 @@ export interface PresetLaunch {
   stopsItsChildren?: boolean;
   /** Seconds. */
   healthTimeout?: number;
+  /** Changes whenever its data is new. Data from before there were ids has none. */
+  dataId?: string;
 }

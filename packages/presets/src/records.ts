@@ -1,6 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { errorCode, PortDaddyError, writeFileAtomic } from '@port-daddy/system';
+import { errorCode, PortDaddyError, readIfPresent, writeFileAtomic } from '@port-daddy/system';
 import type { Preset, PresetRequest } from './preset.ts';
 
 /** What a data folder remembers of the servers that used it. Each preset and runtime has its own file. */
@@ -36,6 +37,20 @@ export async function writeRecord<R extends Runtime>(
   if (JSON.stringify(await readRecord(dataDir, use, runtime)) === JSON.stringify(record)) return;
   await fs.mkdir(dataDir, { recursive: true, mode: 0o700 });
   writeFileAtomic(recordFile(dataDir, use, runtime), `${JSON.stringify(record)}\n`);
+}
+
+/** The id of the data that a server is about to open. Call it before new data is made, so that none gets an old id. */
+export async function identifyData(
+  { dataDir, use }: PresetRequest,
+  runtime: Runtime,
+  isNew: boolean,
+): Promise<string | undefined> {
+  const file = path.join(dataDir, `${use}.${runtime}.id`);
+  if (isNew) {
+    await fs.mkdir(dataDir, { recursive: true, mode: 0o700 });
+    writeFileAtomic(file, randomUUID());
+  }
+  return readIfPresent(file);
 }
 
 /** Whether a server can open data. An unknown version is left for the server to judge. */

@@ -35,7 +35,7 @@ export class Overview {
     const stack = cwd === undefined ? undefined : this.directory.find({ cwd });
     if (!stack) return { range: DEFAULT_PORT_RANGE, slots: [] };
     const { config, context } = await this.directory.view(stack, { cwd: stack.root, env });
-    if (config) return { range: config.portRange, slots: currentSlots(stack, config, context).slots };
+    if (config) return { range: config.portRange, slots: (await currentSlots(stack, config, context)).slots };
     // A config that cannot run, such as one without services, may still set the range.
     const file = findConfigIn(stack.root);
     const layers = file === undefined ? undefined : await readLayers(file, undefined).catch(() => undefined);

@@ -70,7 +70,17 @@ export class Supervisor {
     for (const name of plan.waves.flat()) this.sessions.bookmarksOf(session?.id)?.place(stack.logOf(name).archive);
     const eager = request.eager || config.startup === 'eager';
     const result = await this.start(
-      { stack, config, plan, cwd, env, eager, branch: request.branch ?? null, holders: [holder] },
+      {
+        stack,
+        config,
+        plan,
+        cwd,
+        env,
+        eager,
+        branch: request.branch ?? null,
+        holders: [holder],
+        named: request.services,
+      },
       emit,
     );
     if (session && session.pid === undefined) this.sessions.detach(stack, session.id);
@@ -95,8 +105,9 @@ export class Supervisor {
     const branch = request.branch ?? (stack.inUse ? stack.row.branch : null);
     const plan = planStart(config, { services: restart });
     const eager = config.startup === 'eager';
+    const holders = held.length > 0 ? held : [DETACHED];
     return this.start(
-      { stack, config, plan, cwd, env, eager, branch, restart, holders: held.length > 0 ? held : [DETACHED] },
+      { stack, config, plan, cwd, env, eager, branch, restart, holders, named: request.services },
       emit,
     );
   }

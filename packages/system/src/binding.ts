@@ -45,6 +45,18 @@ export async function bindPort(
   return unbind;
 }
 
+const FIRST_UNPRIVILEGED_PORT = 1024;
+
+/** Those of these TCP ports on which a service could not listen: someone does already, or this user may not. */
+export async function unavailablePorts(ports: Iterable<number>): Promise<Set<number>> {
+  const unavailable = new Set<number>();
+  for (const port of new Set(ports)) {
+    const isAllowed = () => port >= FIRST_UNPRIVILEGED_PORT || isBindable(port, { host: '0.0.0.0' });
+    if (!(await isPortFree(port)) || !(await isAllowed())) unavailable.add(port);
+  }
+  return unavailable;
+}
+
 export async function isBindable(port: number, binding: Binding): Promise<boolean> {
   if (binding.protocol !== 'udp' && binding.host === undefined) return isPortFree(port);
   const unbind = await bindPort(port, binding, ['0.0.0.0', '::']);

@@ -1,6 +1,6 @@
 export { cleanLine, hasControlCharacters } from './ansi.ts';
 export type { Binding, Unbind } from './binding.ts';
-export { bindPort, isBindable } from './binding.ts';
+export { bindPort, isBindable, unavailablePorts } from './binding.ts';
 export { buildInfo, isNewer } from './build-info.ts';
 export { pushChanges } from './changes.ts';
 export { connectionsTo } from './connections.ts';

@@ -1,6 +1,7 @@
-import { remotePort, type ServiceConfig } from '@port-daddy/config';
-import { planPorts, planStart, type StartPlan, toPortMap } from '@port-daddy/planner';
-import { count } from '@port-daddy/system';
+import { remotePort, type ServiceConfig, type StackConfig } from '@port-daddy/config';
+import { planPorts, planStart, preferredPorts, type StartPlan, toPortMap } from '@port-daddy/planner';
+import { count, unavailablePorts } from '@port-daddy/system';
+import { connect, targetOf } from '../daemon-access.ts';
 import { type ProjectOptions, type SelectionOptions, selectionOf } from '../definitions/options.ts';
 import { loadLocalConfig } from '../local-config.ts';
 import { columns, print, printJson } from '../terminal/output.ts';
@@ -38,11 +39,23 @@ function portlessLabel({ source, task }: ServiceConfig): string {
   return task ? 'task' : '-';
 }
 
+/** Whether a preferred port is free is a fact of this machine, and a daemon that is in use knows more of it. */
+async function portsOf(config: StackConfig, options: ProjectOptions) {
+  const wishes = preferredPorts(config);
+  const client = wishes.size > 0 ? connect() : undefined;
+  if (!client?.connection.mayHaveServices())
+    return toPortMap(planPorts(config, config.worktree, await unavailablePorts(wishes.values())));
+  const { services = [], context } = await client.status(targetOf(options));
+  const actual = new Map(services.map(({ name, port }) => [name, port]));
+  const slots = planPorts(config, context ?? undefined);
+  return toPortMap(slots.map((slot) => (slot.extra ? slot : { ...slot, port: actual.get(slot.service) ?? slot.port })));
+}
+
 export async function plan(names: string[], options: PlanOptions): Promise<void> {
   const config = await loadLocalConfig(options);
   const planned = planStart(config, selectionOf(names, options));
   const { waves, skipped } = planned;
-  const ports = toPortMap(planPorts(config));
+  const ports = await portsOf(config, options);
   const { project } = config;
   if (options.format) return print(...(options.format === 'dot' ? dot(planned, project) : mermaid(planned)));
   if (options.json) {

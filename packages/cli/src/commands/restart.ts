@@ -29,7 +29,8 @@ export async function restart(names: string[], options: RestartOptions): Promise
   const result = await connect(true)
     .restart(request, (event) => progress.onEvent(event))
     .finally(() => progress.close());
-  progress.printResult({ ...result, skipped: [] });
+  const urls = result.urls?.filter((app) => result.services.some(({ name }) => name === app.name));
+  progress.printResult({ ...result, urls, skipped: [], onDemand: [] });
   if (options.json) printJson(result);
   if (!result.ok) process.exitCode = 1;
 }

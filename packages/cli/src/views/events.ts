@@ -5,7 +5,7 @@ import { warn } from '../terminal/output.ts';
 
 /** What happened to a service, in a few words. Undefined for what is not worth a line. */
 export function describeChange(
-  { status, port, elapsedMs, detail, failure, retryInMs }: ServiceEvent,
+  { status, port, elapsedMs, detail, failure, retryInMs, upToDate }: ServiceEvent,
   { style }: Channel,
   remote = false,
 ): string | undefined {
@@ -17,7 +17,8 @@ export function describeChange(
     case 'healthy':
       return style.green(elapsedMs === undefined ? 'Healthy again' : 'Health check passed') + took;
     case 'completed':
-      return style.green('Completed') + took;
+      if (detail) return style.yellow(`Not run: ${detail}`);
+      return upToDate ? style.green('Skipped: up to date') : style.green('Completed') + took;
     case 'unhealthy':
       return style.yellow(`Unhealthy: ${detail}`);
     case 'blocked':

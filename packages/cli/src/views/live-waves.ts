@@ -2,11 +2,14 @@ import type { NoticeEvent, PlanEvent, PlannedService, ServiceEvent } from '@port
 import { count, Notifier } from '@port-daddy/system';
 import { Listr, type ListrTask } from 'listr2';
 import type { Channel } from '../terminal/channel.ts';
+import { span } from '../terminal/durations.ts';
 import { describeChange } from './events.ts';
 
 interface Row {
   service: PlannedService;
   event?: ServiceEvent;
+  /** When a task began to run. */
+  began?: number;
   /** A warning, which stays, or else its latest line of output. */
   note?: { text: string; warning: boolean };
 }
@@ -20,6 +23,12 @@ const hasFailed = ({ event }: Row) => event?.status === 'down' && event.retryInM
 const isSettled = (row: Row) =>
   isUp(row) || hasFailed(row) || ['blocked', 'stopped', 'unhealthy'].includes(row.event?.status ?? '');
 
+/** How long a task has been running, once that is long enough to wonder. */
+function runningFor({ event, began }: Row): string | undefined {
+  const ms = event?.status === 'starting' && began !== undefined ? performance.now() - began : 0;
+  return ms >= 2000 ? span(ms) : undefined;
+}
+
 /** The progress of a start, redrawn in place. When a line for each service would not fit, a wave gets one line. */
 export class LiveWaves {
   /** What the final picture does not show: a crash that was retried, and notices other than a start's progress. */
@@ -27,6 +36,7 @@ export class LiveWaves {
   private readonly rows: Map<string, Row>;
   private readonly changes = new Notifier();
   private readonly done: Promise<unknown>;
+  private readonly clock = setInterval(() => this.changes.notify(), 500).unref();
   private closed = false;
 
   constructor(
@@ -61,8 +71,18 @@ export class LiveWaves {
 
   onEvent(event: ServiceEvent | NoticeEvent): void {
     const row = this.rows.get(event.service ?? '');
-    if (event.type === 'service' ? event.retryInMs !== undefined : row?.event?.status !== 'starting')
+    if (event.type === 'notice' && event.progress) {
+      if (row && !row.event) row.event = { type: 'service', service: row.service.name, status: 'starting', port: null };
+      if (row) row.began ??= performance.now() - event.progress.elapsedMs;
+      this.onOutput(event.service ?? '', event.progress.lastLine ?? '');
+      return;
+    }
+    const isTask = row?.service.type === 'task';
+    // A row is cut at the terminal's edge, and a task's note goes when the task ends.
+    const isCut = event.type === 'service' && event.status === 'completed' && event.detail !== undefined;
+    if (event.type === 'service' ? isCut || event.retryInMs !== undefined : isTask || row?.event?.status !== 'starting')
       this.unshown.push(event);
+    if (isTask && event.type === 'service' && event.status === 'starting') row.began = performance.now();
     if (row && event.type === 'service') row.event = event;
     if (row && event.type === 'notice') row.note = { text: event.message, warning: true };
     this.changes.notify();
@@ -77,6 +97,7 @@ export class LiveWaves {
 
   async close(): Promise<void> {
     this.closed = true;
+    clearInterval(this.clock);
     this.changes.notify();
     await this.done;
   }
@@ -93,8 +114,11 @@ export class LiveWaves {
     if (!rows.every(isUp)) task.skip(task.title);
   }
 
-  private describe({ service, event }: Row): string {
+  private describe(row: Row): string {
+    const { service, event } = row;
     const { style, prefixes } = this.channel;
+    const elapsed = runningFor(row);
+    if (elapsed) return `${prefixes.of(service.name)} Running... ${style.dim(elapsed)}`;
     const text =
       (event && describeChange(event, this.channel, service.type === 'remote')) ??
       style.dim(service.kept ? 'Already up' : 'Waiting');
@@ -136,11 +160,13 @@ export class LiveWaves {
       task: (_, task) =>
         this.follow(task, rows, () => {
           const [failed, pending] = [rows.filter(hasFailed), rows.filter((row) => !isSettled(row))];
-          const warned = pending.find(({ note }) => note?.warning);
+          const warned =
+            pending.find(({ note }) => note?.warning) ?? pending.find((row) => row.note && runningFor(row));
+          const waited = pending.map((row) => [row.service.name, runningFor(row)].filter(Boolean).join(' '));
           return [
             `${label}  ${rows.filter(isUp).length} of ${rows.length} up${failed.length > 0 ? style.red(`; failed: ${namesOf(failed)}`) : ''}`,
             pending.length > 0
-              ? `Waiting for ${namesOf(pending)}${warned ? `\n${warned.service.name}: ${this.noteOf(warned)}` : ''}`
+              ? `Waiting for ${waited.join(', ')}${warned ? `\n${warned.service.name}: ${this.noteOf(warned)}` : ''}`
               : '',
           ];
         }),

@@ -27,11 +27,11 @@ function chain(target: string, { services }: PlanEvent): string {
 export function startHeading(plan: PlanEvent, channel: Channel): string[] {
   const label = channel.style.bold(`[${stackLabel(plan)}]`);
   const kept = plan.services.filter((service) => service.kept).length;
-  const fresh = plan.services.length - kept;
+  const rechecked = plan.services.filter((service) => service.rechecked && !service.kept).length;
+  const fresh = plan.services.length - kept - rechecked;
+  const idle = rechecked > 0 ? `Checking ${count(rechecked, 'set-up task')}...` : 'Nothing to start.';
   const action =
-    fresh === 0
-      ? 'Nothing to start.'
-      : `Starting ${count(fresh, 'service')}${kept > 0 ? ` (${kept} already up)` : ''}...`;
+    fresh === 0 ? idle : `Starting ${count(fresh, 'service')}${kept > 0 ? ` (${kept} already up)` : ''}...`;
   if (!plan.targets) return [`${label} ${action}`, ''];
   const chains = plan.targets.map((target) => `  ${channel.wrap(chain(target, plan), 4)}`);
   return [channel.wrap(`${label} Resolving dependencies for: ${plan.targets.join(', ')}`), ...chains, '', action, ''];
@@ -39,6 +39,7 @@ export function startHeading(plan: PlanEvent, channel: Channel): string[] {
 
 function outcome({ services, skipped, total, ok, failures }: StartResult, { style }: Channel): string {
   const amount = (...statuses: string[]) => services.filter(({ status }) => statuses.includes(status)).length;
+  if (services.length === 0) return 'No service starts by itself.';
   if (ok && skipped.length > 0) return style.green(`${total - skipped.length} of ${total} services started.`);
   if (ok)
     return style.green(
@@ -56,11 +57,20 @@ function outcome({ services, skipped, total, ok, failures }: StartResult, { styl
 }
 
 export function startSummary(result: StartResult, channel: Channel): string[] {
-  const { skipped, elapsedMs, eagerSavingMs, services } = result;
+  const { elapsedMs, eagerSavingMs, onDemand = [], urls = [] } = result;
+  const skipped = result.skipped.filter((name) => !onDemand.includes(name));
+  const total = result.total - onDemand.length;
   const worthwhile = eagerSavingMs >= Math.max(WORTHWHILE_SAVING_MS, elapsedMs * WORTHWHILE_SHARE);
   const time = `Total startup: ${seconds(elapsedMs)}${worthwhile ? ` (--eager would save ${seconds(eagerSavingMs)})` : ''}`;
-  const text = [outcome(result, channel), ...(skipped.length > 0 ? [`Skipped: ${skipped.join(', ')}.`] : []), time];
-  const pages = services.filter(({ kind, status, url }) => kind === 'frontend' && status === 'healthy' && url);
-  const links = table(pages.map(({ name, url }) => [name, channel.style.cyan(url)]));
-  return [channel.wrap(text.join(' ')), ...(links.length > 0 ? ['', ...links] : [])];
+  const text = [
+    outcome({ ...result, skipped, total }, channel),
+    ...(skipped.length > 0 ? [`Skipped: ${skipped.join(', ')}.`] : []),
+    time,
+  ];
+  const extras = table(onDemand.map((name) => [`  ${name}`, `pd up ${name}`]));
+  const sections = [
+    extras.length > 0 ? ['Not started, because "autostart" is false:', ...extras] : [],
+    table(urls.map(({ name, url }) => [name, channel.style.cyan(url)])),
+  ];
+  return [channel.wrap(text.join(' ')), ...sections.flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []))];
 }

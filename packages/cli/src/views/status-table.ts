@@ -24,10 +24,14 @@ function row({
   detail,
   restarts,
   remote,
+  upToDate,
+  autostart,
 }: ServiceReport): string[] {
   const notes = [
     upstream ? `upstream: ${upstream}` : detail,
     remote && 'remote',
+    upToDate && 'up to date',
+    autostart === false && status === 'stopped' && 'on demand',
     restarts > 0 && !upstream && count(restarts, 'restart'),
   ];
   const note = notes.filter(Boolean).join('; ');

@@ -15,7 +15,8 @@ interface Props {
 const VERBS: Record<DashboardAction, string> = { start: 'Start', stop: 'Stop', restart: 'Restart' };
 
 function obstacle(action: DashboardAction, { stack, service }: Props): string | undefined {
-  const statuses = (service ? [service] : stack.services).map(({ status }) => status);
+  const concerned = stack.services.filter(({ autostart }) => action !== 'start' || autostart !== false);
+  const statuses = (service ? [service] : concerned).map(({ status }) => status);
   if (action !== 'stop' && !stack.canStart) return `Run pd up in ${stack.root}`;
   if (action !== 'stop' && stack.configError) return 'The config does not load';
   if (action !== 'start') return statuses.every((status) => status === 'stopped') ? 'Not running' : undefined;

@@ -11,6 +11,7 @@ const started = {
   project: z.string(),
   failures: z.array(failure),
   services: z.array(service),
+  onDemand: z.array(z.string()).optional().describe('Not started: these start only when named'),
   elapsedMs: z.number(),
 };
 

@@ -29,6 +29,7 @@ export const postgres = definePreset({
     apt: 'postgresql',
     brew: 'postgresql',
     versioned: true,
+    dataPath: 'cluster',
     dataMajor: async (folder) => (await nativePostgres()).clusterMajor(folder),
     launch: async (context) => (await nativePostgres()).launchPostgres(context),
   },

@@ -3,7 +3,7 @@ import { PortDaddyError, shellQuote, shortHash } from '@port-daddy/system';
 import { HOST } from '../catalog/row.ts';
 import type { Preset, PresetLaunch, PresetRequest } from '../preset.ts';
 import { ask } from '../programs.ts';
-import { canOpen, orReset, type Records, readRecord, writeRecord } from '../records.ts';
+import { canOpen, identifyData, orReset, readRecord, writeRecord } from '../records.ts';
 import { imageMajor } from './engine.ts';
 
 /** Seconds. A first start downloads the image. */
@@ -17,10 +17,11 @@ function newName({ id, dataDir }: PresetRequest): string {
   return `pd-${readable}-${shortHash(dataDir, 8)}${randomBytes(3).toString('hex')}`;
 }
 
-async function claimVolume(preset: Preset, docker: string, request: PresetRequest): Promise<Records['docker']> {
+async function claimVolume(preset: Preset, docker: string, request: PresetRequest) {
   const known = await readRecord(request.dataDir, request.use, 'docker');
   // Docker makes the volume only once it has the image, so a misspelt tag binds nobody.
-  const used = known && (await ask(docker, ['volume', 'inspect', known.volume], request)).ok ? known : undefined;
+  const inspected = known && (await ask(docker, ['volume', 'inspect', known.volume], request));
+  const used = inspected?.ok ? known : undefined;
   const image = request.image ?? used?.image ?? preset.docker.image;
   if (used && !canOpen(preset, imageMajor(image), imageMajor(used.image))) {
     throw new PortDaddyError(
@@ -30,15 +31,18 @@ async function claimVolume(preset: Preset, docker: string, request: PresetReques
     );
   }
   const record = { image, volume: known?.volume ?? newName(request) };
+  // An engine that did not answer has not said that the data is gone.
+  const isNew = !inspected || (!inspected.ok && /no such volume/i.test(inspected.output));
+  const dataId = await identifyData(request, 'docker', isNew);
   await writeRecord(request, 'docker', record);
-  return record;
+  return { ...record, dataId };
 }
 
 /** Runs a preset's image in the foreground, so that its output, its end and its signals are the service's. */
 export async function launchContainer(preset: Preset, docker: string, request: PresetRequest): Promise<PresetLaunch> {
   const recipe = preset.docker;
   // A volume, not a bind mount: the images write as their own users, whose files the caller could not delete.
-  const { image, volume: name } = await claimVolume(preset, docker, request);
+  const { image, volume: name, dataId } = await claimVolume(preset, docker, request);
   const env = { ...request.settings, ...recipe.env?.(request) };
   const published = [
     [request.port, recipe.port],
@@ -67,5 +71,6 @@ export async function launchContainer(preset: Preset, docker: string, request: P
         : { mode: 'http', path: check.path, port: check.port ? request.ports[check.port] : undefined },
     cleanupCmd: remove,
     healthTimeout: HEALTH_TIMEOUT,
+    dataId,
   };
 }

@@ -1,9 +1,9 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { PortDaddyError, shellQuote } from '@port-daddy/system';
+import { isDirectory, PortDaddyError, shellQuote } from '@port-daddy/system';
 import { imageMajor } from '../docker/engine.ts';
 import type { NativeRecipe, Preset, PresetLaunch, PresetRequest } from '../preset.ts';
-import { canOpen, orReset, readRecord, writeRecord } from '../records.ts';
+import { canOpen, identifyData, orReset, readRecord, writeRecord } from '../records.ts';
 import type { Installation } from './installations.ts';
 
 /** Runs the installed server that fits the data best, or with no data yet, the one of the image's version. */
@@ -28,9 +28,11 @@ export async function launchNative(
       'PRESET_DATA_VERSION',
     );
   }
+  const isNew = !isDirectory(recipe.dataPath ? path.join(folder, recipe.dataPath) : folder);
+  const dataId = await identifyData(request, 'native', isNew);
   await fs.mkdir(folder, { recursive: true, mode: 0o700 });
   const program = (name: string) => shellQuote(chosen.programs.get(name) ?? name);
   const launch = await recipe.launch({ ...request, folder, program });
   await writeRecord(request, 'native', { major: chosen.major });
-  return launch;
+  return { ...launch, dataId };
 }

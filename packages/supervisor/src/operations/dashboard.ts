@@ -54,7 +54,7 @@ export class DashboardOperations {
     const order = { stack, config, plan, env, restart, holders, cwd: stack.root, branch: stack.row.branch };
     const warnings: string[] = [];
     await new Promise((resolve, reject) => {
-      this.startOrder({ ...order, eager: config.startup === 'eager' }, (event) => {
+      this.startOrder({ ...order, named: request.services, eager: config.startup === 'eager' }, (event) => {
         if (event.type === 'notice' && event.level === 'warning') warnings.push(event.message);
         if (event.type === 'plan') resolve(undefined);
       }).then(resolve, reject);

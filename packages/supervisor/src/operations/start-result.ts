@@ -1,8 +1,10 @@
 import type { StartResult } from '@port-daddy/client';
+import type { StackConfig } from '@port-daddy/config';
 import type { StartPlan } from '@port-daddy/planner';
 import type { Service } from '../service/service.ts';
 import { rootCauses, serviceReport } from '../stack/reports.ts';
 import type { Stack } from '../stack/stack.ts';
+import { webApps } from './web-apps.ts';
 
 type DurationOf = (name: string) => number;
 
@@ -34,7 +36,7 @@ function failureOf({ state, name, lastCheck }: Service) {
 }
 
 export function startResult(
-  { stack, plan, eager }: { stack: Stack; plan: StartPlan; eager: boolean },
+  { stack, config, plan, eager }: { stack: Stack; config: StackConfig; plan: StartPlan; eager: boolean },
   startedHere: ReadonlySet<string>,
   elapsedMs: number,
 ): StartResult {
@@ -49,11 +51,14 @@ export function startResult(
     return failure ? { service: service.name, ...failure, blocks } : [];
   });
   const durationOf = (name: string) => (startedHere.has(name) ? (stack.services.get(name)?.startupMs ?? 0) : 0);
+  const skipped = plan.skipped.filter((name) => stack.named([name]).every(({ state }) => state.phase === 'stopped'));
   return {
     project: stack.row.project,
     ok: services.every(({ status }) => status === 'healthy' || status === 'completed'),
     services,
-    skipped: plan.skipped.filter((name) => stack.named([name]).every(({ state }) => state.phase === 'stopped')),
+    skipped,
+    onDemand: skipped.filter((name) => plan.onDemand.includes(name)),
+    urls: webApps(stack, config),
     total: plan.graph.names.length,
     failures,
     elapsedMs: Math.round(elapsedMs),

@@ -12,6 +12,7 @@ import type { StackDirectory } from '../stack/directory.ts';
 import type { PortAllocator } from '../stack/ports.ts';
 import type { Stack } from '../stack/stack.ts';
 import { startResult, timeAhead } from './start-result.ts';
+import { reportTaskProgress } from './task-progress.ts';
 
 export interface StartContext {
   directory: StackDirectory;
@@ -31,6 +32,8 @@ export interface StartOrder {
   holders: Holder[];
   /** Restarts exactly these. Otherwise, what differs from the config is restarted or stopped. */
   restart?: string[];
+  /** Asked for by name, so that a set-up task among them runs even if it is up to date. */
+  named?: string[];
 }
 
 type Emit = (event: StartEvent) => void;
@@ -56,6 +59,8 @@ function reasonToRenew(service: Service, spec: ServiceSpec, { stack, plan, resta
   const { state } = service;
   if (restart?.includes(spec.name)) return '';
   if (!isActive(state) && state.phase !== 'completed') return '';
+  // It decides anew whether it is up to date, unless stopping it would undo its work.
+  if (spec.setUp && state.phase === 'completed' && !service.instance) return '';
   if (!restart && service.spec.fingerprint !== spec.fingerprint) return 'Restarting: its config changed';
   // A completed task runs again when it is asked for by name, or when nothing is left of the start that it served.
   const rerun =
@@ -63,12 +68,14 @@ function reasonToRenew(service: Service, spec: ServiceSpec, { stack, plan, resta
   return state.phase === 'completed' && rerun ? '' : undefined;
 }
 
-function planEvent({ stack, config, plan, eager }: StartOrder, specs: ServiceSpec[]): PlanEvent {
+function planEvent(order: StartOrder, specs: ServiceSpec[], completed: ReadonlySet<string>): PlanEvent {
+  const { stack, config, plan, eager, named } = order;
   const { targets, waves, skipped } = plan;
-  const services = specs.map(({ name, kind, needs, task, source }) => ({
+  const services = specs.map(({ name, kind, needs, task, source, setUp }) => ({
     ...{ name, kind, needs },
     type: source.type === 'remote' ? ('remote' as const) : task ? ('task' as const) : ('service' as const),
     kept: stack.named([name]).some(({ state }) => state.phase === 'running' || state.phase === 'completed'),
+    ...(setUp && completed.has(name) && !named?.includes(name) && { rechecked: true }),
     cursor: stack.logOf(name).archive.end,
   }));
   return {
@@ -118,7 +125,7 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
 }
 
 /** Sets every service of the selection going. Each waits for its own turn. */
-function launchWaves({ stack, plan, eager, holders, env, restart }: StartOrder, specs: ServiceSpec[]): void {
+function launchWaves({ stack, plan, eager, holders, env, restart, named }: StartOrder, specs: ServiceSpec[]): void {
   const askedAt = Date.now();
   if (stack.present.length === 0) for (const service of stack.services.values()) service.starts = [];
   const startsAny = specs.some(({ name }) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
@@ -136,6 +143,7 @@ function launchWaves({ stack, plan, eager, holders, env, restart }: StartOrder, 
       service.spec = { ...service.spec, kind: spec.kind, tags: spec.tags };
       // A restart does not change for whom a service runs.
       if (!restart || !service.wanted) service.hold(withHolders(service.holders, holders));
+      if (spec.setUp && named?.includes(spec.name)) service.urge = 'named';
       if (service.state.phase !== 'stopped') continue;
       service.starts = withStart(service.starts, { askedAt, eager });
       service.start(spec, eager ? undefined : turn);
@@ -158,18 +166,22 @@ export async function startServices(context: StartContext, order: StartOrder, em
     if (event.type === 'service' && event.status === 'starting') startedHere.add(event.service);
     emit(event);
   });
+  let endProgress = () => {};
   try {
     await stack.exclusive(async () => {
       context.assertStillWanted();
+      const completed = stack.present.filter(({ state }) => state.phase === 'completed').map(({ name }) => name);
       const specs = await prepare(context, order, emit);
-      emit(planEvent(order, specs));
+      emit(planEvent(order, specs, new Set(completed)));
       planned = true;
       launchWaves(order, specs);
     });
     const services = stack.named(names);
+    endProgress = reportTaskProgress(stack, services, emit);
     await stack.changes.until(() => services.every(({ settled }) => settled));
     return startResult(order, startedHere, performance.now() - began);
   } finally {
+    endProgress();
     unsubscribe();
   }
 }

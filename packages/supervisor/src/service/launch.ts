@@ -17,6 +17,8 @@ export interface Launch {
   stopSignal: NodeJS.Signals;
   stopsItsChildren?: boolean;
   healthTimeout?: number;
+  /** Changes when a preset's data is new. */
+  dataId?: string;
 }
 
 export function portsOf({ port, extraPorts }: ServiceSpec): number[] {
@@ -50,6 +52,7 @@ export async function resolveLaunch(spec: ServiceSpec, dataDir: string, signal: 
     shutdownCmd: shutdownCmd ?? preset.shutdownCmd,
     stopSignal: stopSignal ?? preset.stopSignal ?? 'SIGTERM',
     stopsItsChildren: preset.stopsItsChildren,
+    dataId: preset.dataId,
     healthTimeout: healthTimeout ?? preset.healthTimeout,
   };
 }

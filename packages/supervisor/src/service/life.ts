@@ -34,18 +34,21 @@ async function monitor(service: Service, instance: Instance, signal: AbortSignal
   }
 }
 
-/** Takes one instance, new or adopted, to its end. Returns nothing when a task has completed. */
-async function attempt(service: Service, signal: AbortSignal): Promise<Ending | undefined> {
+/** Takes one instance, new or adopted, to its end. Returns nothing when a task has run to completion. */
+async function attempt(service: Service, signal: AbortSignal): Promise<Ending | 'skipped' | undefined> {
   let wasHealthy = service.state.phase === 'running';
   try {
-    if (!service.instance) await service.untilNeedsAreReady(signal);
+    if (!service.instance) {
+      await service.untilNeedsAreReady(signal);
+      if (await service.skip(signal)) return 'skipped';
+    }
     const began = performance.now();
     const instance = service.instance ?? (await service.launch(signal));
     if (!wasHealthy) {
       const failure = await instance.untilReady(signal);
       if (failure) return { failure, wasHealthy };
       service.startupMs = Math.round(performance.now() - began);
-      if (service.spec.task) return undefined;
+      if (service.spec.task) return void (await service.recordSuccess(signal));
       wasHealthy = true;
       service.enter({ phase: 'running', healthy: true }, service.startupMs);
     }
@@ -66,6 +69,7 @@ export async function live(service: Service, everHealthy: boolean, signal: Abort
   const budget = new RestartBudget(service.spec.task ? 'no' : service.spec.restart, everHealthy);
   for (;;) {
     const ending = await attempt(service, signal);
+    if (ending === 'skipped') return;
     if (!ending) {
       // What a task with a shutdownCmd started, such as containers, stays until the stack stops.
       if (!service.spec.shutdownCmd) await service.endInstance();

@@ -5,6 +5,7 @@ import type { CheckResult } from '../health/probes.ts';
 import type { ServiceLog } from '../logs/service-log.ts';
 import { Run, type RunTools } from '../run/run.ts';
 import { describeProcesses, type Termination } from '../run/terminate.ts';
+import type { SetUpLedger, Urge } from '../set-up/ledger.ts';
 import { type FileWatch, watchFiles } from './file-watch.ts';
 import type { Holder } from './holders.ts';
 import type { Instance } from './instance.ts';
@@ -25,6 +26,7 @@ export interface ServiceRecord {
   instance?: InstanceRecord;
   starts?: StartTiming[];
   startupMs?: number;
+  urge?: Urge;
 }
 
 /** What a service needs of its stack. */
@@ -33,6 +35,7 @@ export interface Host {
   readonly root: string;
   readonly runDir: string;
   readonly activity: Notifier;
+  readonly setUp: SetUpLedger;
   dataDirOf(name: string): string;
   logOf(name: string): ServiceLog;
   save(name: string, record: ServiceRecord, spec?: ServiceSpec): void;
@@ -53,6 +56,8 @@ export class Service {
   startupMs = 0;
   starts: StartTiming[] = [];
   instance?: Instance;
+  /** Makes a set-up task run in its current life, even if it is up to date. */
+  urge?: Urge;
   private life?: { abort: AbortController; done: Promise<void> };
   private watch?: FileWatch;
   private forced = new AbortController();
@@ -130,6 +135,7 @@ export class Service {
     await this.life?.done;
     const ending = await this.endInstance();
     const how = wasRunning ? ending?.how : undefined;
+    this.urge = undefined;
     this.enter({ phase: 'stopped', how, done });
     if (!this.wanted) {
       this.restarts = 0;
@@ -158,6 +164,7 @@ export class Service {
     };
     if (state.phase === 'down') Object.assign(event, { failure: state.failure, retryInMs: state.retryInMs });
     if (state.phase === 'blocked') event.detail = state.by;
+    if (state.phase === 'completed') Object.assign(event, { upToDate: state.upToDate, detail: state.note });
     if (state.phase === 'stopped') event.detail = state.how;
     if (event.status === 'unhealthy') event.detail = this.lastCheck?.detail;
     return event;
@@ -182,6 +189,24 @@ export class Service {
 
   untilNeedsAreReady(signal: AbortSignal): Promise<void> {
     return this.host.untilReady(this.spec, (by) => this.enter({ phase: 'blocked', by }), signal);
+  }
+
+  /** Completes a set-up task that does not have to run, and returns whether it did. */
+  async skip(signal: AbortSignal): Promise<boolean> {
+    if (!this.spec.setUp) return false;
+    if (this.state.phase === 'blocked') this.enter({ phase: 'waiting' });
+    const skip = await race(signal, () => this.host.setUp.begin(this.spec, this.urge, signal));
+    if (!skip) return false;
+    this.startupMs = 0;
+    this.enter({ phase: 'completed', ...skip });
+    return true;
+  }
+
+  /** For a task that has exited 0. */
+  async recordSuccess(signal: AbortSignal): Promise<void> {
+    const missing = await this.host.setUp.finish(this.spec, signal);
+    if (missing.length > 0)
+      this.notify(`It did not make ${missing.join(', ')}, so it will run again. Correct its "outputs".`);
   }
 
   async launch(signal: AbortSignal): Promise<Instance> {
@@ -248,6 +273,7 @@ export class Service {
       lastExit,
       starts: this.starts,
       startupMs: this.startupMs,
+      urge: this.urge,
       instance: instance instanceof LocalInstance ? instance.record : undefined,
     };
   }

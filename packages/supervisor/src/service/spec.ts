@@ -12,6 +12,7 @@ import {
 } from '@port-daddy/config';
 import { serviceIdentity } from '@port-daddy/planner';
 import { compareText, type Environment, shortHash } from '@port-daddy/system';
+import { type SetUp, setUpOf } from '../set-up/definition.ts';
 
 /** Everything needed to run a service, with nothing left to expand. Stored, so fields may only be added. */
 export interface ServiceSpec {
@@ -37,6 +38,8 @@ export interface ServiceSpec {
   restart: RestartPolicy;
   task: boolean;
   watch: string[];
+  /** Present for a task that is skipped while it is up to date. */
+  setUp?: SetUp;
   /** Changes when the service must be restarted to match its config. */
   fingerprint: string;
   /** The definition of a server of `pd run -d`, which no file holds. */
@@ -119,6 +122,7 @@ export class SpecBuilder {
       extraPorts: this.ports.get(name)?.extra ?? {},
       check: check?.mode === 'command' ? { ...check, command: command(check.command) } : check,
       shutdownCmd: shutdownCmd && command(shutdownCmd),
+      setUp: expanded.type === 'command' ? setUpOf(service, this.config, expanded.cmd, own) : undefined,
       fingerprint: this.fingerprint(service),
       adHoc: service.adHoc && { ...service, fileEnv: {} },
     };
@@ -129,7 +133,7 @@ export class SpecBuilder {
    * restarts nothing, and so do the ports of services that it never mentions.
    */
   fingerprint(service: ServiceConfig): string {
-    const { kind: _kind, tags: _tags, needs, ...definition } = service;
+    const { kind: _kind, tags: _tags, autostart: _autostart, preferPort: _preferPort, needs, ...definition } = service;
     const used = [service.name, ...needs, ...referencedServices(service, this.config)].map((name) => {
       const { source, env } = this.config.services.get(name) ?? {};
       const address = source?.type === 'preset' ? [source.use, env] : source?.type === 'remote' && source.url;

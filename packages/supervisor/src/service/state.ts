@@ -10,7 +10,8 @@ export type State =
   | { phase: 'starting' }
   | { phase: 'running'; healthy: boolean }
   | { phase: 'down'; failure: Failure; retryInMs?: number }
-  | { phase: 'completed' }
+  /** A set-up task that did not run is either up to date, or has a note that says why not. */
+  | { phase: 'completed'; upToDate?: boolean; note?: string }
   | { phase: 'stopping' };
 
 /** Its own status, whatever is wrong upstream. */

@@ -106,7 +106,7 @@ export class StackDirectory {
     try {
       const config = await this.configOf(stack, target);
       const context = this.contextFor(stack, config);
-      const ports = toPortMap(currentSlots(stack, config, context).slots);
+      const ports = toPortMap((await currentSlots(stack, config, context)).slots);
       return {
         stack,
         project: config.project,

@@ -1,22 +1,36 @@
 import type { NoticeEvent } from '@port-daddy/client';
 import type { StackConfig } from '@port-daddy/config';
-import { type PortSlot, planPorts, rangeExhausted } from '@port-daddy/planner';
-import { describePortOwner, isPortFree, Mutex, PortDaddyError } from '@port-daddy/system';
+import { type PortSlot, planPorts, preferredPorts, rangeExhausted } from '@port-daddy/planner';
+import { describePortOwner, isPortFree, Mutex, PortDaddyError, unavailablePorts } from '@port-daddy/system';
 import { isActive } from '../service/state.ts';
 import { pickPorts } from './pick-ports.ts';
 import type { Stack } from './stack.ts';
+
+/** The preferred ports that a stack cannot have. One that it holds is not probed, since its service may be binding it. */
+async function busyPreferences(stack: Stack, config: StackConfig, context: string | undefined): Promise<Set<number>> {
+  const wishes = [...preferredPorts(config, context)];
+  if (wishes.length === 0) return new Set();
+  const { claims } = stack.registry;
+  const own = claims.ofStack(stack.row.location);
+  const open = wishes
+    .filter(([name, wish]) => !own.some(({ service, port }) => service === name && port === wish))
+    .map(([, wish]) => wish);
+  const taken = claims.takenPorts();
+  const bound = await unavailablePorts(open.filter((port) => !taken.has(port)));
+  return new Set(open.filter((port) => taken.has(port) || bound.has(port)));
+}
 
 /**
  * The planned ports, overlaid with those that the stack holds: its services have been told these, so they stay for as
  * long as the config allows them. `held` lists the slots that were kept that way, and `claimed` those among them
  * whose identity someone has claimed by name.
  */
-export function currentSlots(
+export async function currentSlots(
   stack: Stack,
   config: StackConfig,
   context: string | undefined,
-): { slots: PortSlot[]; held: Set<PortSlot>; claimed: Set<PortSlot> } {
-  const slots = planPorts(config, context);
+): Promise<{ slots: PortSlot[]; held: Set<PortSlot>; claimed: Set<PortSlot> }> {
+  const slots = planPorts(config, context, await busyPreferences(stack, config, context));
   const claims = new Map(stack.registry.claims.ofStack(stack.row.location).map((claim) => [claim.id, claim]));
   const fixed = new Set(slots.filter((slot) => slot.fixed).map(({ port }) => port));
   const [lowest, highest] = config.portRange;
@@ -30,8 +44,9 @@ export function currentSlots(
       continue;
     }
     const claim = claims.get(slot.id);
-    if (!claim || claim.fixed || slot.fixed || fixed.has(claim.port) || claim.port < lowest || claim.port > highest)
-      continue;
+    if (!claim || slot.fixed || fixed.has(claim.port)) continue;
+    const isAllowed = slot.preferred !== undefined || (claim.port >= lowest && claim.port <= highest);
+    if (claim.port !== slot.preferred && (claim.fixed || !isAllowed)) continue;
     slot.port = claim.port;
     held.add(slot);
   }
@@ -44,6 +59,14 @@ function assertUnclaimed(stack: Stack, { id, port, service }: PortSlot, holder: 
   if (!claim || claim.stack !== undefined) return;
   const message = `${service} has the fixed port ${port}, which ${holder} has claimed. Free it: pd release ${holder}`;
   throw new PortDaddyError(message, 'PORT_CLAIMED', 409);
+}
+
+/** Why a service does not get the port that it prefers. */
+async function explainMiss(port: number, preferred: number, holder: string | undefined): Promise<string> {
+  if (holder !== undefined || !(await isPortFree(preferred)))
+    return `Port ${preferred} is held by ${holder ?? (await describePortOwner(preferred))}, so it gets ${port}.`;
+  if ((await unavailablePorts([preferred])).size > 0) return `Port ${preferred} needs root, so it gets ${port}.`;
+  return `It keeps port ${port} while the stack runs, and gets ${preferred} after pd down.`;
 }
 
 /** Hands out this machine's ports, to stacks and to claims, one request at a time. */
@@ -66,7 +89,7 @@ export class PortAllocator {
   ): Promise<PortSlot[]> {
     return this.mutex.run(async () => {
       const { location, context } = stack.row;
-      const { slots, held, claimed } = currentSlots(stack, config, context ?? undefined);
+      const { slots, held, claimed } = await currentSlots(stack, config, context ?? undefined);
       const holders = stack.registry.claims.holdersOutside(location);
       const isUp = (name: string) => stack.named([name]).some(({ instance, state }) => instance || isActive(state));
       // A running service that is not restarted now stays where it is, whatever the config has come to say.
@@ -89,7 +112,7 @@ export class PortAllocator {
         const claimant = held.has(slot) ? undefined : holders.get(wanted);
         if (claimant === undefined && (await isPortFree(wanted))) continue;
         slot.port = await this.nextFree(id, config, taken);
-        if (!starting.has(service)) continue;
+        if (!starting.has(service) || wanted === slot.preferred) continue;
         const owner = claimant ?? (await describePortOwner(wanted));
         emit({
           type: 'notice',
@@ -99,6 +122,13 @@ export class PortAllocator {
         });
       }
       stack.registry.claims.replaceStack(location, slots);
+      for (const slot of slots) {
+        const { service, preferred = slot.port } = slot;
+        if (preferred === slot.port || claimed.has(slot) || !starting.has(service)) continue;
+        if (isUp(service) && held.has(slot)) continue;
+        const holder = slots.find(({ port }) => port === preferred)?.id ?? holders.get(preferred);
+        emit({ type: 'notice', level: 'warning', service, message: await explainMiss(slot.port, preferred, holder) });
+      }
       return slots;
     });
   }

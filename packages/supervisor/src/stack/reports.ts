@@ -1,4 +1,5 @@
 import type { ServiceReport, ServiceStatus, StackReport } from '@port-daddy/client';
+import { onDemandServices } from '@port-daddy/planner';
 import { redactUrls } from '@port-daddy/system';
 import type { Service } from '../service/service.ts';
 import type { SpecBuilder } from '../service/spec.ts';
@@ -46,6 +47,7 @@ function idleReport({ name, id, port, kind, url, source }: ReturnType<SpecBuilde
 
 function detailOf({ state, lastCheck }: Service): string | undefined {
   if (state.phase === 'down') return state.failure.reason + (state.retryInMs === undefined ? '' : '; restarting');
+  if (state.phase === 'completed') return state.note && `not run: ${state.note}`;
   const isChecked = state.phase === 'running' ? !state.healthy : state.phase === 'starting';
   return isChecked && lastCheck && !lastCheck.ok ? lastCheck.detail : undefined;
 }
@@ -66,6 +68,7 @@ export function serviceReport(service: Service, causeOf: (name: string) => strin
     restarts,
     upstream: upstream ?? null,
     detail: detailOf(service) ?? null,
+    ...(state.phase === 'completed' && state.upToDate && { upToDate: true }),
   };
 }
 
@@ -75,13 +78,15 @@ export function stackReport({ stack, project, context, config, specs, configErro
   const present = new Map(stack.present.map((service) => [service.name, service]));
   const drift: StackReport['drift'] = { changed: [], removed: [] };
   const services: ServiceReport[] = [];
+  const onDemand = new Set(config && onDemandServices(config));
   for (const definition of config?.services.values() ?? []) {
     const service = present.get(definition.name);
     present.delete(definition.name);
-    if (service) services.push(serviceReport(service, causeOf));
-    else if (specs) services.push(idleReport(specs.outline(definition)));
-    // `pd up` leaves an ad-hoc server alone, so it could not apply the difference.
-    if (service && !definition.adHoc && service.spec.fingerprint !== specs?.fingerprint(definition))
+    const report = service ? serviceReport(service, causeOf) : specs && idleReport(specs.outline(definition));
+    if (report) services.push(onDemand.has(definition.name) ? { ...report, autostart: false } : report);
+    // `pd up` leaves these alone, so it could not apply the difference.
+    const isLeftAlone = definition.adHoc || onDemand.has(definition.name);
+    if (service && !isLeftAlone && service.spec.fingerprint !== specs?.fingerprint(definition))
       drift.changed.push(service.name);
   }
   if (config) drift.removed = [...present.keys()];

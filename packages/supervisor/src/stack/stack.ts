@@ -6,9 +6,11 @@ import { Mutex, Notifier, shortHash } from '@port-daddy/system';
 import { ServiceLog } from '../logs/service-log.ts';
 import type { RunTools } from '../run/run.ts';
 import type { Termination } from '../run/terminate.ts';
+import { LocalInstance } from '../service/local-instance.ts';
 import { type Host, Service, type ServiceRecord } from '../service/service.ts';
 import type { ServiceSpec } from '../service/spec.ts';
 import { isReady } from '../service/state.ts';
+import { SetUpLedger } from '../set-up/ledger.ts';
 import { LastShell } from './last-shell.ts';
 
 export type StackEvent = ServiceEvent | NoticeEvent;
@@ -23,6 +25,7 @@ export class Stack implements Host {
   readonly dir: string;
   readonly runDir: string;
   readonly shell: LastShell;
+  readonly setUp: SetUpLedger;
   private readonly logs = new Map<string, ServiceLog>();
   private readonly listeners = new Set<(event: StackEvent) => void>();
   private readonly mutex = new Mutex();
@@ -45,6 +48,11 @@ export class Stack implements Host {
     );
     this.runDir = path.join(this.dir, 'run');
     this.shell = new LastShell(this.dir);
+    this.setUp = new SetUpLedger(path.join(this.dir, 'set-up'), (preset) => {
+      const instance = this.services.get(preset)?.instance;
+      if (!instance) throw new Error(`${preset} has stopped`);
+      return instance instanceof LocalInstance ? instance.record.launch.dataId : undefined;
+    });
     for (const { spec, record } of registry.stacks.services<ServiceSpec, ServiceRecord>(row.location)) {
       this.services.set(spec.name, new Service(this, spec, record));
     }
@@ -150,6 +158,7 @@ export class Stack implements Host {
       this.publish({ type: 'notice', level: 'info', service: service.name, message: `Restarting: ${file} changed` });
       await service.stop();
       service.restarts++;
+      service.urge = 'watched';
       service.start(service.spec);
     }).catch((error) => console.error(`Restarting ${service.spec.id} failed:`, error));
   }
