@@ -77,7 +77,8 @@ export const routes = {
     'POST /stack/status': { is: 'The state of a stack, or of all', takes: { '...': 'StackTarget', 'all?': 'boolean' }, gives: 'StatusReport' },
     'POST /stack/health': { is: 'Check a service now', takes: forService, gives: 'HealthReport' },
     'POST /stack/info': { is: "A service's command, usage and last exit", takes: forService, gives: 'ServiceInfo' },
-    'POST /stack/env': { is: 'The variables of a stack or a service', takes: { '...': 'StackTarget', 'service?': 'string' }, gives: 'EnvReport' },
+    'POST /stack/env': { is: 'The variables of a stack or a service', takes: 'EnvRequest', gives: 'EnvReport' },
+    'POST /stack/provide': { is: 'The same variables, after fetching the tools that are missing', takes: 'EnvRequest', events: 'NoticeEvent', result: 'EnvReport' },
     'POST /stack/reset': { is: "List or delete presets' data", takes: selection({ 'confirm?': 'boolean' }), gives: 'ResetReport' },
   },
   Dashboard: {

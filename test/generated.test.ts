@@ -14,5 +14,6 @@ test('every field of the config schema has a description', () => {
   const schema = JSON.parse(fs.readFileSync(path.join(REPOSITORY, '.portdaddyrc.schema.json'), 'utf8'));
   const fields = Object.entries({ ...schema.properties, ...schema.definitions.ServiceEntry.properties });
   expect(fields.length).toBeGreaterThan(25);
-  expect(fields.filter(([, { description }]) => !description)).toEqual([]);
+  const describedAt = (field) => (field.description ? field : schema.definitions[field.$ref?.split('/').at(-1)]);
+  expect(fields.filter(([, field]) => !describedAt(field)?.description)).toEqual([]);
 });

@@ -53,8 +53,14 @@ export class StackClient {
     return this.connection.request('POST', '/stack/info', request);
   }
 
-  env(request: Wire.StackTarget & { service?: string }): Promise<Wire.EnvReport> {
+  /** With the tools that are at hand. */
+  env(request: Wire.EnvRequest): Promise<Wire.EnvReport> {
     return this.connection.request('POST', '/stack/env', request);
+  }
+
+  /** The same, after fetching the tools that are not. */
+  provide(request: Wire.EnvRequest, onEvent: Listener<Wire.NoticeEvent>): Promise<Wire.EnvReport> {
+    return this.connection.stream('/stack/provide', () => request, onEvent);
   }
 
   /** Without `confirm` it only says what it would remove. */

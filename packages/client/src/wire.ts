@@ -49,6 +49,12 @@ export interface DownRequest extends StackSelection {
   force?: boolean;
 }
 
+export interface EnvRequest extends StackTarget {
+  service?: string;
+  /** False leaves out `PATH` and the other variables that `tools` brings. */
+  tools?: boolean;
+}
+
 export interface LogsRequest extends StackSelection {
   follow?: boolean;
   /** Milliseconds since the epoch. */

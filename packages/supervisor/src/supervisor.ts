@@ -6,6 +6,7 @@ import type { Registry } from '@port-daddy/registry';
 import { type Home, PortDaddyError, suggestion } from '@port-daddy/system';
 import { withStopped } from './ad-hoc/config.ts';
 import { AdHocServers } from './ad-hoc/servers.ts';
+import { PendingStarts, startCancelled } from './groundwork/pending-starts.ts';
 import { DashboardOperations } from './operations/dashboard.ts';
 import { catchUp, checkHealth, environmentOf, reportOf, serviceInfo } from './operations/inspect.ts';
 import { loggedServices, streamLogs } from './operations/logs.ts';
@@ -35,6 +36,7 @@ export class Supervisor {
   private readonly tools: RunTools;
   private readonly directory: StackDirectory;
   private readonly sessions: Sessions;
+  private readonly pending = new PendingStarts();
   private closing = false;
 
   constructor(
@@ -45,7 +47,7 @@ export class Supervisor {
     this.tools = { pm2, table: new ProcessTable() };
     this.directory = new StackDirectory(home.stacks, registry, this.tools);
     this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
-    this.adHoc = new AdHocServers(this.directory, (order, emit) => this.start(order, emit));
+    this.adHoc = new AdHocServers(home, this.directory, (order, emit) => this.start(order, emit));
     this.overview = new Overview(this.directory);
     this.sessions = new Sessions(
       () => this.directory.all(),
@@ -116,6 +118,7 @@ export class Supervisor {
     const { session, all, cascade, force } = request;
     if (session !== undefined) this.sessions.end(session);
     if (session !== undefined || all) {
+      this.pending.cancel((order) => session === undefined || this.isAbandoned(order));
       const concerned = session === undefined ? this.directory.all() : this.sessions.stacksOf(session);
       const stacks = concerned.filter(({ inUse, shell }) => inUse || shell.pinned);
       return mergeStopResults(await Promise.all(stacks.map((stack) => stopServices(stack, { session, force }, emit))));
@@ -123,6 +126,7 @@ export class Supervisor {
     // Stopping everything needs no config, so it does not wait for one to load.
     const selects = Boolean(request.services?.length || request.tags?.length);
     const whole = selects ? undefined : this.directory.find(request);
+    this.pending.cancel(({ stack }) => stack === whole);
     // A mistyped --config must not pass for a stack that is already down.
     if (whole && (whole.inUse || request.config === undefined)) return stopServices(whole, { force }, emit);
     const view = await this.directory.open(request);
@@ -199,8 +203,15 @@ export class Supervisor {
     return serviceInfo(await this.directory.open(request), request.service);
   }
 
-  async environment(request: Wire.StackTarget & { service?: string }): Promise<Wire.EnvReport> {
-    return environmentOf(await this.directory.open(request), request.service);
+  /** With `emit` it fetches the tools that are missing, and says so. */
+  async environment(
+    request: Wire.EnvRequest,
+    emit?: Emit<Wire.NoticeEvent>,
+    signal?: AbortSignal,
+  ): Promise<Wire.EnvReport> {
+    const errand = { home: this.home, env: request.env ?? {}, emit, signal };
+    const view = await this.directory.open(request);
+    return environmentOf(view, request.service, request.tools === false ? undefined : errand);
   }
 
   async reset(request: Wire.StackSelection & { confirm?: boolean }): Promise<Wire.ResetReport> {
@@ -223,14 +234,18 @@ export class Supervisor {
     return report?.services.find(({ id }) => id === request.service)?.name;
   }
 
+  private isAbandoned({ holders }: StartOrder): boolean {
+    return holders.every(({ id }) => this.sessions.hasEnded(id));
+  }
+
   private start(order: StartOrder, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
     const assertStillWanted = () => {
       if (this.closing) throw new PortDaddyError('The daemon is being stopped.', 'DAEMON_STOPPED', 503);
-      if (order.holders.every(({ id }) => this.sessions.hasEnded(id)))
-        throw new PortDaddyError('The start was cancelled.', 'CANCELLED', 409);
+      if (this.isAbandoned(order)) throw startCancelled();
     };
     // PM2 starts while ports are claimed. If it fails, each service says so.
     if (!this.closing) this.tools.pm2.start().catch(() => {});
-    return startServices({ directory: this.directory, allocator: this.allocator, assertStillWanted }, order, emit);
+    const { home, pending, directory, allocator } = this;
+    return startServices({ home, pending, directory, allocator, assertStillWanted }, order, emit);
   }
 }

@@ -3,6 +3,7 @@ import { connect, targetOf } from '../daemon-access.ts';
 import type { ProjectOptions } from '../definitions/options.ts';
 import { print, printJson } from '../terminal/output.ts';
 import { dotenvLine, shellLine } from '../variable-formats.ts';
+import { printAside } from '../views/events.ts';
 
 interface EnvOptions extends ProjectOptions {
   format: 'shell' | 'dotenv' | 'json';
@@ -10,7 +11,9 @@ interface EnvOptions extends ProjectOptions {
 }
 
 export async function env(service: string | undefined, options: EnvOptions): Promise<void> {
-  const { variables } = await connect().env({ ...targetOf(options), service });
+  // A file that an app loads is no place for this shell's PATH.
+  const request = { ...targetOf(options), service, tools: options.write === undefined };
+  const { variables } = await connect().provide(request, printAside);
   if (options.write !== undefined) {
     const isJson = options.format === 'json' || options.write.endsWith('.json');
     await (await import('../merge/write-variables.ts')).writeVariables(options.write, variables, isJson);

@@ -4,6 +4,7 @@ import type { ProjectOptions } from '../definitions/options.ts';
 import { StackSession } from '../stack-session.ts';
 import { Channel } from '../terminal/channel.ts';
 import { Interrupts } from '../terminal/interrupts.ts';
+import { printAside } from '../views/events.ts';
 import { StartProgress } from '../views/start-progress.ts';
 
 interface ExecOptions extends ProjectOptions {
@@ -16,7 +17,7 @@ export async function exec(command: string[], options: ExecOptions): Promise<voi
   const { service, eager } = options;
   const client = connect(options.up);
   const target = targetOf(options);
-  const run = async () => runAttached(command, (await client.env({ ...target, service })).variables);
+  const run = async () => runAttached(command, (await client.provide({ ...target, service }, printAside)).variables);
   if (!options.up) {
     process.exitCode = await run();
     return;

@@ -48,6 +48,12 @@ export function printEvent(event: ServiceEvent | NoticeEvent, channel: Channel, 
   if (text !== undefined) channel.print(`  ${prefixes.of(event.service ?? '')} ${text}`);
 }
 
+/** For a command whose stdout is its result. */
+export function printAside({ level, message }: NoticeEvent): void {
+  if (level === 'warning') warn(message);
+  else process.stderr.write(`${message}\n`);
+}
+
 /** Why a service failed, what it last said, who waits for it and what to try. */
 export function explainFailure(
   { service, reason, lastCheck, output, hint, blocks = [] }: Failure & { service: string; blocks?: string[] },

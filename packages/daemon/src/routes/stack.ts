@@ -10,6 +10,9 @@ const selection = { ...target, services: texts, tags: texts };
 const forService = (context: RequestContext) =>
   readBody<Wire.StackTarget & { service: string }>(context, { ...target, service: text }, ['cwd', 'service']);
 
+const forEnv = (context: RequestContext) =>
+  readBody<Wire.EnvRequest>(context, { ...target, service: text, tools: flag }, ['cwd']);
+
 export function addStackRoutes(app: App, { supervisor, report }: Daemon): void {
   app.post('/stack/up', async (context) => {
     const request = await readBody<Wire.UpRequest>(context, { ...selection, eager: flag, session }, ['cwd']);
@@ -57,11 +60,11 @@ export function addStackRoutes(app: App, { supervisor, report }: Daemon): void {
 
   app.post('/stack/info', async (context) => context.json(await supervisor.info(await forService(context))));
 
-  app.post('/stack/env', async (context) => {
-    const request = await readBody<Wire.StackTarget & { service?: string }>(context, { ...target, service: text }, [
-      'cwd',
-    ]);
-    return context.json(await supervisor.environment(request));
+  app.post('/stack/env', async (context) => context.json(await supervisor.environment(await forEnv(context))));
+
+  app.post('/stack/provide', async (context) => {
+    const request = await forEnv(context);
+    return streamEvents<Wire.NoticeEvent>(context, (emit, signal) => supervisor.environment(request, emit, signal));
   });
 
   app.post('/stack/reset', async (context) => {

@@ -32,7 +32,9 @@ export function bareConfig({ root, row, present }: Stack): StackConfig {
 }
 
 export function withServices(config: StackConfig, added: ServiceConfig[]): StackConfig {
-  const entries = added.map((service) => [service.name, { ...service, fileEnv: config.fileEnv }] as const);
+  const entries = added.map(
+    (service) => [service.name, { ...service, fileEnv: config.fileEnv, tools: config.tools }] as const,
+  );
   return added.length === 0 ? config : { ...config, services: new Map([...config.services, ...entries]) };
 }
 

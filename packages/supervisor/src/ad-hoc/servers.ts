@@ -7,12 +7,14 @@ import { planStart, serviceIdentity } from '@port-daddy/planner';
 import type { ClaimRecord } from '@port-daddy/registry';
 import {
   foldersUpToGitRoot,
+  type Home,
   isAlive,
   PortDaddyError,
   toMilliseconds,
   usageError,
   withoutLinks,
 } from '@port-daddy/system';
+import { Toolsets } from '../groundwork/toolsets.ts';
 import type { StartOrder } from '../operations/start.ts';
 import { DETACHED } from '../service/holders.ts';
 import type { StackDirectory, StackView } from '../stack/directory.ts';
@@ -40,6 +42,7 @@ export class AdHocServers {
   private readonly idle: IdleWatch;
 
   constructor(
+    private readonly home: Home,
     private readonly directory: StackDirectory,
     private readonly startOrder: (order: StartOrder, emit: Emit) => Promise<StartResult>,
   ) {
@@ -48,9 +51,10 @@ export class AdHocServers {
 
   /** For a server that its caller runs: the identity to claim, and the command once the port is known. */
   async describe(request: RunRequest): Promise<{ idOf(copy: number): string; on(port: number): Invocation }> {
-    const { project, context, name, invocation, siblings, specs } = await this.place(request);
+    const { project, context, name, invocation, siblings, specs, config } = await this.place(request);
+    const toolsets = config && (await Toolsets.for(config, [config], { home: this.home, env: request.env ?? {} }));
     const shared = {
-      ...specs?.environment.of().added(),
+      ...specs?.reaching([], toolsets).environmentOf().added(),
       ...siblings,
       PORTDADDY_PROJECT: project,
       PORTDADDY_SERVICE: name,
@@ -83,7 +87,7 @@ export class AdHocServers {
     const config = withServices(own, [definition]);
     const running = stack.present.find((service) => service.name === name);
     const essence = (service?: ServiceConfig) =>
-      JSON.parse(JSON.stringify({ ...service, fileEnv: {}, tags: request.tags && service?.tags }));
+      JSON.parse(JSON.stringify({ ...service, fileEnv: {}, tools: undefined, tags: request.tags && service?.tags }));
     const differs = running !== undefined && !isDeepStrictEqual(essence(running.spec.adHoc), essence(definition));
     if (differs)
       emit({ type: 'notice', level: 'info', service: name, message: 'Restarting: its command or options changed' });

@@ -2,6 +2,7 @@ import type { EnvReport, HealthReport, ServiceInfo } from '@port-daddy/client';
 import { variableSuffix } from '@port-daddy/config';
 import { selectedNames } from '@port-daddy/planner';
 import { type ProcessInfo, race, redactUrls, sleep } from '@port-daddy/system';
+import { type ToolErrand, Toolsets } from '../groundwork/toolsets.ts';
 import { processKey } from '../run/process-table.ts';
 import { LocalInstance } from '../service/local-instance.ts';
 import type { Service } from '../service/service.ts';
@@ -96,21 +97,27 @@ export async function serviceInfo(view: StackView, name: string): Promise<Servic
 }
 
 /** What a service gets on top of the caller's environment. For the whole stack: the shared variables and every URL. */
-export function environmentOf(view: StackView, name: string | undefined): EnvReport {
+export async function environmentOf(
+  view: StackView,
+  name: string | undefined,
+  errand?: ToolErrand,
+): Promise<EnvReport> {
   const { stack, config, specs, configError } = view;
   if (!config || !specs) throw configError;
-  const environment = specs.environmentReaching(stack.present.flatMap(({ instance, spec }) => (instance ? spec : [])));
-  if (name !== undefined) {
-    selectedNames([...config.services.values()], { services: [name] });
-    const service = config.services.get(name);
-    return { variables: environment.of(service).added(), url: (service && environment.url(service)) ?? null };
-  }
+  if (name !== undefined) selectedNames([...config.services.values()], { services: [name] });
+  const named = name === undefined ? undefined : config.services.get(name);
+  const toolsets = errand && (await Toolsets.for(config, [named ?? config], errand));
+  const running = stack.present.flatMap(({ instance, spec }) => (instance ? spec : []));
+  const builder = specs.reaching(running, toolsets);
+  const { environment } = builder;
+  const added = builder.environmentOf(named).added();
+  if (named) return { variables: added, url: environment.url(named) ?? null };
   const urls = [...config.services.values()].map((service) => [
     `URL_${variableSuffix(service.name)}`,
     environment.url(service),
   ]);
   return {
-    variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...environment.of().added() },
+    variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...added },
     url: null,
   };
 }

@@ -1,8 +1,11 @@
 import type { PlanEvent, StartEvent, StartResult } from '@port-daddy/client';
 import { configError, describeLayers, formatProblem, type StackConfig } from '@port-daddy/config';
-import { type StartPlan, toPortMap } from '@port-daddy/planner';
-import type { Environment } from '@port-daddy/system';
+import { planPorts, type StartPlan, toPortMap } from '@port-daddy/planner';
+import type { Environment, Home } from '@port-daddy/system';
 import { withAdHoc } from '../ad-hoc/config.ts';
+import { checkTools } from '../groundwork/missing-tools.ts';
+import type { PendingStarts } from '../groundwork/pending-starts.ts';
+import { Toolsets } from '../groundwork/toolsets.ts';
 import { type Holder, withHolders, withoutDetached } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
@@ -15,6 +18,8 @@ import { startResult, timeAhead } from './start-result.ts';
 import { reportTaskProgress } from './task-progress.ts';
 
 export interface StartContext {
+  home: Home;
+  pending: PendingStarts;
   directory: StackDirectory;
   allocator: PortAllocator;
   /** Throws when the start must not begin after all. */
@@ -34,6 +39,7 @@ export interface StartOrder {
   restart?: string[];
   /** Asked for by name, so that a set-up task among them runs even if it is up to date. */
   named?: string[];
+  toolsets?: Toolsets;
 }
 
 type Emit = (event: StartEvent) => void;
@@ -52,6 +58,23 @@ function preflight({ config, plan, cwd }: StartOrder, emit: Emit): void {
   for (const message of describeLayers(config))
     emit({ type: 'notice', level: 'info', message: `[${config.project}] ${message}` });
   for (const warning of concerning) emit({ type: 'notice', level: 'warning', message: formatProblem(warning, cwd) });
+}
+
+/** What comes before anything starts. It can be slow, so it runs outside the stack's mutex. */
+async function layGroundwork({ home }: StartContext, asked: StartOrder, emit: Emit, signal: AbortSignal) {
+  const { config, plan, env } = asked;
+  preflight(asked, emit);
+  const selected = plan.waves.flat().flatMap((name) => config.services.get(name) ?? []);
+  const local = selected.filter(({ source }) => source.type !== 'remote');
+  const order = { ...asked, toolsets: await Toolsets.for(config, local, { home, env, signal, emit }) };
+  await checkTools(
+    order,
+    new SpecBuilder(config, undefined, toPortMap(planPorts(config)), env, order.toolsets),
+    emit,
+    signal,
+  );
+  signal.throwIfAborted();
+  return order;
 }
 
 /** Why a service that is there must be started anew. An empty reason needs no words. */
@@ -102,7 +125,7 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
     restart ? names.filter((name) => restart.includes(name) || !stack.services.get(name)?.instance) : names,
   );
   const slots = await context.allocator.claimFor(stack, config, movable, emit);
-  const builder = new SpecBuilder(config, identityContext, toPortMap(slots), order.env);
+  const builder = new SpecBuilder(config, identityContext, toPortMap(slots), order.env, order.toolsets);
   const specs = names.flatMap((name) => config.services.get(name) ?? []).map((service) => builder.spec(service));
 
   const inTheWay = restart ? [] : stack.present.filter(({ name }) => !config.services.has(name));
@@ -154,10 +177,11 @@ function launchWaves({ stack, plan, eager, holders, env, restart, named }: Start
 }
 
 /** Starts a selection, and returns when each of its services is up or will not get there. */
-export async function startServices(context: StartContext, order: StartOrder, emit: Emit): Promise<StartResult> {
+export async function startServices(context: StartContext, asked: StartOrder, emit: Emit): Promise<StartResult> {
   const began = performance.now();
+  context.assertStillWanted();
+  const order = await context.pending.during(asked, (signal) => layGroundwork(context, asked, emit, signal));
   const { stack, plan } = order;
-  preflight(order, emit);
   const names = new Set(plan.waves.flat());
   const startedHere = new Set<string>();
   let planned = false;

@@ -6,12 +6,14 @@ import {
   referencedServices,
   remotePort,
   type ServiceConfig,
+  type ServiceEnvironment,
   type StackConfig,
   StackEnvironment,
   type Variables,
 } from '@port-daddy/config';
 import { serviceIdentity } from '@port-daddy/planner';
 import { compareText, type Environment, shortHash } from '@port-daddy/system';
+import type { Toolsets } from '../groundwork/toolsets.ts';
 import { type SetUp, setUpOf } from '../set-up/definition.ts';
 
 /** Everything needed to run a service, with nothing left to expand. Stored, so fields may only be added. */
@@ -57,25 +59,38 @@ function sortKeys(_key: string, value: unknown): unknown {
 /** Turns a config into specs, for one caller and one assignment of ports. */
 export class SpecBuilder {
   readonly environment: StackEnvironment;
+  private readonly equipped = new Map<Variables, StackEnvironment>();
 
   constructor(
     private readonly config: StackConfig,
     private readonly context: string | undefined,
     private readonly ports: PortMap,
     private readonly caller: Environment,
+    private readonly toolsets?: Toolsets,
   ) {
     this.environment = new StackEnvironment(config, ports, caller);
   }
 
-  /** The variables that reach these running services, wherever the config has come to put them. */
-  environmentReaching(running: ServiceSpec[]): StackEnvironment {
+  /** Tools count as the caller's own, so that a `PATH` of the config builds on theirs. */
+  environmentOf(service?: ServiceConfig): ServiceEnvironment {
+    const tools = this.toolsets?.of(service ?? this.config)?.variables;
+    if (!tools) return this.environment.of(service);
+    const environment =
+      this.equipped.get(tools) ?? new StackEnvironment(this.config, this.ports, { ...this.caller, ...tools });
+    this.equipped.set(tools, environment);
+    const plain = environment.of(service);
+    return { ...plain, added: () => ({ ...tools, ...plain.added() }) };
+  }
+
+  /** With the ports that reach these running services, wherever the config has come to put them. */
+  reaching(running: ServiceSpec[], toolsets?: Toolsets): SpecBuilder {
     const ports = new Map(this.ports);
     for (const { name, port, extraPorts, source } of running) {
       const planned = ports.get(name);
       if (planned && source.type !== 'remote')
         ports.set(name, { main: port ?? planned.main, extra: { ...planned.extra, ...extraPorts } });
     }
-    return new StackEnvironment(this.config, ports, this.caller);
+    return new SpecBuilder(this.config, this.context, ports, this.caller, toolsets);
   }
 
   /** What identifies a service and where it is reached, which is cheap to work out. */
@@ -95,7 +110,7 @@ export class SpecBuilder {
   }
 
   spec(service: ServiceConfig): ServiceSpec {
-    const { all, own, command } = this.environment.of(service);
+    const { all, own, command } = this.environmentOf(service);
     const {
       name,
       source,

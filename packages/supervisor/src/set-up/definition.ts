@@ -47,9 +47,11 @@ export function setUpOf(service: ServiceConfig, config: StackConfig, cmd: string
   const behind = reach([service], config, () => true);
   const presets = behind.filter(({ source }) => source.type === 'preset').map(({ name }) => name);
   const remotes = behind.filter(({ source }) => source.type === 'remote' && !/^https?:/i.test(source.url));
+  // PATH builds on the caller's, which differs from one terminal to the next.
+  const variables = Object.entries({ ...own, PATH: service.env.PATH }).sort();
   return {
     ...{ inputs, outputs, once, presets },
-    command: shortHash(JSON.stringify([cmd, cwd, Object.entries(own).sort(), Object.entries(tools).sort()]), 32),
+    command: shortHash(JSON.stringify([cmd, cwd, variables, Object.entries(tools).sort()]), 32),
     remotes: remotes.map(({ name }) => name),
     makers: once && presets.length === 0 ? makersOf(service, config) : [],
   };
