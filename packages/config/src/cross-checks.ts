@@ -48,7 +48,11 @@ function checkMentions(config: StackConfig, caller: Environment, report: Report,
   const check = ({ name, path, optional }: Mention, service?: ServiceConfig) => {
     const at: KeyPath = service ? ['services', service.name, ...path] : path;
     const inCommand = path[0] !== 'env';
-    const sources = [caller, (service ?? config).fileEnv, service ? config.env : {}, inCommand ? service?.env : {}];
+    const files = [
+      (service ?? config).fileEnv,
+      ...((service ?? config).fileLayers ?? []).map(({ variables }) => variables),
+    ];
+    const sources = [caller, ...files, service ? config.env : {}, inCommand ? service?.env : {}];
     if (optional || sources.some((source) => Object.hasOwn(source ?? {}, name))) return;
     const reference = parseReference(name, config.services);
     if (reference && !reference.target) {
@@ -73,7 +77,7 @@ function checkMentions(config: StackConfig, caller: Environment, report: Report,
   for (const service of config.services.values()) for (const mention of mentionsIn(service)) check(mention, service);
 }
 
-/** The rules that span several services or fields. */
+/** The rules that span several services or fields. `caller` also holds what env files that are yet to be made will set. */
 export function crossCheck(config: StackConfig, caller: Environment, report: Report, warn: Report): void {
   const [lowest, highest] = config.portRange;
   if (lowest > highest) report(['portRange'], '"portRange" starts above its end.', `Write [${highest}, ${lowest}].`);

@@ -1,7 +1,10 @@
-import { type Environment, isVariableName, RUN_VARIABLE } from '@port-daddy/system';
-import { expandCommand, expandValue, type Lookup } from './expand.ts';
-import type { PortMap, ServiceConfig, StackConfig, Variables } from './model.ts';
+import { type Environment, isVariableName, PortDaddyError, RUN_VARIABLE } from '@port-daddy/system';
+import { PLACEHOLDER_WORD } from './env-file.ts';
+import type { Lookup } from './expand.ts';
+import { expandCommand } from './expand-command.ts';
+import type { FileLayer, PortMap, ServiceConfig, StackConfig, Variables } from './model.ts';
 import { isAddressable, parseReference, portOf, portVariables, type Target, urlOf } from './references.ts';
+import { LayerResolver, type MissingVariable } from './resolve.ts';
 
 /** What describes the caller's own shell, and would mislead any other. */
 const SHELL_STATE = new Set(['_', 'PWD', 'OLDPWD', 'SHLVL', 'NODE_CHANNEL_FD', RUN_VARIABLE]);
@@ -11,10 +14,12 @@ const RUNS_POSTGRES =
 export interface ServiceEnvironment {
   /** Defaults, overlaid with the caller's variables and then with `added`. */
   all(defaults?: Variables): Variables;
-  /** What the config adds. */
+  /** What the config adds. Throws when a variable is `missing`. */
   added(): Variables;
   /** The service's own `env`, expanded. */
   own: Variables;
+  /** The variables that a `${NAME:?message}` asks for in vain. */
+  missing: MissingVariable[];
   /** Expands the references in one of the service's commands. */
   command(text: string): string;
 }
@@ -24,6 +29,10 @@ export function overlay(...layers: Variables[]): Variables {
   const merged: Variables = Object.create(null);
   for (const layer of layers) for (const name in layer) merged[name] = layer[name] ?? '';
   return merged;
+}
+
+export function describeMissing({ name, message, variable }: MissingVariable): string {
+  return `${name} is not set${name === variable ? '' : `, and ${variable} needs it`}${message ? `: ${message}` : '.'}`;
 }
 
 /** Builds the variables of a stack's services, for one caller and one assignment of ports. */
@@ -51,17 +60,29 @@ export class StackEnvironment {
       if (!target || !isAddressable(target)) return undefined;
       return type === 'PORT' ? portOf(target, this.ports)?.toString() : this.urlOf(target, resolving);
     };
-    const expand = (values: Variables, below: Variables[]) => {
-      const lookup: Lookup = (name) =>
-        known(name, false) ?? [this.caller, ...below].findLast((layer) => Object.hasOwn(layer, name))?.[name];
-      return Object.fromEntries(Object.entries(values).map(([name, text]) => [name, expandValue(text, lookup)]));
-    };
-    const fromFiles = (service ?? this.config).fileEnv;
-    const shared = [fromFiles, expand(this.config.env, [fromFiles, this.injected, identity]), this.injected, identity];
-    const own = expand(service?.env ?? {}, shared);
+    const literal = (variables: Variables): FileLayer => ({ syntax: 'literal', variables });
+    const files = this.fileLayers(service);
+    const top: FileLayer = { syntax: 'config', variables: this.config.env };
+    const mine: FileLayer = { syntax: 'config', variables: service?.env ?? {} };
+    const injected = [literal(this.injected), literal(identity)];
+    // The injected variables come twice: the top-level `env` can refer to them, and they win over it.
+    const resolver = new LayerResolver([literal(this.caller), ...files, ...injected, top, ...injected, mine], known);
+    const fromFiles = files.map((layer) => {
+      const variables = resolver.expanded(layer);
+      // Another service's port is there for references only.
+      if (layer.syntax === 'config') delete variables.PORT;
+      return variables;
+    });
+    const shared = [...fromFiles, resolver.expanded(top), this.injected, identity];
+    const own = resolver.expanded(mine);
+    const { missing } = resolver;
     return {
       own,
-      added: () => overlay(...shared, own),
+      missing,
+      added: () => {
+        if (missing[0]) throw new PortDaddyError(describeMissing(missing[0]), 'BAD_CONFIG', 422);
+        return overlay(...shared, own);
+      },
       all: (defaults = {}) => overlay(defaults, this.caller, ...shared, own),
       command: (text) => expandCommand(text, known),
     };
@@ -69,6 +90,20 @@ export class StackEnvironment {
 
   url(service: ServiceConfig): string | undefined {
     return this.urlOf({ service }, []);
+  }
+
+  private fileLayers(service: ServiceConfig | undefined): FileLayer[] {
+    const { fileEnv } = service ?? this.config;
+    const { fileLayers } = service && !service.adHoc ? service : this.config;
+    return (fileLayers ?? [{ syntax: 'literal', variables: fileEnv }]).map((layer) => {
+      // A key that the user has exported is better than its placeholder.
+      const yields = (name: string) => this.caller[name] && layer.variables[name]?.includes(PLACEHOLDER_WORD);
+      if (!Object.keys(layer.variables).some(yields)) return layer;
+      return {
+        ...layer,
+        variables: Object.fromEntries(Object.entries(layer.variables).filter(([name]) => !yields(name))),
+      };
+    });
   }
 
   private urlOf(target: Target, resolving: readonly ServiceConfig[]): string | undefined {

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { expandCommand, expandValue } from './expand.ts';
+import { expandValue } from './expand.ts';
+import { expandCommand } from './expand-command.ts';
 
 const awkward = fc.string({
   unit: fc.constantFrom(...'$\'"`\\(){}:-; \n*&é!#a', '$(false)', '${A}'),

@@ -1,7 +1,18 @@
-import { shellQuote } from '@port-daddy/system';
-
-/** Gives the value for a name, or undefined when it has none. `optional` says that a default follows. */
+/** Gives the value for a name, or undefined when it has none. `optional` says that the reference allows for that. */
 export type Lookup = (name: string, optional: boolean) => string | undefined;
+
+/** Is told of a `${NAME:?message}` whose variable is missing. */
+export type OnMissing = (name: string, message: string) => void;
+
+interface Dialect {
+  /** Finds an escaped dollar sign, an opening `${`, or a bare reference. */
+  tokens: RegExp;
+  escape: string;
+}
+
+const CONFIG: Dialect = { tokens: /\$\$|\$\{/g, escape: '$$' };
+const DOTENV: Dialect = { tokens: /\\\$|\$\{|\$[A-Za-z_]\w*/g, escape: '\\$' };
+const DEEPEST = 64;
 
 /** The index of the brace that closes the `${` at `open`. */
 function closingBrace(text: string, open: number): number {
@@ -12,49 +23,54 @@ function closingBrace(text: string, open: number): number {
   return -1;
 }
 
-/** Expands an `env` value: `${NAME}`, `${NAME:-default}` and `$$`. What a lookup gives is never expanded again. */
-export function expandValue(text: string, lookup: Lookup): string {
+function expand(dialect: Dialect, text: string, lookup: Lookup, onMissing?: OnMissing, depth = 0): string {
+  if (depth > DEEPEST) return text;
+  const inner = (word: string) => expand(dialect, word, lookup, onMissing, depth + 1);
+
+  /** The value of what stands between `${` and `}`. Undefined when that is no reference. */
+  const braced = (body: string): string | undefined => {
+    let [, name, colon, operator, word = ''] = body.match(/^([A-Za-z_]\w*)(:?)([-+?])(.*)$/s) ?? [];
+    // A service's name may hold a dash. Only a name in capitals can also be a variable with a default.
+    if (!colon && /^(PORT|URL)_[^\s:*/\\${}]+$/.test(body)) {
+      const mayBeVariable = name !== undefined && (dialect === DOTENV || name === name.toUpperCase());
+      const value = lookup(body, mayBeVariable);
+      if (value !== undefined || !mayBeVariable) return value ?? '';
+    } else if (!colon && /^(PORT|URL)_[^\s:${}]+:[-+?]/.test(body)) name = undefined;
+    if (name === undefined)
+      [, name, colon, operator, word = ''] = body.match(/^([^\s:${}]+)(?:(:)([-+?])(.*))?$/s) ?? [];
+    if (name === undefined) return undefined;
+
+    const value = lookup(name, operator !== undefined);
+    const isSet = colon ? Boolean(value) : value !== undefined;
+    if (operator === '+') return isSet ? inner(word) : '';
+    if (operator === '?' && !isSet) onMissing?.(name, word);
+    return operator === '-' && !isSet ? inner(word) : (value ?? '');
+  };
+
   let result = '';
   let done = 0;
-  for (const { 0: token, index } of text.matchAll(/\$\$|\$\{/g)) {
+  for (const { 0: token, index } of text.matchAll(dialect.tokens)) {
     if (index < done) continue;
-    const end = token === '$$' ? index + 1 : closingBrace(text, index);
-    if (end < 0) break;
-    const [, name, fallback] = text.slice(index + 2, end).match(/^([^\s:${}]+)(?::-(.*))?$/s) ?? [];
+    const end = token === '${' ? closingBrace(text, index) + 1 : index + token.length;
+    if (end === 0) break;
     result += text.slice(done, index);
-    done = end + 1;
-    if (token === '$$') result += '$';
-    else if (name === undefined) result += text.slice(index, done);
-    else result += lookup(name, fallback !== undefined) || expandValue(fallback ?? '', lookup);
+    done = end;
+    if (token === dialect.escape) result += '$';
+    else if (token === '${') result += braced(text.slice(index + 2, end - 1)) ?? text.slice(index, end);
+    else result += lookup(token.slice(1), false) ?? '';
   }
   return result + text.slice(done);
 }
 
-type Quoting = 'none' | "'" | '"';
-
-function quoteFor(quoting: Quoting, value: string): string {
-  if (quoting === "'") return value.replaceAll("'", `'\\''`);
-  return quoting === '"' ? value.replace(/[$`"\\]/g, '\\$&') : shellQuote(value);
+/**
+ * Expands an `env` value: `${NAME}`, a shell's `-`, `+` and `?` with or without their colon, and `$$`.
+ * What a lookup gives is never expanded again.
+ */
+export function expandValue(text: string, lookup: Lookup, onMissing?: OnMissing): string {
+  return expand(CONFIG, text, lookup, onMissing);
 }
 
-/**
- * Expands the `${NAME}` in a shell command that the lookup knows, quoted to suit the place where each stands.
- * Everything else is left to the shell.
- */
-export function expandCommand(command: string, lookup: Lookup): string {
-  // A command substitution starts its own quoting, so this is a stack.
-  const open: Quoting[] = ['none'];
-  return command.replace(/\$\{([^\s:${}'"]+)\}|\\[\\$"`]|\\?'|\$?\(|[")]/g, (token, name: string | undefined) => {
-    const quoting = open.at(-1) ?? 'none';
-    if (name !== undefined) {
-      const value = lookup(name, false);
-      return value === undefined ? token : quoteFor(quoting, value);
-    }
-    if (quoting === "'") {
-      if (token.endsWith("'")) open.pop();
-    } else if (token === '$(' || (token === '(' && quoting === 'none')) open.push('none');
-    else if (token === quoting || (token === ')' && quoting === 'none' && open.length > 1)) open.pop();
-    else if (quoting === 'none' && (token === "'" || token === '"')) open.push(token);
-    return token;
-  });
+/** Expands a value of an env file, where `$NAME` is a reference too and a dollar sign is written `\$`. */
+export function expandDotenv(text: string, lookup: Lookup, onMissing?: OnMissing): string {
+  return text.includes('$') ? expand(DOTENV, text, lookup, onMissing) : text;
 }

@@ -1,4 +1,5 @@
-import { expandCommand, expandValue, type Lookup } from './expand.ts';
+import { expandDotenv, expandValue, type Lookup } from './expand.ts';
+import { expandCommand } from './expand-command.ts';
 import type { ServiceConfig, StackConfig, Variables } from './model.ts';
 import type { KeyPath } from './problems.ts';
 import { parseReference } from './references.ts';
@@ -8,13 +9,20 @@ export interface Mention {
   name: string;
   /** From the service, or the top level, to the field. */
   path: KeyPath;
-  /** It has a default. */
+  /** It allows for the variable to be unset. */
   optional: boolean;
 }
 
 function collect(text: string | undefined, path: KeyPath, expand: (text: string, lookup: Lookup) => string): Mention[] {
   const found: Mention[] = [];
   expand(text ?? '', (name, optional) => void found.push({ name, path, optional }));
+  // What follows `:+` is reached only when the variable is set.
+  if (text?.includes('+')) {
+    expand(text, (name) => {
+      if (!found.some((other) => other.name === name)) found.push({ name, path, optional: !/^(PORT|URL)_/.test(name) });
+      return 'set';
+    });
+  }
   return found;
 }
 
@@ -31,9 +39,16 @@ export function mentionsIn({ source, check, shutdownCmd, env }: ServiceConfig): 
   ];
 }
 
+function mentionsInFiles({ fileLayers = [] }: ServiceConfig): Mention[] {
+  return fileLayers.flatMap(({ syntax, variables }) => {
+    if (syntax !== 'dotenv') return syntax === 'config' ? mentionsInEnv(variables) : [];
+    return Object.values(variables).flatMap((text) => collect(text, ['envFile'], expandDotenv));
+  });
+}
+
 /** The services whose port or URL appears in this one's commands or variables. */
 export function referencedServices(service: ServiceConfig, config: StackConfig): string[] {
-  return [...mentionsIn(service), ...mentionsInEnv(config.env)].flatMap(
+  return [...mentionsIn(service), ...mentionsInEnv(config.env), ...mentionsInFiles(service)].flatMap(
     ({ name }) => parseReference(name, config.services)?.target?.service.name ?? [],
   );
 }

@@ -18,6 +18,27 @@ export type ServiceSource =
   | { type: 'preset'; use: string; image?: string; cmd?: string }
   | { type: 'remote'; url: string };
 
+/** Variables, and how the references in them are written. */
+export interface FileLayer {
+  syntax: 'literal' | 'dotenv' | 'config';
+  variables: Variables;
+}
+
+/** One entry of an `envFile`. Paths are absolute. */
+export interface EnvFileEntry {
+  /** Where the config wants it, with links followed. */
+  path: string;
+  /** Where it is: at `path`, or in the home. Absent while it is missing. */
+  file?: string;
+  /** The example from which it is made. */
+  from?: string;
+  optional: boolean;
+  /** It is written as an object, so its references are expanded. */
+  expands: boolean;
+  /** For an entry of the top level, every service. */
+  usedBy: string[];
+}
+
 /**
  * A service with its layers merged and its defaults filled in. Its `${...}` references are not expanded yet.
  * Running services are compared by a hash of this, so a field that is added must be absent where a config does not use it.
@@ -30,6 +51,8 @@ export interface ServiceConfig {
   needs: string[];
   /** From the top-level env files, then its own. */
   fileEnv: Variables;
+  /** `fileEnv` file by file, when there is something to expand. A `config` layer comes from services that share a file. */
+  fileLayers?: FileLayer[];
   env: Variables;
   /** Whether it listens on a port of this machine. */
   hasPort: boolean;
@@ -98,6 +121,9 @@ export interface StackConfig {
   startup: 'waves' | 'eager';
   /** From the top-level env files. */
   fileEnv: Variables;
+  fileLayers?: FileLayer[];
+  /** The top level's, then each service's. */
+  envFiles?: EnvFileEntry[];
   env: Variables;
   /** In the order of the config. */
   services: ReadonlyMap<string, ServiceConfig>;
