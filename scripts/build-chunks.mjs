@@ -1,9 +1,11 @@
 // Turns esbuild's ES module chunks, the only kind that it can split, into what packages/loader runs.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import v8 from 'node:v8';
 import { Script } from 'node:vm';
 import { build, transform } from 'esbuild';
+import { runtimeStamp } from '../packages/loader/src/runtime-stamp.mjs';
 
 /** In larger chunks most code never runs, and compiling it all would only cost memory. */
 const LARGEST_EAGER_CHUNK = 300_000;
@@ -23,9 +25,10 @@ function codeCache(source, filename) {
 /**
  * @param {string} dist
  * @param {import('esbuild').OutputFile[]} outputFiles
+ * @returns {Promise<import('@port-daddy/loader').Pack>}
  */
-export async function writeChunks(dist, outputFiles) {
-  fs.mkdirSync(path.join(dist, 'chunks'), { recursive: true });
+export async function writePack(dist, outputFiles) {
+  fs.mkdirSync(dist, { recursive: true });
   /** @type {import('esbuild').TransformOptions} */
   const options = {
     format: 'cjs',
@@ -39,14 +42,23 @@ export async function writeChunks(dist, outputFiles) {
     lineLimit: 200,
     legalComments: 'none',
   };
-  await Promise.all(
+  const compiled = await Promise.all(
     outputFiles.map(async ({ path: file, text }) => {
-      const target = path.join(dist, 'chunks', path.basename(file));
       const { code } = await transform(text, options);
-      fs.writeFileSync(target, code);
-      fs.writeFileSync(`${target}.cache`, codeCache(code, target));
+      return { name: path.basename(file), source: Buffer.from(code), cache: codeCache(code, file) };
     }),
   );
+  /** @type {import('@port-daddy/loader').Pack['chunks']} */
+  const chunks = {};
+  let start = 0;
+  for (const { name, source, cache } of compiled) {
+    chunks[name] = [start, source.length, cache.length];
+    start += source.length + cache.length;
+  }
+  const content = Buffer.concat(compiled.flatMap(({ source, cache }) => [source, cache]));
+  const file = `chunks-${createHash('sha256').update(content).digest('hex').slice(0, 12)}.pack`;
+  fs.writeFileSync(path.join(dist, file), content);
+  return { file, runtime: runtimeStamp(), chunks };
 }
 
 /**
@@ -54,10 +66,11 @@ export async function writeChunks(dist, outputFiles) {
  * @param {string} root
  * @param {string} dist
  * @param {string} name
+ * @param {import('@port-daddy/loader').Pack} pack
  */
-export async function writeEntry(root, dist, name) {
+export async function writeEntry(root, dist, name, pack) {
   const contents = `import { chunkLoader } from '@port-daddy/loader';
-    chunkLoader(__dirname, require('node:url').pathToFileURL(__filename).href, module.require.bind(module))('./${name}.js');`;
+    chunkLoader(JSON.parse(${JSON.stringify(JSON.stringify(pack))}), __dirname, require('node:url').pathToFileURL(__filename).href, module.require.bind(module))('./${name}.js');`;
   const outfile = path.join(dist, `${name}.js`);
   const banner = { js: '#!/usr/bin/env node' };
   await build({

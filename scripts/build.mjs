@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { writeChunks, writeEntry } from './build-chunks.mjs';
+import { writeEntry, writePack } from './build-chunks.mjs';
 import { buildDashboard } from './build-dashboard.mjs';
 import { buildSdk } from './build-sdk.mjs';
 import { licenceNotices } from './licences.mjs';
@@ -34,20 +34,16 @@ const { metafile, outputFiles } = await build({
   metafile: true,
   logLevel: 'warning',
 });
-await Promise.all([
-  sdk,
-  writeChunks(dist, outputFiles),
-  writeEntry(root, dist, 'pd'),
-  writeEntry(root, dist, 'daemon'),
-]);
+const pack = await writePack(dist, outputFiles);
+await Promise.all([sdk, writeEntry(root, dist, 'pd', pack), writeEntry(root, dist, 'daemon', pack)]);
 fs.writeFileSync(path.join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 
 const { inputs, outputs } = await page;
 Object.assign(metafile.inputs, inputs);
-Object.assign(metafile.outputs, outputs);
 
 const hash = createHash('sha256');
-for (const file of Object.keys(metafile.outputs).sort()) hash.update(fs.readFileSync(path.join(root, file)));
+for (const { contents } of outputFiles) hash.update(contents);
+for (const file of Object.keys(outputs).sort()) hash.update(fs.readFileSync(path.join(root, file)));
 const stamp = { version: manifest.version, codeHash: hash.digest('hex').slice(0, 12), builtAt: Date.now() };
 fs.writeFileSync(path.join(dist, 'build.json'), `${JSON.stringify(stamp)}\n`);
 fs.writeFileSync(path.join(dist, 'THIRD-PARTY-LICENCES.txt'), licenceNotices(root, Object.keys(metafile.inputs)));
