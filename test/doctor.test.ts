@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
 import { eventually, isRunning, REPOSITORY, type Sandbox, test } from './rig/index.ts';
+import { pathWith } from './rig/npm-registry.ts';
 
 async function examine(box: Sandbox, ...flags: string[]) {
   const { code, json } = await box.pd(['doctor', '--json', ...flags], { env: { HOME: box.base } });
@@ -36,6 +37,34 @@ test('pd doctor names what a project lacks, and starts nothing', async ({ box })
   box.config({ a: { cmd: 'true', needs: ['b'] }, b: { cmd: 'true', needs: ['a'] } });
   expect((await examine(box)).checks).toEqual(['http', 'config']);
   expect(box.exists('../home')).toBe(false);
+});
+
+test('pd doctor says where each tool comes from, and leaves to the set-up what it will provide', async ({ box }) => {
+  box.env.PATH = pathWith(box, 'node', 'npm', 'ps');
+  box.write('package.json', { dependencies: { absent: '1' } });
+  box.write('.env.example', 'A=1');
+  const tools = { node: '>=20', pnpm: '9.15.9' };
+  const services = {
+    install: { cmd: 'pnpm install', task: true, inputs: ['package.json'], outputs: ['node_modules'] },
+    migrate: { cmd: 'node_modules/.bin/migrate', task: true, needs: ['install'] },
+    web: { cmd: 'pnpx vite', needs: ['migrate'], envFile: { path: '.env', from: '.env.example' } },
+  };
+  box.config(services, { tools });
+  const { findings } = (await box.ok('doctor --json', { env: { HOME: box.base } })).json;
+  expect(findings.filter(({ check }) => check === 'tools').map(({ message }) => message)).toEqual([
+    expect.stringContaining(`node ${process.versions.node} is used, from PATH`),
+    'pd up will fetch pnpm 9.15.9.',
+  ]);
+  expect((await examine(box)).troubles).toEqual([]);
+
+  box.env.PORTDADDY_OFFLINE = '1';
+  box.config({ ...services, api: { cmd: 'uv run api', needs: ['install'] }, early: { cmd: 'node .' } }, { tools });
+  expect((await examine(box)).troubles).toMatchObject([
+    { check: 'tools', status: 'problem', fix: 'Run: npm install -g pnpm@9.15.9' },
+    { check: 'programs', message: 'uv is not on PATH (for api).', fix: expect.stringContaining('Install uv') },
+    { check: 'dependencies', message: 'Not installed: absent (for early).' },
+  ]);
+  expect([box.exists('../home'), box.exists('.env')]).toEqual([false, false]);
 });
 
 test('pd doctor --fix ends strays and nothing else, closes the home, and replaces a dead daemon', async ({ box }) => {

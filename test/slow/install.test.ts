@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { provideTools } from '@port-daddy/toolchain';
 import { expect } from 'vitest';
 import { REPOSITORY, test } from '../rig/index.ts';
 
@@ -9,7 +10,11 @@ async function installAndRun(box, ...source) {
   await box.run('npm', ['install', '--global', '--prefix', prefix, '--prefer-offline', ...source]);
   box.entry = fs.realpathSync(path.join(prefix, 'bin/pd'));
   expect(box.entry.startsWith(prefix)).toBe(true);
+  await runStack(box);
+}
 
+async function runStack(box) {
+  const prefix = path.join(box.base, 'prefix');
   box.config({
     db: box.server(),
     api: box.server({ needs: ['db'], healthPath: '/', watch: 'src' }),
@@ -33,11 +38,22 @@ async function copyOfCheckout(box) {
   return copy;
 }
 
-test('installed from npm pack, pd runs a stack', async ({ box }) => {
+test('installed from npm pack, pd runs a stack, also under other Nodes than the one that built it', async ({ box }) => {
   const copy = await copyOfCheckout(box);
   await box.run('npm', ['pack', '--prefer-offline', '--pack-destination', box.dir], { cwd: copy });
   fs.rmSync(copy, { recursive: true });
   await installAndRun(box, box.path(fs.readdirSync(box.dir).find((file) => file.endsWith('.tgz'))));
+
+  // The V8 of another Node 20 has the same version, and accepts a code cache that it then crashes on.
+  const { env } = box;
+  for (const node of [process.versions.node === '20.19.5' ? '20.20.0' : '20.19.5', '24']) {
+    await box.ok('stop');
+    const { variables } = await provideTools({ node }, { env, cwd: box.dir, home: { dir: box.home } });
+    box.env = { ...env, ...variables };
+    const { stdout } = await box.run(path.join(box.base, 'prefix/bin/pd'), ['doctor']);
+    expect(stdout).toContain(`Node ${node}`);
+    await runStack(box);
+  }
 });
 
 test('installed from a git URL, pd runs a stack', async ({ box }) => {

@@ -8,6 +8,7 @@ import { checkPermissions } from './checks/permissions.ts';
 import { checkPrograms } from './checks/programs.ts';
 import { checkNode, checkPm2 } from './checks/runtime.ts';
 import { checkDatabase, checkStrays } from './checks/state.ts';
+import { checkTools } from './checks/tools.ts';
 import { gatherFacts } from './facts.ts';
 import { type Check, type Finding, problem } from './finding.ts';
 
@@ -37,6 +38,7 @@ const CHECKS: Record<string, Check> = {
   claims: checkClaims,
   strays: checkStrays,
   config: checkConfig,
+  tools: checkTools,
   programs: checkPrograms,
   dependencies: checkDependencies,
 };

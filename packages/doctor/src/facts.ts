@@ -1,11 +1,19 @@
 import fs from 'node:fs';
 import { Connection, type DaemonReport } from '@port-daddy/client';
-import { type LoadOptions, loadConfig, type StackConfig, StackEnvironment } from '@port-daddy/config';
+import {
+  type LoadOptions,
+  loadConfig,
+  type ServiceConfig,
+  type StackConfig,
+  StackEnvironment,
+} from '@port-daddy/config';
 import { planPorts, planStart, toPortMap } from '@port-daddy/planner';
 import { examinePm2 } from '@port-daddy/pm2';
 import type { ClaimRecord, Registry, StackRow } from '@port-daddy/registry';
 import type { ServiceRecord } from '@port-daddy/supervisor';
 import { errorMessage, type Home, PortDaddyError, resolveHome, sleep } from '@port-daddy/system';
+import type { Toolset } from '@port-daddy/toolchain';
+import { findToolsets } from './toolsets.ts';
 
 /** What was seen, or what kept it from being seen. */
 export type Seen<Value> = { value: Value; error?: undefined } | { value?: undefined; error: unknown };
@@ -19,6 +27,8 @@ export interface Stored {
 export interface Project {
   config: StackConfig;
   environment: StackEnvironment;
+  /** By service, for those that have `tools`. */
+  toolsets: Map<string, Toolset>;
 }
 
 /** What several checks need. Gathering it starts, ends and writes nothing. */
@@ -73,16 +83,18 @@ async function findDaemon(connection: Connection): Promise<DaemonReport | undefi
   throw new PortDaddyError(`The daemon holds ${connection.home.lock}, but does not answer.`, 'DAEMON_STUCK');
 }
 
-async function loadProject(source: LoadOptions): Promise<Project> {
+async function loadProject(source: LoadOptions, home: Home): Promise<Project> {
   const config = await loadConfig(source);
   planStart(config);
-  return { config, environment: new StackEnvironment(config, toPortMap(planPorts(config)), source.env) };
+  const environment = new StackEnvironment(config, toPortMap(planPorts(config)), source.env);
+  const envOf = (service: ServiceConfig) => environment.of(service).all();
+  return { config, environment, toolsets: await findToolsets(config.services.values(), envOf, config.root, home) };
 }
 
 export async function gatherFacts(source: LoadOptions): Promise<Facts> {
   const home = resolveHome(source.env);
   // These keep the process busy, which must not count against the time that the others have to answer.
-  const project = await see(() => loadProject(source));
+  const project = await see(() => loadProject(source, home));
   const database = await see(() => examineDatabase(home.database));
   const [pm2, daemon] = await Promise.all([
     see(() => examinePm2(home.pm2, PATIENCE_MS)),

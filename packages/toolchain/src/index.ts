@@ -1,4 +1,4 @@
-export { installerAfterFailure, installerFor } from './commands/installers.ts';
+export { installerAfterFailure, installerFor, installs } from './commands/installers.ts';
 export type { MissingTool } from './commands/missing-tool.ts';
 export { missingTool } from './commands/missing-tool.ts';
 export { programsIn, SHELL_WORDS } from './commands/programs-in.ts';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { ask } from '@port-daddy/presets';
-import { installerFor } from '@port-daddy/supervisor';
 import { type Environment, foldersUpToGitRoot, readIfPresent, shellQuote } from '@port-daddy/system';
-import { locate, programsIn } from '../commands.ts';
+import { installerFor, installs, locate, programsIn } from '@port-daddy/toolchain';
 import { type Check, listed, orFine, problem, skipped } from '../finding.ts';
+import { commandOf, isSetUp, tasksBefore } from '../set-up.ts';
 
 interface Place {
   cwd: string;
@@ -51,7 +51,7 @@ const MANIFESTS: [file: string, users: RegExp, lookup: Lookup][] = [
     async (manifest, { cwd, programs, env }) => {
       // A line with a marker may not be meant for this machine.
       const names = manifest.match(/^[a-z\d][\w.-]*(?=\s*($|[[=<>~!#]))(?!.*;)/gim) ?? [];
-      const python = await locate(programs[0] ?? '', cwd, env);
+      const python = locate(programs[0] ?? '', cwd, env);
       if (!python) return [];
       const answer = await ask(python, ['-c', UNKNOWN_DISTRIBUTIONS, ...names], { env });
       return answer.ok ? answer.output.split('\n').filter(Boolean) : [];
@@ -81,7 +81,9 @@ export const checkDependencies: Check = async ({ source: { cwd: here }, project:
     const { all: variables, command } = project.environment.of(service);
     const env = variables();
     const all = programsIn(command(source.cmd));
+    const setUp = [service, ...tasksBefore(service, project.config)].filter(isSetUp);
     for (const [file, users, lookup] of MANIFESTS) {
+      if (setUp.some((task) => installs(file, commandOf(task), task.outputs))) continue;
       const programs = all.filter((program) => users.test(path.basename(program)));
       const folders = programs.length > 0 ? foldersUpToGitRoot(cwd) : [];
       const dir = folders.find((folder) => fs.existsSync(path.join(folder, file)));

@@ -3,9 +3,10 @@ import path from 'node:path';
 import type { ServiceConfig } from '@port-daddy/config';
 import { presetObstacle } from '@port-daddy/presets';
 import { foldersUpToGitRoot, isDirectory, shellQuote } from '@port-daddy/system';
-import { locate, programsIn } from '../commands.ts';
+import { commandsOf, locate, missingTool, programsIn } from '@port-daddy/toolchain';
 import type { Project } from '../facts.ts';
 import { type Check, type Finding, listed, orFine, problem, skipped, warning } from '../finding.ts';
+import { commandOf, isSetUp, mayMakeMore, tasksBefore } from '../set-up.ts';
 
 function missing(program: string, { cwd, needs }: ServiceConfig, { config }: Project): Finding {
   // A task that it needs may build or install the program.
@@ -22,10 +23,10 @@ function missing(program: string, { cwd, needs }: ServiceConfig, { config }: Pro
 }
 
 async function checkService(service: ServiceConfig, project: Project): Promise<Finding[]> {
-  const { source, check, shutdownCmd, cwd } = service;
+  const { source, check, shutdownCmd, cwd, tools } = service;
   if (source.type === 'remote' || !isDirectory(cwd)) return [];
   const { all, command } = project.environment.of(service);
-  const env = all();
+  const env = { ...all(), ...project.toolsets.get(service.name)?.variables };
   const findings: Finding[] = [];
   if (source.type === 'preset' && !source.cmd) {
     const obstacle = await presetObstacle(source.use, env);
@@ -33,8 +34,21 @@ async function checkService(service: ServiceConfig, project: Project): Promise<F
       findings.push(problem(`The ${source.use} preset cannot run: ${obstacle.reason}`, `${obstacle.remedy}.`));
   }
   const scripts = [source.cmd, check?.mode === 'command' ? check.command : undefined, shutdownCmd];
-  for (const program of new Set(scripts.flatMap((script) => (script ? programsIn(command(script)) : []))))
-    if (!(await locate(program, cwd, env))) findings.push(missing(program, service, project));
+  const commands = scripts.flatMap((script) => (script ? command(script) : []));
+  const tasks = tasksBefore(service, project.config);
+  const settled = new Set(commandsOf(tools));
+  for (const text of commands) {
+    const lack = await missingTool(text, { cwd, env, tools, after: tasks.map(commandOf) });
+    if (!lack || settled.has(lack.tool)) continue;
+    settled.add(lack.tool);
+    findings.push(problem(lack.message.replace(/\.$/, ''), lack.fix));
+  }
+  const awaitsSetUp = tasks.filter(isSetUp).some(mayMakeMore);
+  for (const program of new Set(commands.flatMap(programsIn))) {
+    if (settled.has(program) || locate(program, cwd, env)) continue;
+    const isThere = program.includes('/') && fs.existsSync(path.resolve(cwd, program));
+    if (isThere || !awaitsSetUp) findings.push(missing(program, service, project));
+  }
   return findings;
 }
 

@@ -7,9 +7,13 @@ interface Ecosystem {
   symptom: RegExp;
   /** The nearest folder with one of these files is where to install. Lock files come before manifests. */
   installers: [file: string, command: string][][];
+  /** What a command that installs looks like, or a folder that an install makes. */
+  installing: RegExp;
 }
 
 const NODE: Ecosystem = {
+  installing:
+    /\b(npm|pnpm|yarn|bun)\b[^;&|]* (install|ci|i)(\s|;|$)|\byarn( +--\S+)* *($|[;&])|node_modules(\/\.(?!prisma)[\w.-]+|\/)?$|\.pnp\./,
   symptom: /Cannot find (module|package) '(?![./])|node_modules (missing|state file)/,
   installers: [
     [
@@ -25,6 +29,7 @@ const NODE: Ecosystem = {
 };
 
 const PYTHON: Ecosystem = {
+  installing: /\b(pip3?|poetry|pipenv|pdm) install\b|\b(uv|pdm) (pip )?sync\b|venv(\/pyvenv\.cfg|\/)?$/,
   symptom:
     /No module named|Couldn't import Django|\b(uvicorn|flask|fastapi|gunicorn|celery|streamlit|mkdocs): (command )?not found/,
   installers: [
@@ -43,11 +48,24 @@ const ECOSYSTEMS: Ecosystem[] = [
   PYTHON,
   {
     symptom: /Bundler::GemNotFound|bundle install|cannot load such file/,
+    installing: /\bbundle install\b/,
     installers: [[['Gemfile', 'bundle install']]],
   },
-  { symptom: /vendor\/autoload/, installers: [[['composer.json', 'composer install']]] },
-  { symptom: /mix deps\.get/, installers: [[['mix.exs', 'mix deps.get']]] },
-  { symptom: /missing go\.sum entry/, installers: [[['go.mod', 'go mod tidy']]] },
+  {
+    symptom: /vendor\/autoload/,
+    installing: /\bcomposer(\.phar)? install\b|vendor(\/autoload\.php|\/)?$/,
+    installers: [[['composer.json', 'composer install']]],
+  },
+  {
+    symptom: /mix deps\.get/,
+    installing: /\bdeps\.get\b|\bmix setup\b|(^|\/)deps\/?$/,
+    installers: [[['mix.exs', 'mix deps.get']]],
+  },
+  {
+    symptom: /missing go\.sum entry/,
+    installing: /\bgo mod (download|tidy)\b/,
+    installers: [[['go.mod', 'go mod tidy']]],
+  },
 ];
 
 function nearestInstaller({ installers }: Ecosystem, folders: string[]): [dir: string, command: string] | undefined {
@@ -60,9 +78,18 @@ function nearestInstaller({ installers }: Ecosystem, folders: string[]): [dir: s
   return undefined;
 }
 
+function ecosystemOf(manifest: string): Ecosystem | undefined {
+  return ECOSYSTEMS.find(({ installers }) => installers.flat().some(([file]) => file === manifest));
+}
+
+/** Whether a task with this command and these outputs installs what such a manifest declares. */
+export function installs(manifest: string, command: string, outputs: readonly string[] = []): boolean {
+  return [command, ...outputs].some((text) => ecosystemOf(manifest)?.installing.test(text));
+}
+
 /** Where and how to install what a manifest, such as `package.json`, declares for a folder. */
 export function installerFor(manifest: string, cwd: string): [dir: string, command: string] | undefined {
-  const ecosystem = ECOSYSTEMS.find(({ installers }) => installers.flat().some(([file]) => file === manifest));
+  const ecosystem = ecosystemOf(manifest);
   return ecosystem && nearestInstaller(ecosystem, foldersUpToGitRoot(cwd));
 }
 

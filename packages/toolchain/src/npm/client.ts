@@ -36,6 +36,8 @@ const FLAGS = [
   '--fetch-timeout=60000',
 ];
 
+export const noSuchVersion = () => new PortDaddyError('the registry has no such version', 'NO_SUCH_VERSION');
+
 function parsed(text: string) {
   try {
     return JSON.parse(text);
@@ -49,15 +51,14 @@ function failure({ stdout, stderr, timedOut }: Outcome, limitMs: number): PortDa
     return new PortDaddyError(`npm's registry did not answer in ${limitMs / 1000}s`, 'REGISTRY_UNREACHABLE');
   const { code = '', summary = stderr.trim() || 'it gave no reason' } = parsed(stdout)?.error ?? {};
   if (code === 'EINTEGRITY') return new PortDaddyError('the download failed its integrity check', 'BAD_INTEGRITY');
+  if (code === 'ETARGET' || /^No match found/.test(summary)) return noSuchVersion();
   const message = `npm failed: ${redactUrls(String(summary).split('\n')[0] ?? '').replace(/[.\s]+$/, '')}`;
-  if (code === 'ETARGET') return new PortDaddyError(message, 'NO_SUCH_VERSION');
   return new PortDaddyError(message, NETWORK_FAULT.test(code) ? 'REGISTRY_UNREACHABLE' : 'FETCH_FAILED');
 }
 
 /** Runs the user's npm with `dir` as its project, and with the settings of the real one. */
 async function npm(args: string[], dir: string, context: Context, limitMs: number): Promise<string> {
-  const program = locate('npm', context.cwd, context.env);
-  if (!program) throw new PortDaddyError('npm is not on PATH', 'NO_NPM');
+  const program = locate('npm', context.cwd, context.env) ?? 'npm';
   const settings = projectNpmrc(context);
   const link = path.join(dir, '.npmrc');
   // A link, so that no login is ever copied.

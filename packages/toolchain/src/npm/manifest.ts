@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { readIfPresent } from '@port-daddy/system';
 import satisfies from 'semver/functions/satisfies.js';
+import valid from 'semver/functions/valid.js';
 
 export interface Manifest {
   name: string;
@@ -13,7 +14,9 @@ export interface Manifest {
 export function readManifest(dir: string): Manifest | undefined {
   try {
     const manifest = JSON.parse(readIfPresent(path.join(dir, 'package.json')) ?? '');
-    return typeof manifest.name === 'string' && typeof manifest.version === 'string' ? manifest : undefined;
+    // The packages of older Nodes write "v18.20.4".
+    const version = valid(manifest.version);
+    return version ? { ...manifest, version } : undefined;
   } catch {
     return undefined;
   }

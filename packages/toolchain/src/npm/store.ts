@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Environment, errorCode, explainStorageError, isDirectory, PortDaddyError } from '@port-daddy/system';
+import { errorCode, explainStorageError, isDirectory, PortDaddyError } from '@port-daddy/system';
 import rcompare from 'semver/functions/rcompare.js';
 import satisfies from 'semver/functions/satisfies.js';
-import type { Context } from '../programs.ts';
-import { install, listReleases } from './client.ts';
+import valid from 'semver/functions/valid.js';
+import { type Context, locate } from '../programs.ts';
+import { install, listReleases, noSuchVersion } from './client.ts';
 import { type Manifest, readManifest, runsOn } from './manifest.ts';
 import { takeTurn } from './turns.ts';
 
@@ -22,8 +23,9 @@ export interface PackageRequest {
   name: string;
   /** A version or a semver range. Prereleases match only when it names one. */
   range: string;
-  /** What notices call it. */
+  /** What notices call the package and the range. */
   title?: string;
+  asked?: string;
   /** The Node that will run it. Versions whose `engines` refuse it are taken only when all do. */
   node?: string;
   /** Does what an install script would, and throws to refuse the package. The folder then moves: keep links relative. */
@@ -32,11 +34,15 @@ export interface PackageRequest {
 
 const MOST_ALTERNATIVES = 50;
 
-export const toolsFolder = ({ dir }: Context['home']) => path.join(dir, 'tools');
+export const titleOf = (name: string, range: string) => (range === '*' ? name : `${name} ${range}`);
+const toolsFolder = ({ dir }: Context['home']) => path.join(dir, 'tools');
 const folderName = (name: string) => name.replace('/', '+');
 
-export function isOffline(env: Environment): boolean {
-  return !['', '0', 'false'].includes(env.PORTDADDY_OFFLINE ?? '');
+/** Why nothing can be fetched, where that is known without trying. */
+export function fetchObstacle({ cwd, env }: Context): PortDaddyError | undefined {
+  if (!['', '0', 'false'].includes(env.PORTDADDY_OFFLINE ?? ''))
+    return new PortDaddyError('PORTDADDY_OFFLINE is set', 'OFFLINE');
+  return locate('npm', cwd, env) ? undefined : new PortDaddyError('npm is not on PATH', 'NO_NPM');
 }
 
 function open(root: string, name: string): StoredPackage | undefined {
@@ -62,12 +68,12 @@ function preferring<Item>(items: Item[], isBetter: (item: Item) => boolean): Ite
 /** Best first. */
 async function chooseVersions({ name, range, node }: PackageRequest, work: string, context: Context) {
   const releases = (await listReleases(name, range, work, context)).filter(({ version }) => satisfies(version, range));
-  if (releases.length === 0) throw new PortDaddyError(`the registry has no ${name}@${range}`, 'NO_SUCH_VERSION');
+  if (releases.length === 0) throw noSuchVersion();
   const checkable = releases.filter((release) => release['dist.integrity'] || release['dist.shasum']);
   if (checkable.length === 0) throw new PortDaddyError(`the registry gives no checksum for ${name}`, 'BAD_INTEGRITY');
   const runnable = preferring(checkable, (release) => runsOn(release, node));
   return preferring(runnable, ({ deprecated }) => !deprecated)
-    .map(({ version }) => version)
+    .flatMap(({ version }) => valid(version) ?? [])
     .sort(rcompare);
 }
 
@@ -100,12 +106,13 @@ async function download(request: PackageRequest, work: string, context: Context)
  * install script runs. A failure is a PortDaddyError whose message completes "It could not be fetched: ...".
  */
 export async function fetchPackage(request: PackageRequest, context: Context): Promise<StoredPackage> {
-  const { name, range, node, title = name } = request;
+  const { name, range, node, title = name, asked = range } = request;
   const { home, signal, notice } = context;
   const stored = () => storedPackages(home, name, range).find(({ manifest }) => runsOn(manifest, node));
   const known = stored();
   if (known) return known;
-  if (isOffline(context.env)) throw new PortDaddyError('PORTDADDY_OFFLINE is set', 'OFFLINE');
+  const obstacle = fetchObstacle(context);
+  if (obstacle) throw obstacle;
   const dir = toolsFolder(home);
   const onWait = () => notice?.(`Waiting for another fetch of ${title}.`);
   try {
@@ -113,7 +120,7 @@ export async function fetchPackage(request: PackageRequest, context: Context): P
     return await takeTurn(dir, folderName(name), { signal, onWait }, async (work) => {
       const meanwhile = stored();
       if (meanwhile) return meanwhile;
-      notice?.(`Fetching ${title}${range === '*' ? '' : ` ${range}`} with npm, once, into ${dir}.`);
+      notice?.(`Fetching ${titleOf(title, asked)} with npm, once, into ${dir}.`);
       return download(request, work, context);
     });
   } catch (error) {

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { readIfPresent } from '@port-daddy/system';
+import Range from 'semver/classes/range.js';
 import intersects from 'semver/ranges/intersects.js';
 
 export interface ToolKind {
@@ -7,6 +8,8 @@ export interface ToolKind {
   commands: string[];
   /** The npm package that holds it for this machine. */
   package(range: string): string;
+  /** The versions of that package that count, where not all do. */
+  narrow?(range: string): string;
   /** Its place in the package. Without one, it is a Node script that the package's `bin` names. */
   binary?: string;
   /** How a user installs it. */
@@ -20,6 +23,7 @@ const lacksAvx2 = () =>
 const globally = (name: string, range: string) =>
   `npm install -g ${range === '*' ? name : /^[\w.-]+$/.test(range) ? `${name}@${range}` : `'${name}@${range}'`}`;
 const yarnPackage = (range: string) => (intersects(range, '<2.0.0-0') ? 'yarn' : '@yarnpkg/cli-dist');
+const below2 = (range: string) => new Range(range).set.map((all) => `${all.join(' ')} <2.0.0-0`.trim()).join(' || ');
 
 /** Node comes first, because the others may run on it. */
 export const TOOLS = {
@@ -37,6 +41,8 @@ export const TOOLS = {
   yarn: {
     commands: ['yarn', 'yarnpkg'],
     package: yarnPackage,
+    // The package `yarn` also holds a stray release of version 2.
+    narrow: (range) => (yarnPackage(range) === 'yarn' ? below2(range) : range),
     install: (range) => `Run: ${globally(yarnPackage(range), range)}`,
   },
   bun: {

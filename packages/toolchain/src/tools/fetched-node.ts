@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { shellQuote, shortHash, writeFileAtomic } from '@port-daddy/system';
+import { errorMessage, shellQuote, shortHash, writeFileAtomic } from '@port-daddy/system';
+import { readManifest, runsOn } from '../npm/manifest.ts';
 import { type NpmSettings, npmFolder } from '../npm/settings.ts';
-import type { StoredPackage } from '../npm/store.ts';
+import { fetchPackage, type StoredPackage, storedPackages } from '../npm/store.ts';
 import { type Context, locate, run, scriptText } from '../programs.ts';
 import type { Errand } from './choose.ts';
 
@@ -30,15 +31,31 @@ async function npmBehindShim(context: Context): Promise<string | undefined> {
   return folder && fs.existsSync(path.join(folder, 'bin/npm-cli.js')) ? folder : undefined;
 }
 
+/** A current npm crashes on an old Node, so that Node gets an npm of its own time. */
+async function npmInstead(own: string, { version: node }: StoredPackage, errand: Errand): Promise<string | undefined> {
+  if (runsOn(readManifest(own) ?? {}, node)) return undefined;
+  if (!errand.mayFetch || errand.unreachable)
+    return storedPackages(errand.home, 'npm').find(({ manifest }) => runsOn(manifest, node))?.dir;
+  try {
+    return (await fetchPackage({ name: 'npm', asked: `for Node ${node}`, range: '*', node }, errand)).dir;
+  } catch (error) {
+    errand.signal?.throwIfAborted();
+    errand.notice?.(`Your npm does not support Node ${node}, and no other was fetched: ${errorMessage(error)}.`);
+    return undefined;
+  }
+}
+
 /**
  * The package of Node holds no npm. The user's runs on the first Node on PATH, unless it is a shim or names its
  * interpreter. For those, this gives a folder with an `npm` and an `npx` that do.
  */
 export async function npmLaunchers(node: StoredPackage, errand: Errand): Promise<string | undefined> {
   const direct = npmFolder(errand);
-  if (direct && scriptText(path.join(direct, 'bin/npm-cli.js'))?.startsWith('#!/usr/bin/env node')) return undefined;
-  const npm = direct ?? (await npmBehindShim(errand));
-  if (!npm) return undefined;
+  const own = direct ?? (await npmBehindShim(errand));
+  if (!own) return undefined;
+  const npm = (await npmInstead(own, node, errand)) ?? own;
+  if (npm === direct && scriptText(path.join(npm, 'bin/npm-cli.js'))?.startsWith('#!/usr/bin/env node'))
+    return undefined;
   const folder = path.join(node.root, `npm-${shortHash(npm, 8)}`);
   for (const command of errand.mayFetch ? ['npm', 'npx'] : []) {
     const file = path.join(folder, command);
