@@ -263,6 +263,10 @@ export interface StartResult {
   onDemand?: string[];
   /** Every running web app of the stack, front ends first. */
   urls?: WebApp[];
+  /** Variables of env files that still hold a stand-in for a vendor's key. `file` is absolute. */
+  placeholders?: { name: string; file: string; line: number }[];
+  /** Sentences for the summary, such as those that name the placeholders. */
+  notes?: string[];
   /** How many services the config has. */
   total: number;
   failures: (Failure & { service: string; blocks: string[] })[];

@@ -57,7 +57,7 @@ function outcome({ services, skipped, total, ok, failures }: StartResult, { styl
 }
 
 export function startSummary(result: StartResult, channel: Channel): string[] {
-  const { elapsedMs, eagerSavingMs, onDemand = [], urls = [] } = result;
+  const { elapsedMs, eagerSavingMs, onDemand = [], urls = [], notes = [] } = result;
   const skipped = result.skipped.filter((name) => !onDemand.includes(name));
   const total = result.total - onDemand.length;
   const worthwhile = eagerSavingMs >= Math.max(WORTHWHILE_SAVING_MS, elapsedMs * WORTHWHILE_SHARE);
@@ -69,6 +69,7 @@ export function startSummary(result: StartResult, channel: Channel): string[] {
   ];
   const extras = table(onDemand.map((name) => [`  ${name}`, `pd up ${name}`]));
   const sections = [
+    notes.map((note) => channel.wrap(channel.style.yellow(note))),
     extras.length > 0 ? ['Not started, because "autostart" is false:', ...extras] : [],
     table(urls.map(({ name, url }) => [name, channel.style.cyan(url)])),
   ];

@@ -12,6 +12,7 @@ const started = {
   failures: z.array(failure),
   services: z.array(service),
   onDemand: z.array(z.string()).optional().describe('Not started: these start only when named'),
+  notes: z.array(z.string()).optional().describe('What the user should know, such as keys that are placeholders'),
   elapsedMs: z.number(),
 };
 

@@ -3,8 +3,10 @@ import { configError, describeLayers, formatProblem, type StackConfig } from '@p
 import { planPorts, type StartPlan, toPortMap } from '@port-daddy/planner';
 import type { Environment, Home } from '@port-daddy/system';
 import { withAdHoc } from '../ad-hoc/config.ts';
+import { placeholdersOf, withEnvFiles } from '../groundwork/env-files.ts';
 import { checkTools } from '../groundwork/missing-tools.ts';
 import type { PendingStarts } from '../groundwork/pending-starts.ts';
+import { RedirectGuard } from '../groundwork/redirects.ts';
 import { Toolsets } from '../groundwork/toolsets.ts';
 import { type Holder, withHolders, withoutDetached } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
@@ -62,11 +64,12 @@ function preflight({ config, plan, cwd }: StartOrder, emit: Emit): void {
 
 /** What comes before anything starts. It can be slow, so it runs outside the stack's mutex. */
 async function layGroundwork({ home }: StartContext, asked: StartOrder, emit: Emit, signal: AbortSignal) {
-  const { config, plan, env } = asked;
-  preflight(asked, emit);
+  const withFiles = await withEnvFiles(asked, home, emit);
+  const { config, plan, env } = withFiles;
+  preflight(withFiles, emit);
   const selected = plan.waves.flat().flatMap((name) => config.services.get(name) ?? []);
   const local = selected.filter(({ source }) => source.type !== 'remote');
-  const order = { ...asked, toolsets: await Toolsets.for(config, local, { home, env, signal, emit }) };
+  const order = { ...withFiles, toolsets: await Toolsets.for(config, local, { home, env, signal, emit }) };
   await checkTools(
     order,
     new SpecBuilder(config, undefined, toPortMap(planPorts(config)), env, order.toolsets),
@@ -114,7 +117,7 @@ function planEvent(order: StartOrder, specs: ServiceSpec[], completed: ReadonlyS
 }
 
 /** Claims ports and stops what is in the way. Returns the specs of the selection, wave by wave. */
-async function prepare(context: StartContext, order: StartOrder, emit: Emit): Promise<ServiceSpec[]> {
+async function prepare(context: StartContext, order: StartOrder, emit: Emit): Promise<[ServiceSpec[], RedirectGuard]> {
   const { stack, plan, restart } = order;
   // Only now, since a `pd run -d` may have come first.
   const config = withAdHoc(order.config, stack);
@@ -127,6 +130,8 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
   const slots = await context.allocator.claimFor(stack, config, movable, emit);
   const builder = new SpecBuilder(config, identityContext, toPortMap(slots), order.env, order.toolsets);
   const specs = names.flatMap((name) => config.services.get(name) ?? []).map((service) => builder.spec(service));
+  const guard = new RedirectGuard(order, config, builder.environment);
+  for (const spec of specs) await guard.restrain(spec);
 
   const inTheWay = restart ? [] : stack.present.filter(({ name }) => !config.services.has(name));
   for (const service of inTheWay) {
@@ -144,7 +149,7 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
     inTheWay.push(service);
   }
   await stack.stopInOrder(inTheWay);
-  return specs;
+  return [specs, guard];
 }
 
 /** Sets every service of the selection going. Each waits for its own turn. */
@@ -190,20 +195,25 @@ export async function startServices(context: StartContext, asked: StartOrder, em
     if (event.type === 'service' && event.status === 'starting') startedHere.add(event.service);
     emit(event);
   });
+  let warnings: Promise<void> | undefined;
   let endProgress = () => {};
   try {
     await stack.exclusive(async () => {
       context.assertStillWanted();
       const completed = stack.present.filter(({ state }) => state.phase === 'completed').map(({ name }) => name);
-      const specs = await prepare(context, order, emit);
+      const [specs, guard] = await prepare(context, order, emit);
       emit(planEvent(order, specs, new Set(completed)));
       planned = true;
+      const fresh = specs.filter(({ name }) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
       launchWaves(order, specs);
+      // It may read a lot of source, for which no service has to wait.
+      warnings = guard.warnOf(fresh, emit);
     });
     const services = stack.named(names);
     endProgress = reportTaskProgress(stack, services, emit);
+    const [placeholders] = await Promise.all([placeholdersOf(order), warnings]);
     await stack.changes.until(() => services.every(({ settled }) => settled));
-    return startResult(order, startedHere, performance.now() - began);
+    return { ...startResult(order, startedHere, performance.now() - began), ...placeholders };
   } finally {
     endProgress();
     unsubscribe();

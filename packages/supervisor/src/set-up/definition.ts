@@ -1,6 +1,12 @@
 import type { ServiceConfig, StackConfig, Variables } from '@port-daddy/config';
 import { shortHash } from '@port-daddy/system';
 
+/** Why a task might not reach the stack's own data. */
+export interface Objection {
+  reason: string;
+  fix: string;
+}
+
 /** What decides whether a set-up task runs. Stored, so fields may only be added. */
 export interface SetUp {
   inputs: string[];
@@ -14,6 +20,8 @@ export interface SetUp {
   remotes: string[];
   /** For a `once` task with no preset: the tasks whose outputs are its data. */
   makers: { task: string; outputs: string[] }[];
+  /** With one, it fails rather than runs, unless it is named. */
+  objection?: Objection;
 }
 
 export function isSetUpTask({ task, inputs, outputs, once }: ServiceConfig): boolean {

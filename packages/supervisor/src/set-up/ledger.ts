@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { PortDaddyError } from '@port-daddy/system';
 import type { ServiceSpec } from '../service/spec.ts';
 import type { SetUp } from './definition.ts';
 import { Digests } from './digests.ts';
@@ -48,6 +49,10 @@ export class SetUpLedger {
       if (mayHold && (await this.holds(record, now, cwd, setUp, signal))) return { upToDate: true };
       const reason = this.reasonToHoldBack(setUp, now.data);
       if (reason) return { note: `${reason}. To run it there: pd up ${name}` };
+      if (setUp.objection) {
+        const hint = `${setUp.objection.fix} To run it as it is: pd up ${name}`;
+        throw new PortDaddyError(setUp.objection.reason, 'REDIRECTED', 409, { hint });
+      }
     }
     signal.throwIfAborted();
     const missing = [...outputs].filter(([, exists]) => !exists).map(([glob]) => [glob, randomUUID()]);
