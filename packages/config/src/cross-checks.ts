@@ -2,7 +2,7 @@ import { type Environment, suggestion } from '@port-daddy/system';
 import { type Mention, mentionsIn, mentionsInEnv } from './mentions.ts';
 import type { ServiceConfig, StackConfig } from './model.ts';
 import type { KeyPath, Report } from './problems.ts';
-import { isAddressable, parseReference, targetsOf } from './references.ts';
+import { isAddressable, parseReference, targetsOf, variableSuffix } from './references.ts';
 
 function checkNeeds({ services }: StackConfig, report: Report): void {
   const names = [...services.keys()];
@@ -55,7 +55,17 @@ function checkMentions(config: StackConfig, caller: Environment, report: Report,
     const sources = [caller, ...files, service ? config.env : {}, inCommand ? service?.env : {}];
     if (optional || sources.some((source) => Object.hasOwn(source ?? {}, name))) return;
     const reference = parseReference(name, config.services);
-    if (reference && !reference.target) {
+    if (
+      reference &&
+      !reference.target &&
+      config.removals?.some((each) => variableSuffix(each.name) === variableSuffix(reference.text))
+    ) {
+      report(
+        at,
+        `\${${name}} names no service: "${reference.text}" is set to null.`,
+        'Make it "remote" instead, or write its address here.',
+      );
+    } else if (reference && !reference.target) {
       report(at, `\${${name}} names no service.`, suggestion(reference.text, addressable, 'services with a port'));
     } else if (reference?.target && !isAddressable(reference.target)) {
       report(

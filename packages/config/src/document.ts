@@ -1,13 +1,16 @@
 import { readText } from './decode.ts';
 import { type KeyPath, type Problem, UnreadableFile, type Where } from './problems.ts';
 import { parseJson } from './syntax/json.ts';
-import { pathKey } from './syntax/parsed.ts';
+import { pathKey, type SyntaxFault } from './syntax/parsed.ts';
+import { pasteFault } from './syntax/pasted.ts';
 
 /** One config file, parsed, that remembers where each key stands. */
 export interface ConfigDocument {
   file: string;
   value: unknown;
   problems: Problem[];
+  /** The likelier cause, if it parsed but its keys turn out to be wrong. */
+  pasted(): Problem | undefined;
   has(path: KeyPath): boolean;
   /** The place of a key, or else of the nearest key around it. */
   locate(path: KeyPath): Where;
@@ -28,7 +31,8 @@ export async function readDocument(file: string): Promise<ConfigDocument> {
     const line = lineStarts.findLastIndex((start) => start <= offset);
     return { file, line: line + 1, column: offset - (lineStarts[line] ?? 0) + 1 };
   };
-  if ('offset' in parsed) throw new UnreadableFile({ ...at(parsed.offset), message: parsed.message, fix: parsed.fix });
+  const placed = ({ offset, message, fix }: SyntaxFault): Problem => ({ ...at(offset), message, fix });
+  if ('offset' in parsed) throw new UnreadableFile(placed(pasteFault(text) ?? parsed));
 
   return {
     file,
@@ -38,6 +42,10 @@ export async function readDocument(file: string): Promise<ConfigDocument> {
       message: `Duplicate key "${key}": it is already set on line ${at(first).line}.`,
       fix: 'Remove one of the two, or merge them.',
     })),
+    pasted() {
+      const fault = pasteFault(text);
+      return fault && placed(fault);
+    },
     has: (path) => parsed.offsets.has(pathKey(path)),
     locate(path) {
       for (let length = path.length; length > 0; length--) {

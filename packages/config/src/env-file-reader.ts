@@ -48,7 +48,9 @@ export class EnvFileReader {
       const target = linkTarget(path.resolve(root, name));
       const entry: EnvFileEntry = {
         path: target,
-        file: [target, ...(from ? [keptEnvFile(homeDir, target)] : [])].find((file) => fs.existsSync(file)),
+        file: [target, ...(typeof written === 'object' ? [keptEnvFile(homeDir, target)] : [])].find((file) =>
+          fs.existsSync(file),
+        ),
         from: from ? path.resolve(root, from) : undefined,
         optional: optional ?? false,
         expands: typeof written !== 'string',

@@ -68,6 +68,8 @@ export function readEnvText(file: string): string {
 function faultOf({ name, text, written, writtenAt, quote, comment }: EnvLine): [string, string] | undefined {
   if (name === undefined) {
     if (/^\s*(#|$)/.test(text)) return undefined;
+    if (/^(<{7}|={7}|>{7})/.test(text))
+      return ['There is an unresolved merge conflict here.', 'Keep one side, and delete the markers.'];
     return ['This line sets nothing, and is ignored.', 'Write NAME=value, or start it with #.'];
   }
   if (!isVariableName(name))

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { expandValue } from './expand.ts';
+import { expandDotenv, expandValue } from './expand.ts';
 import { expandCommand } from './expand-command.ts';
 
 const awkward = fc.string({
@@ -57,4 +57,48 @@ test('a value reaches a real shell as text, wherever it stands in a command', ()
 test('an escaped reference, and an unclosed one, are left alone', () => {
   expect(expandCommand('echo \\${PORT} ${PORT}', () => '1')).toBe('echo \\${PORT} 1');
   expect(expandValue('${A} ${B', () => 'a')).toBe('a ${B');
+});
+
+test('a value stays text in here-documents and backquotes, and after a comment', () => {
+  const commands = [
+    'cat <<EOF\n${V}\nEOF',
+    "cat <<'EOF'\n${V}\nEOF",
+    'cat <<-\\EOF\n\t${V}\n\tEOF',
+    'cat << EOF\n$(printf %s ${V})\nEOF',
+    ": <<A; cat <<B\nit's\nA\n${V}\nB",
+    ': <<A\n"\nA\nprintf "%s\\n" ${V}',
+    'printf "%s\\n" "$(cat <<EOF\n${V}\nEOF\n)"',
+    'x=`printf %s ${V}`; printf "%s\\n" "$x"',
+    '# it\'s\nprintf "%s\\n" ${V}',
+    ': $((1 << 2))\nprintf "%s\\n" ${V}',
+  ];
+  const property = fc.property(awkward, (text) => {
+    const value = text.replaceAll('\n', '');
+    const script = expandCommand(commands.join('\n'), () => value);
+    expect(execFileSync('sh', ['-c', script], { encoding: 'utf8' })).toBe(`${value}\n`.repeat(commands.length));
+  });
+  fc.assert(property, { seed: 4, numRuns: 40 });
+  expect(expandCommand('cat <<E\n${V}\nE', () => 'a\nE\nb')).toBe('cat <<E\na%0AE%0Ab\nE');
+});
+
+test('the operators mean what they do in a shell', () => {
+  const env = { SET: 'v', EMPTY: '', URL_PREFIX: '/p' };
+  const names = [...Object.keys(env), 'UNSET', 'PORT_NUMBER'];
+  const text = names.flatMap((name) => ['-', ':-', '+', ':+'].map((sign) => `\${${name}${sign}<\${SET}>}`)).join('|');
+  const expected = execFileSync('/bin/sh', ['-c', `printf %s "${text}"`], { env, encoding: 'utf8' });
+  expect(expandValue(text, (name) => env[name])).toBe(expected);
+  expect(expandDotenv(text, (name) => env[name])).toBe(expected);
+
+  const missing = [];
+  expandValue(
+    '${SET:?a}${EMPTY?b}${EMPTY:?c}${UNSET?d}${SET:-${UNSET?e}}',
+    (name) => env[name],
+    (_, why) => missing.push(why),
+  );
+  expect(missing).toEqual(['c', 'd']);
+});
+
+test('a dash in the name of a service starts no default', () => {
+  const ports = { 'PORT_fraud-detection': '1', PORT_fraud: '2' };
+  expect(expandValue('${PORT_fraud-detection} ${PORT_fraud-detection:-9}', (name) => ports[name])).toBe('1 1');
 });

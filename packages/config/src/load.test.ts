@@ -69,7 +69,7 @@ describe('files as people save them', () => {
     ['{\n“services”: {}}', '2: JSON does not take “ as a quote.'],
     ['{\n"a": 1\n"b": 2}', '3: A comma is missing'],
     ['{\n# note\n}', '2: JSON comments do not start with "#".'],
-    ['{\n\u00a0"a": 1}', '2: There is an unexpected character (U+00A0)'],
+    ['{\n\u00a0"a": 1}', '2: There is a no-break space (U+00A0)'],
     ['services:\n\tapi: {}', '2: YAML does not indent with tabs.'],
     ['services:\n  api:\n    cmd: x\n    watch: *.ts', '4: This is not valid YAML'],
     ['services:\n  api:\n    cmd: x\n    watch: [!dist/** a]', '4: This is not valid YAML'],

@@ -47,11 +47,14 @@ export async function readLayers(file: string, branch: string | undefined): Prom
     try {
       const document = await readDocument(layerFile);
       documents.push(document);
-      result.problems.push(...document.problems);
+      const problems = [...document.problems];
       const layer = checkShape(document.value, (path, message, fix) => {
-        result.problems.push({ ...document.locate(path), message, fix });
+        problems.push({ ...document.locate(path), message, fix });
         if (path[0] === 'services') result.damaged.add(path[1]);
       });
+      const cause = problems.length > 0 && document.pasted();
+      if (cause) throw new UnreadableFile(cause);
+      result.problems = result.problems.concat(problems);
       for (const [name, entry] of Object.entries(layer.services ?? {})) {
         if (entry === null) result.nulled.set(name, layerFile);
         else result.nulled.delete(name);

@@ -82,8 +82,10 @@ export function withValue({ text, written, writtenAt, comment }: EnvLine, value:
   return `${head}${value}${comment && ` ${comment}`}`;
 }
 
-export function commentedOut({ name, comment }: EnvLine, note: string): string {
-  return `${comment && `${comment}\n`}# ${name}=  ${note}`;
+export function commentedOut({ name, text, comment }: EnvLine, note: string): string {
+  // A `#` with no space before it may be a part of the value.
+  const kept = comment && /\s$/.test(text.slice(0, -comment.length)) ? `${comment}\n` : '';
+  return `${kept}# ${name}=  ${note}`;
 }
 
 /** The draft's text, with its wired variables commented out and these other lines replaced. */

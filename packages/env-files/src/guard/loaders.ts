@@ -8,7 +8,7 @@ export interface LoaderRule {
 
 /** The rest of one simple command. */
 const ARGS = String.raw`(?:(?! -- )[^;&|\n])*`;
-const FILE = String.raw`["']?\S*(?:\.env|\benv)\b[\w.-]*(?![\w/.-])`;
+const FILE = String.raw`[^;&\n]{0,200}?(?:\.env\b[\w.-]*(?![\w/.-])|\$\{?(?:DOT)?ENV_?(?:FILE|PATH)|\$\{?(?:dot)?env_?(?:file|path))`;
 const command = (source: string) => new RegExp(String.raw`(?<![\w.-])(?:${source})`);
 
 export const IN_COMMANDS: LoaderRule[] = [
@@ -37,7 +37,7 @@ export const IN_COMMANDS: LoaderRule[] = [
   { name: 'dotenv with override', pattern: /dotenv_config_override=(?!false)/i, cure: 'remove that setting' },
   { name: 'godotenv -o', pattern: command(`godotenv ${ARGS}-o\\b${ARGS}`), cure: 'remove -o' },
   { name: 'source', pattern: new RegExp(String.raw`(?:^|[;&|({'"]|\bthen|\bdo)\s*(?:source|\.)\s+${FILE}`, 'm') },
-  { name: 'export $(...)', pattern: command(String.raw`(export|env|eval) +"?(\$\(|\x60)[^\n]*?${FILE}`) },
+  { name: 'export $(...)', pattern: command(String.raw`(export|env|eval) +"?(\$\(|\x60)${FILE}`) },
   { name: 'a shell loop', pattern: new RegExp(String.raw`\bdone\s*<\s*${FILE}`) },
   { name: "make's include", pattern: new RegExp(String.raw`^\s*-?include\s+${FILE}`, 'm') },
   { name: 'a Procfile runner', pattern: command(`(foreman|honcho|nf) (run|start)${ARGS}|heroku local${ARGS}`) },
