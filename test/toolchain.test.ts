@@ -113,6 +113,17 @@ test("the project's registry, login and release age apply, and its other setting
   expect([registry.requests, fs.readdirSync(root)]).toEqual([[], ['node_modules', 'package.json']]);
 });
 
+test("npm's global file applies too", async ({ box }) => {
+  const { registry, context, pnpm } = await setUp(box);
+  pnpm('9.0.0');
+  box.write('../prefix/etc/npmrc', `${registry.url.replace('http:', '')}:_authToken=company`);
+  await provideTools(
+    { pnpm: '9' },
+    context({ npm_config_globalconfig: undefined, npm_config_prefix: box.path('../prefix') }),
+  );
+  expect(new Set(registry.requests.map(({ headers }) => headers.authorization))).toEqual(new Set(['Bearer company']));
+});
+
 test('a download with a wrong checksum or none, or a binary that does not run, is refused', async ({ box }) => {
   const { registry, context, pnpm, stored } = await setUp(box);
   pnpm('9.0.0', {}, { dist: { integrity: `sha512-${Buffer.alloc(64).toString('base64')}` } });

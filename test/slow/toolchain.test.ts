@@ -6,7 +6,12 @@ import { NpmRegistry } from '../rig/npm-registry.ts';
 
 /** Gives a shell that has the tools. `env` applies to it, and not to the fetch. */
 async function withTools(box: Sandbox, wanted, env = {}) {
-  const context = { env: box.env, cwd: box.dir, home: { dir: box.home } };
+  // With a cache, npm would hide a failure to reach the registry.
+  const context = {
+    env: { ...box.env, npm_config_cache: path.join(box.base, 'cache') },
+    cwd: box.dir,
+    home: { dir: box.home },
+  };
   const { tools } = await provideTools(wanted, context);
   expect(tools.map(({ trouble }) => trouble)).toEqual(tools.map(() => undefined));
   const { variables } = await provideTools(wanted, { ...context, env: { ...box.env, ...env } });

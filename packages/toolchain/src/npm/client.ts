@@ -65,7 +65,11 @@ async function npm(args: string[], dir: string, context: Context, limitMs: numbe
   if (settings) fs.symlinkSync(settings, link);
   try {
     const cwd = isDirectory(context.cwd) ? context.cwd : dir;
-    const outcome = await run(program, [...args, ...FLAGS, '--prefix', dir], { ...context, cwd }, limitMs);
+    const caller = { ...context, cwd };
+    // --prefix would also move the global file, where a company keeps its registry and its certificate authority.
+    const { ok, stdout } = await run(program, ['config', 'get', 'globalconfig', '--workspaces=false'], caller, limitMs);
+    const global = ok && path.isAbsolute(stdout) ? ['--globalconfig', stdout.trim()] : [];
+    const outcome = await run(program, [...args, ...FLAGS, ...global, '--prefix', dir], caller, limitMs);
     if (!outcome.ok) throw failure(outcome, limitMs);
     return outcome.stdout;
   } finally {

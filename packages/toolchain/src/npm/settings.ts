@@ -10,8 +10,8 @@ type Settings = Record<string, unknown>;
 
 export interface NpmSettings {
   registry?: string;
-  /** The registry stands where Yarn 1, Bun and Deno do not look: in npm's global or built-in file. */
-  isRegistryGlobal: boolean;
+  /** `npmrc` is the project's or the user's file, which most tools read. `global` includes npm's built-in file. */
+  registryFrom: 'variable' | 'npmrc' | 'global';
   hasLogin: boolean;
   cafile?: string;
   /** npm finds this file from its Node's location, and so loses it under another Node. */
@@ -75,7 +75,7 @@ export function readNpmSettings(context: Context): NpmSettings {
   };
   return {
     registry,
-    isRegistryGlobal: registry !== undefined && text('registry', own) === undefined,
+    registryFrom: text('registry', own.slice(0, 1)) ? 'variable' : text('registry', own) ? 'npmrc' : 'global',
     hasLogin: all.some((layer) => Object.keys(layer).some(isLogin)),
     cafile: file('cafile', all),
     globalFile: globalFile && fs.existsSync(globalFile) ? globalFile : undefined,

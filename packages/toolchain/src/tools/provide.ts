@@ -60,8 +60,7 @@ async function assemble(wanted: Wanted, errand: Errand): Promise<Toolset> {
   if (choices.length === 0) return { variables: {}, tools: [] };
   const tools = choices.map(({ tool }) => tool);
   const npm = readNpmSettings(errand);
-  const names = tools.map(({ name }) => name);
-  const variables = registryVariables(names, npm, errand);
+  const variables = registryVariables(tools, npm, errand);
   const folders = choices.flatMap(({ stored }) => (stored ? binFolder(stored) : []));
   const node = choices.find(({ tool }) => tool.name === 'node')?.stored;
   if (node) {

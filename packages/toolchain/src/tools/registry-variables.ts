@@ -4,9 +4,12 @@ import { foldersUpToGitRoot, readIfPresent } from '@port-daddy/system';
 import { type NpmSettings, userFolder } from '../npm/settings.ts';
 import type { Context } from '../programs.ts';
 import type { ToolName } from './catalog.ts';
+import type { Tool } from './choose.ts';
 
 interface Handover {
   tool: ToolName;
+  /** The first major version that needs it. */
+  since?: number;
   variable: string;
   value(npm: NpmSettings): string | false | undefined;
   /** The variables and the lines of files with which a user or a project makes a choice of their own. */
@@ -14,15 +17,35 @@ interface Handover {
 }
 
 const PUBLIC_REGISTRY = /^https:\/\/registry\.(npmjs\.org|yarnpkg\.com)\/?$/;
+const PNPM_FILES = [
+  '.npmrc',
+  'pnpm-workspace.yaml',
+  ...['pnpm', '.config/pnpm', 'Library/Preferences/pnpm'].flatMap((dir) => [`${dir}/config.yaml`, `${dir}/auth.ini`]),
+];
 const BUN_FILES = ['bunfig.toml', '.bunfig.toml'];
 
 /** A login is never passed on, since every service would see it, and the registry would be of no use without it. */
 const openRegistry = ({ registry, hasLogin }: NpmSettings) =>
   registry !== undefined && !hasLogin && !PUBLIC_REGISTRY.test(registry) && registry;
-const globalRegistry = (npm: NpmSettings) => npm.isRegistryGlobal && openRegistry(npm);
+const globalRegistry = (npm: NpmSettings) => npm.registryFrom === 'global' && openRegistry(npm);
 const cafile = ({ cafile }: NpmSettings) => cafile !== undefined && fs.existsSync(cafile) && cafile;
 
 const HANDOVERS: Handover[] = [
+  {
+    // From here on, pnpm reads neither npm's variables nor its global file.
+    tool: 'pnpm',
+    since: 11,
+    variable: 'pnpm_config_registry',
+    value: (npm) => npm.registryFrom !== 'npmrc' && openRegistry(npm),
+    own: { variables: /^pnpm_config_registry$/i, files: PNPM_FILES, line: /^["']?registr(y|ies)\b/m },
+  },
+  {
+    tool: 'pnpm',
+    since: 11,
+    variable: 'NODE_EXTRA_CA_CERTS',
+    value: cafile,
+    own: { variables: /^NODE_EXTRA_CA_CERTS$/ },
+  },
   {
     // Yarn 2 and later read no .npmrc.
     tool: 'yarn',
@@ -66,14 +89,15 @@ const HANDOVERS: Handover[] = [
 ];
 
 /** npm's registry and certificate authority, for the tools that would miss them. */
-export function registryVariables(tools: ToolName[], npm: NpmSettings, { cwd, env }: Context): Record<string, string> {
+export function registryVariables(tools: Tool[], npm: NpmSettings, { cwd, env }: Context): Record<string, string> {
   const folders = [...foldersUpToGitRoot(cwd), userFolder(env), ...(env.XDG_CONFIG_HOME ? [env.XDG_CONFIG_HOME] : [])];
   const hasOwn = ({ variables, files = [], line }: Handover['own']) =>
     Object.keys(env).some((name) => variables.test(name) && env[name]) ||
     folders.some((dir) => files.some((file) => line?.test(readIfPresent(path.join(dir, file)) ?? '')));
   return Object.fromEntries(
-    HANDOVERS.flatMap(({ tool, variable, value, own }) => {
-      const text = tools.includes(tool) && value(npm);
+    HANDOVERS.flatMap(({ tool, since = 0, variable, value, own }) => {
+      const text =
+        tools.some(({ name, version = '0' }) => name === tool && Number.parseInt(version, 10) >= since) && value(npm);
       return text && !hasOwn(own) ? [[variable, text]] : [];
     }),
   );
