@@ -70,7 +70,7 @@ test('autostart: false starts only when named, tagged or needed', async ({ box }
   const { stdout } = await box.ok('up -d');
   expect(stdout).toMatch(/All 2 services healthy[\s\S]*docs +pd up docs\n +stories +pd up stories\n/);
   expect((await box.ok('restart --stack --json')).json).toMatchObject({ ok: true, onDemand: ['docs', 'stories'] });
-  await box.ok('exec --up -- true');
+  expect((await box.ok('exec --up -- true')).output).not.toContain('docs');
   expect(await box.status()).toMatchObject({ cache: { status: 'healthy' }, docs: { autostart: false } });
   expect(box.puppets.started('docs')).toEqual([]);
 

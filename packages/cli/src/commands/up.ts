@@ -54,7 +54,7 @@ export async function up(names: string[], options: UpOptions): Promise<void> {
       .finally(() => Promise.all([progress.close(), logs?.pause()]));
     if (result && !result.ok) process.exitCode = 1;
     if (result && !detached) await interrupts.during(logs?.catchUp(interrupts.signal) ?? Promise.resolve());
-    if (result) progress.printResult(result);
+    if (result) progress.printResult(result, true);
     if (result && options.json) printJson(result);
     if (result && detached) return;
     if (result && logs) await stayAttached(logs, result, interrupts, channel);

@@ -25,13 +25,13 @@ export class StartProgress {
     this.live = undefined;
   }
 
-  printResult(result: StartResult): void {
+  printResult(result: StartResult, offersExtras = false): void {
     const errors = new Channel(process.stderr);
     for (const failure of result.failures) errors.print('', ...explainFailure(failure, errors));
     const startedAny = this.plan?.services.some(({ kept }) => !kept);
     this.channel.print(
       ...(startedAny || result.failures.length > 0 ? [''] : []),
-      ...startSummary(result, this.channel),
+      ...startSummary(result, this.channel, offersExtras),
     );
   }
 

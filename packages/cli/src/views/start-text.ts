@@ -56,7 +56,7 @@ function outcome({ services, skipped, total, ok, failures }: StartResult, { styl
   );
 }
 
-export function startSummary(result: StartResult, channel: Channel): string[] {
+export function startSummary(result: StartResult, channel: Channel, offersExtras: boolean): string[] {
   const { elapsedMs, eagerSavingMs, onDemand = [], urls = [], notes = [] } = result;
   const skipped = result.skipped.filter((name) => !onDemand.includes(name));
   const total = result.total - onDemand.length;
@@ -67,10 +67,10 @@ export function startSummary(result: StartResult, channel: Channel): string[] {
     ...(skipped.length > 0 ? [`Skipped: ${skipped.join(', ')}.`] : []),
     time,
   ];
-  const extras = table(onDemand.map((name) => [`  ${name}`, `pd up ${name}`]));
+  const extras = table(onDemand.map((name) => [name, `pd up ${name}`]));
   const sections = [
     notes.map((note) => channel.wrap(channel.style.yellow(note))),
-    extras.length > 0 ? ['Not started, because "autostart" is false:', ...extras] : [],
+    offersExtras && extras.length > 0 ? ['Not started, because "autostart" is false:', ...extras] : [],
     table(urls.map(({ name, url }) => [name, channel.style.cyan(url)])),
   ];
   return [channel.wrap(text.join(' ')), ...sections.flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []))];
