@@ -65,22 +65,28 @@ test('neither the SDK, pd claim nor pd status loads the code of the daemon, the 
   pd,
 }) => {
   await pd.listLocks();
+  const inDist = (name) => fs.readFileSync(path.join(REPOSITORY, 'dist', name));
+  // A chunk is no file: the entry says where it lies in the pack.
+  const sourceOf = (url) => {
+    if (!url.includes('/dist/chunks/')) return fs.readFileSync(new URL(url), 'utf8');
+    const entry = inDist('pd.js').toString();
+    const [start, length] = JSON.parse(entry.match(new RegExp(`"${path.basename(url)}": *(\\[.*?\\])`))[1]);
+    return inDist(entry.match(/chunks-\w+\.pack/)[0]).toString('utf8', start, start + length);
+  };
   const heavyIn = (source) =>
-    fs
-      .readFileSync(source, 'utf8')
-      .match(/node_modules\/(ajv|cosmiconfig|cross-spawn|fast-glob)\/|libsql|pm2-axon/)?.[0] ?? [];
+    source.match(/node_modules\/(ajv|cosmiconfig|cross-spawn|fast-glob)\/|libsql|pm2-axon/)?.[0] ?? [];
   const loadedBy = async (args) => {
     const dir = box.path(`coverage-${args.split(' ')[0]}`);
     await box.ok(args, { env: { NODE_V8_COVERAGE: dir } });
     const { result } = JSON.parse(box.read(path.join(dir, fs.readdirSync(dir)[0])));
-    return result.filter(({ url }) => url.startsWith('file:')).flatMap(({ url }) => heavyIn(new URL(url)));
+    return result.filter(({ url }) => url.startsWith('file:')).flatMap(({ url }) => heavyIn(sourceOf(url)));
   };
   box.config({ api: box.server() });
   expect(await loadedBy('validate')).not.toEqual([]);
   expect([
     await loadedBy('claim shop:script'),
     await loadedBy('status'),
-    heavyIn(path.join(REPOSITORY, 'dist/client.mjs')),
+    heavyIn(inDist('client.mjs').toString()),
   ]).toEqual([[], [], []]);
 });
 
