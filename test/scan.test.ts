@@ -25,6 +25,9 @@ Found 2 services in 0s
   services/api       Node.js (custom)   standalone
   services/gateway   Node.js (custom)   needs: [api]
 
+Set-up:
+  env files   services/api/.env from .env.example, services/gateway/.env from .env.example
+
 Wrote .portdaddyrc (2 services, 1 dependency)
 Wrote .portdaddyrc.schema.json, for editors
 `);
@@ -97,8 +100,8 @@ test('what a scan writes runs, with each variable pointing to its service', asyn
   box.write('services/api/.env.example', 'PORT=4000\nCACHE=redis://localhost:6379/1');
   // A port in the script itself would win over the variable.
   box.write('services/api/package.json', { scripts: { dev: 'PORT=4000 node server.js' } });
-  box.confinePorts();
   await box.ok('scan');
+  box.withoutPreferredPorts();
   await box.ok('up -d');
   const { api, gateway, redis } = await box.status();
   const envOf = async ({ port }) => (await fetch(`http://127.0.0.1:${port}`)).json();

@@ -92,6 +92,13 @@ export class Sandbox {
     this.write(path.join(dir, '.portdaddyrc.local'), { portRange: this.portRange });
   }
 
+  /** The same for a scanned config, whose services would otherwise take the repository's own ports. */
+  withoutPreferredPorts() {
+    const { services } = JSON.parse(this.read('.portdaddyrc'));
+    const moved = Object.keys(services).map((name) => [name, { preferPort: null }]);
+    this.write('.portdaddyrc.local', { portRange: this.portRange, services: Object.fromEntries(moved) });
+  }
+
   /** A service that listens as soon as it starts. */
   server = (fields = {}, ...flags: string[]) => ({ cmd: this.puppets.cmd('listen', ...flags), ...fields });
   /** A service that does nothing until it is told. */

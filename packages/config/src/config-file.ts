@@ -44,6 +44,10 @@ export type ServiceEntry = {
    */
   healthPath?: string | null;
   /**
+   * A path that is requested once when it has started. Nothing waits for the answer, but a 5xx is reported with the error from its log.
+   */
+  firstRequest?: string | null;
+  /**
    * Healthy when this shell command exits 0.
    */
   health?: string | null;

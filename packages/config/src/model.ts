@@ -59,6 +59,8 @@ export interface ServiceConfig {
   fixedPort?: number;
   /** Used when it is free. */
   preferPort?: number;
+  /** A path that is requested once after each start. */
+  firstRequest?: string;
   extraPorts: string[];
   /** Absent for a task, and where the preset or the remote URL decides. */
   check?: HealthCheck;

@@ -145,6 +145,7 @@ export function normaliseService(
     kind: entry.kind ?? inferKind(name, entry),
     tags: entry.tags ?? [],
     ...setUpFields(name, entry, report),
+    ...(listens && entry.firstRequest && { firstRequest: entry.firstRequest }),
     ...(listens && entry.preferPort && { preferPort: entry.preferPort }),
     ...(entry.autostart === false && { autostart: false }),
   };

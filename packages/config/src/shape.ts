@@ -34,6 +34,7 @@ const PATTERN_RULES: Record<string, string> = {
   env: 'Shells keep only names made of letters, digits and "_". For any other, write: env \'a.b=c\' COMMAND',
   ports: 'Use letters, digits, "-" and "_".',
   healthPath: 'Start it with "/" and use no spaces, as in "/health".',
+  firstRequest: 'Start it with "/" and use no spaces.',
   image: 'Write an image name such as "postgres:16".',
 };
 

@@ -20,6 +20,16 @@ export interface Setting {
   secret?: boolean;
 }
 
+/** What a task does to prepare a checkout. */
+export type Chore = 'install' | 'configure' | 'generate' | 'build' | 'migrate' | 'seed';
+
+/** An entry of `envFile`. */
+export interface EnvFile {
+  path: string;
+  from?: string;
+  optional?: true;
+}
+
 /** Something in the repository that runs. */
 export interface Program {
   dir: string;
@@ -39,11 +49,23 @@ export interface Program {
   aliases: string[];
   healthPath?: string;
   healthTimeout?: number;
-  task?: boolean;
-  /** A task that could reach a real database, unless its connection is wired to a local one. */
-  onlyIfWired?: boolean;
-  /** One of its variables is a guess, which it may not read. */
-  guessed?: boolean;
+  /** Present for a task. */
+  chore?: Chore;
+  /** Globs, relative to where it runs. */
+  inputs?: string[];
+  outputs?: string[];
+  watch?: string[];
+  /** Of a migration or a seed: the files that say which database it opens. */
+  connects?: string[];
+  /** Of a migration or a seed: it must not run twice on the same data. */
+  once?: boolean;
+  /** Why it starts only when it is asked for or needed. */
+  extra?: string;
+  /** The script text that it runs, wrappers included. */
+  script?: string;
+  /** It runs a file that a build has to make first. */
+  unbuilt?: string;
+  envFiles: EnvFile[];
   /** What it depends on at run time, itself or through the repository's libraries, and the manifest that says so. */
   dependencies: Map<string, string>;
   /** The folders of those libraries. */
@@ -72,17 +94,34 @@ export interface ScannedService {
   needs: string[];
   env: Record<string, string>;
   port?: number;
+  preferPort?: number;
   noPort?: boolean;
   task?: boolean;
+  /** What a task is for. */
+  chore?: Chore;
+  inputs?: string[];
+  outputs?: string[];
+  once?: boolean;
+  watch?: string[];
+  autostart?: false;
+  envFile?: EnvFile[];
+  /** Those that differ from the repository's. */
+  tools?: Tools;
   healthPath?: string;
+  firstRequest?: string;
   healthTimeout?: number;
   notes: string[];
   evidence: Evidence[];
 }
 
+export type Tools = Partial<Record<'node' | 'pnpm' | 'yarn' | 'bun' | 'deno', string>>;
+
 export interface Scan {
   root: string;
   project: string;
+  tools: Tools;
+  /** What the repository runs or prepares, and the config does not. */
+  leftOut: { file: string; what: string }[];
   services: ScannedService[];
   passedOver: { dir: string; reason: string }[];
   warnings: { file: string; message: string }[];

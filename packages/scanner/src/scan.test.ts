@@ -35,7 +35,7 @@ test('the .gitignore above the scanned folder counts, unless it ignores that ver
     ...vite('scratch/web'),
   });
   for (const dir of ['apps', 'scratch'])
-    expect(scanRepository(path.join(root, dir)).services).toMatchObject([{ name: 'web' }]);
+    expect(scanRepository(path.join(root, dir)).services).toMatchObject([{ name: 'web' }, { name: 'web-install' }]);
 });
 
 test('links are not followed into loops or out of the repository, and pipes are not opened', () => {
@@ -45,7 +45,7 @@ test('links are not followed into loops or out of the repository, and pipes are 
   fs.symlinkSync(path.join(outside, 'far/package.json'), path.join(root, 'a/package.json'));
   execFileSync('mkfifo', [path.join(root, 'b/package.json')]);
   const { services, warnings } = scanRepository(root);
-  expect(services).toMatchObject([{ name: 'web' }]);
+  expect(services).toMatchObject([{ name: 'web' }, { name: 'web-install' }]);
   expect(warnings.map(({ message }) => message)).toEqual([
     expect.stringContaining('outside'),
     expect.stringContaining('not a regular file'),

@@ -3,7 +3,7 @@ import { findConfig } from '@port-daddy/config';
 import { type ConfigUpdate, planUpdate, type Scan, saveUpdate, scanRepository } from '@port-daddy/scanner';
 import { count, isDirectory, PortDaddyError, usageError } from '@port-daddy/system';
 import { print, printJson, warn } from '../terminal/output.ts';
-import { differences, evidence, notes, outcome, printable, serviceTable } from '../views/scan.ts';
+import { differences, evidence, leftOut, notes, outcome, printable, serviceTable, setUp } from '../views/scan.ts';
 
 export interface ScanOptions {
   dryRun?: boolean;
@@ -22,14 +22,15 @@ function folderToScan(dir: string | undefined): string {
 }
 
 function report(
-  { project, services, passedOver, warnings }: Scan,
+  { project, tools, services, passedOver, warnings, ...found }: Scan,
   update: ConfigUpdate,
   written: boolean,
   backup?: string,
 ) {
-  const { added, links, missing } = update;
+  const { added, links, settings, missing } = update;
   return {
     project,
+    tools,
     services: services.map(({ cmd = null, task = false, ...service }) => ({ ...service, cmd, task })),
     config: {
       file: path.basename(update.file),
@@ -37,8 +38,10 @@ function report(
       backup: backup && path.basename(backup),
       added: added.map(({ name }) => name),
       links,
+      settings,
       missing,
     },
+    leftOut: found.leftOut,
     passedOver,
     warnings,
   };
@@ -67,14 +70,18 @@ export async function scan(dir: string | undefined, options: ScanOptions): Promi
   }
   const writes = !options.dryRun && !options.check && update.action !== 'none';
   const backup = writes ? saveUpdate(update) : undefined;
-  const drifted = update.action !== 'none' || update.missing.length > 0;
+  // Set-up is an offer, which a config may do without.
+  const drifted = replaces || update.added.some(({ task }) => !task) || update.missing.length > 0;
+  const running = services.filter(({ task }) => !task);
 
   if (options.json && !options.quiet) printJson(report(found, update, writes, backup));
   say(
-    `Found ${count(services.length, 'service')} in ${seconds}s`,
-    ...(services.length > 0 ? ['', ...serviceTable(services)] : []),
+    `Found ${count(running.length, 'service')} in ${seconds}s`,
+    ...(running.length > 0 ? ['', ...serviceTable(services)] : []),
+    ...setUp(found),
     ...(options.verbose ? evidence(found) : []),
     ...notes(update.added),
+    ...(update.action === 'none' && !options.verbose ? [] : leftOut(found)),
     ...differences(update),
     '',
     outcome(update, shown(update.file), writes),

@@ -21,8 +21,17 @@ function place({ name, dir, use }: ScannedService): string {
   return use || dir === '.' ? name : `${dir} (${name})`;
 }
 
+/** The services, and their needs among each other. */
+function withoutTasks(all: ScannedService[]): ScannedService[] {
+  const tasks = new Set(all.filter(({ task }) => task).map(({ name }) => name));
+  return all
+    .filter(({ task }) => !task)
+    .map((service) => ({ ...service, needs: service.needs.filter((name) => !tasks.has(name)) }));
+}
+
 /** Where long names leave the needs no room, they go below their service. */
-export function serviceTable(services: ScannedService[]): string[] {
+export function serviceTable(all: ScannedService[]): string[] {
+  const services = withoutTasks(all);
   const rows = services.map((service) => [
     printable(place(service)),
     service.title,
@@ -46,6 +55,35 @@ export function serviceTable(services: ScannedService[]): string[] {
       ]);
 }
 
+/** What takes a fresh clone to the point where the services run. */
+export function setUp({ services, tools }: Scan): string[] {
+  const wanted = [tools, ...services.map((service) => service.tools ?? {})]
+    .flatMap(Object.entries)
+    .map((tool) => tool.join(' '));
+  const made = services.flatMap(({ envFile = [] }) =>
+    envFile.flatMap(({ path: file, from }) => (from ? `${file} from ${path.basename(from)}` : [])),
+  );
+  const rows = [
+    ...(wanted.length > 0 ? [['tools', [...new Set(wanted)].join(', ')]] : []),
+    ...(made.length > 0 ? [['env files', [...new Set(made)].join(', ')]] : []),
+    ...services
+      .filter(({ task }) => task)
+      .map(({ name, cmd = '', framework, autostart }) => [
+        name,
+        (framework === 'pip' ? 'pip install, into a virtual environment' : cmd) +
+          (autostart === false ? ' (not by default)' : ''),
+      ]),
+  ];
+  return rows.length > 0 ? ['', style.bold('Set-up:'), ...table(rows.map((row) => row.map(printable)))] : [];
+}
+
+export function leftOut(scan: Scan): string[] {
+  const lines = scan.leftOut.flatMap(({ file, what }) =>
+    hanging(what.startsWith(file) ? what : `${what} (${file})`, 2),
+  );
+  return lines.length > 0 ? ['', style.yellow('Left out:'), ...lines] : [];
+}
+
 export function notes(services: ScannedService[]): string[] {
   const lines = services.flatMap(({ name, notes: own }) => own.flatMap((note) => hanging(`${name}: ${note}`, 2)));
   return lines.length > 0 ? ['', style.yellow('Notes:'), ...lines] : [];
@@ -64,13 +102,14 @@ export function evidence({ services, passedOver }: Scan): string[] {
 }
 
 /** What a second scan adds, and what it finds out of date. */
-export function differences({ action, added, links, missing }: ConfigUpdate): string[] {
+export function differences({ action, added, links, settings, missing }: ConfigUpdate): string[] {
   const additions = [
     ...added.map(({ name, dir, title, use }) => `+ ${name}: ${title}${use ? '' : ` in ${dir}`}`),
     ...links.map(
       ({ service, needs, env }) =>
         `+ ${service} needs ${needs.join(', ')}${Object.keys(env).length > 0 ? `, through ${Object.keys(env).join(', ')}` : ''}`,
     ),
+    ...settings.map(({ service, key }) => `+ ${service ? `${service}: ` : ''}"${key}"`),
   ];
   const lines = [
     ...(action === 'extend' ? additions.flatMap((line) => hanging(line, 2).map(style.green)) : []),
@@ -83,7 +122,13 @@ export function differences({ action, added, links, missing }: ConfigUpdate): st
 
 export function outcome({ action, added, missing }: ConfigUpdate, file: string, written: boolean): string {
   if (action === 'none') return missing.length > 0 ? `Nothing to add to ${file}.` : `${file} is up to date.`;
-  if (action === 'extend') return `${written ? 'Added' : 'Would add'} ${count(added.length, 'service')} to ${file}`;
-  const dependencies = count(added.flatMap(({ needs }) => needs).length, 'dependency', 'dependencies');
-  return `${written ? 'Wrote' : 'Would write'} ${file} (${count(added.length, 'service')}, ${dependencies})`;
+  const services = withoutTasks(added);
+  const tasks = added.length > services.length ? [count(added.length - services.length, 'set-up task')] : [];
+  if (action === 'extend') {
+    const what =
+      [...(services.length > 0 ? [count(services.length, 'service')] : []), ...tasks].join(' and ') || 'set-up';
+    return `${written ? 'Added' : 'Would add'} ${what} to ${file}`;
+  }
+  const dependencies = count(services.flatMap(({ needs }) => needs).length, 'dependency', 'dependencies');
+  return `${written ? 'Wrote' : 'Would write'} ${file} (${[count(services.length, 'service'), dependencies, ...tasks].join(', ')})`;
 }

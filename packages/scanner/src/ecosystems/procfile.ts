@@ -10,6 +10,13 @@ const OWN_PORT = /\$\{?PORT\b/;
 const WRITTEN_PORT = /(?<=(?:\s(?:-p|--port)[ =]|\bPORT=|(?:localhost|0\.0\.0\.0|127\.0\.0\.1):))\d{2,5}\b/;
 const ONE_SHOT = /^(release|postdeploy|migrate|console|rake)$/;
 
+export function entriesOf(repo: Repository, file: string | undefined): { name: string; cmd: string }[] {
+  return Array.from(repo.text(file).matchAll(/^([\w-]+):[ \t]*(\S.*?)[ \t]*$/gm), ([, name = '', cmd = '']) => ({
+    name,
+    cmd,
+  }));
+}
+
 function programsOf(repo: Repository, file: string, known: readonly Program[]): Program[] {
   const dir = dirname(file);
   const here = known.filter((program) => program.dir === dir);
@@ -18,11 +25,7 @@ function programsOf(repo: Repository, file: string, known: readonly Program[]): 
     known.some((program) => isWithin(dir, program.dir)) &&
     repo.filesIn(dir, /^(?!Procfile)[^.]+\.(json|txt|toml|sh)$/).length === 0;
   if (here.length === 0 && (below.length > 0 || inside)) return [];
-  const entries = Array.from(
-    repo.text(file).matchAll(/^([\w-]+):[ \t]*(\S.*?)[ \t]*$/gm),
-    ([, name = '', cmd = '']) => ({ name, cmd }),
-  );
-  return entries.flatMap(({ name, cmd }) => {
+  return entriesOf(repo, file).flatMap(({ name, cmd }) => {
     const listens = name === 'web' || OWN_PORT.test(cmd);
     const covered = here.some(
       ({ port, role, framework: { id } }) =>

@@ -1,6 +1,6 @@
 import { reachable } from '../files/data.ts';
 import type { Framework } from '../frameworks/framework.ts';
-import type { Program } from '../model.ts';
+import type { Chore, Program } from '../model.ts';
 
 type Details = Partial<Program> & Pick<Program, 'dir' | 'cmd'>;
 
@@ -18,11 +18,34 @@ export function newProgram(framework: Framework, file: string, finding: string, 
     uses: new Map(),
     sources: () => [],
     settings: [],
+    envFiles: [],
     notes: [],
     ...details,
     env: { ...framework.env, ...details.env },
     evidence: [{ file, finding: `${framework.title}: ${finding}` }],
   };
+}
+
+const CHORE_TITLES: Record<Chore, string> = {
+  install: 'Install',
+  configure: 'Config file',
+  generate: 'Code generation',
+  build: 'Build',
+  migrate: 'Migration',
+  seed: 'Seed',
+};
+
+/** A task. `tool` is the id of its framework or package manager. */
+export function newTask(chore: Chore, tool: string, file: string, finding: string, details: Details): Program {
+  const framework: Framework = { id: tool, title: CHORE_TITLES[chore], type: 'worker' };
+  return newProgram(framework, file, finding, { role: chore, title: `${framework.title} (task)`, chore, ...details });
+}
+
+/** What another process of the same application takes over from it. */
+export function sharedWith(program: Program) {
+  const { dir, dependencies, libraries, uses, sources, settings } = program;
+  const env = Object.fromEntries(Object.entries(program.env).filter(([, value]) => !value.includes('${PORT}')));
+  return { dir, dependencies, libraries, uses, sources, settings, env };
 }
 
 /** A manifest that can depend on others in the repository. */

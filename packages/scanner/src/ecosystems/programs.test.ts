@@ -59,7 +59,7 @@ describe('Python', () => {
     expect(Object.keys(services)).toEqual(['site', 'site-worker', 'site-vite', 'postgres', 'redis']);
     expect(services.site).toMatchObject({
       healthPath: '/health/',
-      env: { DB_HOST: '127.0.0.1', DB_PORT: '${PORT_postgres}' },
+      env: { DB_HOST: '127.0.0.1' },
     });
   });
 });
@@ -71,7 +71,7 @@ test('Rails gets its database, Sidekiq and the rest of Procfile.dev', async () =
     'config/database.yml': 'default:\n  adapter: postgresql\n  pool: <%= 5 %>',
     'Procfile.dev': 'web: bin/rails server -p 3000\ncss: bin/rails tailwindcss:watch\nworker: bundle exec sidekiq',
   });
-  expect(Object.keys(services)).toEqual(['store', 'sidekiq', 'css', 'postgres', 'redis']);
+  expect(Object.keys(services)).toEqual(['store', 'sidekiq', 'css', 'migrate', 'postgres', 'redis']);
   expect(services.store.env).toEqual({ DATABASE_URL: '${URL_postgres}', REDIS_URL: '${URL_redis}' });
   expect(services.css).toMatchObject({ noPort: true, needs: [] });
 });
@@ -82,7 +82,7 @@ test('Laravel needs only what its connections choose', async () => {
   const { app } = await servicesIn({ 'composer.json': {}, artisan: '', '.env.example': env });
   expect([app.needs, app.env]).toEqual([
     ['mysql'],
-    { DB_HOST: '127.0.0.1', DB_PORT: '${PORT_mysql}', DB_USERNAME: 'root' },
+    { DB_HOST: '127.0.0.1', DB_PORT: '${PORT_mysql}', DB_USERNAME: 'sail' },
   ]);
 });
 
@@ -120,8 +120,8 @@ describe('the JVM', () => {
       cmd: '../mvnw spring-boot:run',
       healthPath: '/actuator/health',
       env: {
-        SPRING_DATASOURCE_URL: 'jdbc:postgresql://127.0.0.1:${PORT_postgres}/postgres',
-        SPRING_DATASOURCE_USERNAME: 'postgres',
+        SPRING_DATASOURCE_URL: 'jdbc:postgresql://127.0.0.1:${PORT_postgres}/o',
+        SPRING_DATASOURCE_USERNAME: 'o',
       },
     });
   });

@@ -1,4 +1,5 @@
 import { compareText } from '@port-daddy/system';
+import { frameworkTasks } from '../databases/framework-tasks.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
 import { dotnetPrograms } from './dotnet.ts';
@@ -29,12 +30,14 @@ const ECOSYSTEMS = [
   sitePrograms,
 ];
 
-/** Everything that runs, by folder. Within a folder the main program comes first, and the others have a role. */
+/** Everything that runs, by folder, and then the tasks. Within a folder the main program comes first, and the others have a role. */
 export function findPrograms(repo: Repository): Program[] {
   const known = ECOSYSTEMS.flatMap((read) => read(repo));
-  const programs = [...known, ...procfilePrograms(repo, known)].sort((a, b) => compareText(a.dir, b.dir));
+  const running = known.filter(({ chore }) => !chore);
+  const tasks = known.filter(({ chore }) => chore);
+  const programs = [...running, ...procfilePrograms(repo, running)].sort((a, b) => compareText(a.dir, b.dir));
   for (const [index, program] of programs.entries()) {
     if (programs[index - 1]?.dir === program.dir) program.role ??= program.framework.id;
   }
-  return programs;
+  return [...programs, ...programs.flatMap((program) => frameworkTasks(repo, program)), ...tasks];
 }

@@ -66,3 +66,21 @@ export function reachable<T>(start: T[], next: (item: T) => Iterable<T>, limit =
   }
   return [...seen];
 }
+
+/** Remembers a function's result for each object, and each text under it. */
+export function remembered<Owner extends object, Result>(
+  work: (owner: Owner, key: string) => Result,
+): (owner: Owner, key: string) => Result {
+  const known = new WeakMap<Owner, Map<string, Result>>();
+  return (owner, key) => {
+    const results = known.get(owner) ?? new Map<string, Result>();
+    known.set(owner, results);
+    if (!results.has(key)) results.set(key, work(owner, key));
+    return results.get(key) as Result;
+  };
+}
+
+/** A pattern that matches this very text. */
+export function literally(source: string): string {
+  return source.replace(/[^\w/]/g, '\\$&');
+}

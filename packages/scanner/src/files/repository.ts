@@ -14,6 +14,7 @@ const NOT_PLAIN_UTF8 = /[\0\ufeff\ufffd]/;
 export class Repository {
   readonly warnings = new Map<string, string>();
   readonly passedOver = new Map<string, string>();
+  readonly leftOut: { file: string; what: string }[] = [];
   private readonly tree: Tree;
   private readonly prefix: string;
   private readonly manifestDirs: Set<string>;
@@ -32,6 +33,11 @@ export class Repository {
   passOver(dir: string, reason: string): never[] {
     if (!this.passedOver.has(dir)) this.passedOver.set(dir, reason);
     return [];
+  }
+
+  /** Records something that the repository runs or prepares, and that the config will lack. */
+  leaveOut(file: string, what: string): void {
+    if (!this.leftOut.some((known) => known.what === what)) this.leftOut.push({ file, what });
   }
 
   manifests(name: RegExp): string[] {
@@ -76,6 +82,17 @@ export class Repository {
     return rules.length > 0 && isIgnored(this.prefix + file, rules);
   }
 
+  /** Whether git would ignore a path, which need not exist. That of a folder ends in a slash. */
+  wouldIgnore(target: string): boolean {
+    const holder = upward(dirname(target)).find((dir) => this.hasFolder(dir));
+    return isIgnored(this.prefix + target, this.tree.folders.get(holder ?? '.')?.rules ?? []);
+  }
+
+  /** Whether a fresh clone has a path, also in a folder that is not entered. */
+  isCloned(target: string): boolean {
+    return !target.startsWith('../') && !this.wouldIgnore(target) && fs.existsSync(this.prefix + target);
+  }
+
   has(file: string): boolean {
     return this.isListed(file) && !this.isIgnored(file);
   }
@@ -107,6 +124,13 @@ export class Repository {
       content = this.read(file).replace(/\r\n?/g, '\n');
       this.texts.set(file, content);
     }
+    return content;
+  }
+
+  /** The text of a file that adds little, so that its size or state is worth no warning. */
+  textIfReadable(file: string | undefined): string {
+    const content = this.text(file);
+    if (file) this.warnings.delete(file);
     return content;
   }
 

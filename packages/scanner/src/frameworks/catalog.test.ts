@@ -38,7 +38,15 @@ const cases = [
   ['tanstack-start', js('vinxi dev', '@tanstack/start'), PORT],
   ['solid-start', js('vinxi dev', '@solidjs/start'), PORT],
   ['qwik', js('vite --mode ssr', '@builder.io/qwik-city vite'), STRICT],
-  ['astro', js('astro dev', 'astro'), PORT],
+  ['astro', js('astro dev', 'astro'), PORT, { env: { ASTRO_DEV_BACKGROUND: '0' } }],
+  ['vike', js('vike dev', 'vike'), PORT],
+  ['blitz', js('blitz dev', 'blitz next'), PORT],
+  ['vuepress', js('vuepress dev docs', 'vuepress'), PORT],
+  ['quasar', js('quasar dev', '@quasar/app-vite'), PORT],
+  ['umi', js('max dev', '@umijs/max'), PLAIN],
+  ['http-server', js('http-server public', 'http-server'), PORT],
+  ['keystone', js('keystone dev', '@keystone-6/core'), PLAIN],
+  ['json-server', js('json-server db.json', 'json-server'), PORT],
   ['waku', js('waku dev', 'waku'), PORT],
   ['vite', { ...js('vite', 'vite react'), 'index.html': '' }, STRICT, { title: 'Vite + React', healthPath: '/', kind: 'frontend' }],
   ['angular', js('ng serve', '@angular/core'), PORT],
@@ -63,7 +71,7 @@ const cases = [
   ['fastify', js('fastify start -w app.js', 'fastify fastify-cli'), PLAIN],
   ['nestjs', js('nest start --watch', '@nestjs/core express'), PLAIN],
   ['feathers', node('@feathersjs/feathers'), PLAIN],
-  ['elysia', node('elysia', 'bun --watch'), PLAIN],
+  ['elysia', node('elysia', 'bun --watch'), 'bun run dev'],
   ['hono', node('hono', 'tsx watch'), PLAIN],
   ['fastify', node('fastify'), PLAIN],
   ['koa', node('koa', 'nodemon'), PLAIN],
@@ -127,7 +135,7 @@ const cases = [
 test.each(cases)('detects %s and puts it on its port (case %#)', async (id, files, cmd, more = {}) => {
   const inFolder = Object.entries(files).map(([name, content]) => [`app/${name}`, content]);
   const found = Object.values(await servicesIn(Object.fromEntries(inFolder))).filter(
-    ({ framework }) => framework === id,
+    ({ framework, task }) => framework === id && !task,
   );
   expect(found).toMatchObject([
     { dir: 'app', cmd, port: undefined, noPort: undefined, healthPath: undefined, ...more },

@@ -22,6 +22,7 @@ function rows(type: DevServer['type'], table: Row[]): DevServer[] {
   });
 }
 
+// Astro goes into the background when a coding agent starts it, unless its variable says otherwise.
 // biome-ignore format: one row a line
 export const devServers: readonly DevServer[] = [
   ...rows('fullstack', [
@@ -35,7 +36,9 @@ export const devServers: readonly DevServer[] = [
     ['tanstack-start', 'TanStack Start (Vinxi)', '@tanstack/react-start @tanstack/start', 'vinxi dev', 3000, { readsPort }],
     ['solid-start', 'SolidStart', '@solidjs/start', 'vinxi dev', 3000, { runs: runs('vinxi|vite', 'dev') }],
     ['qwik', 'Qwik City', '@builder.io/qwik-city @qwik.dev/router', 'vite --mode ssr', 5173, vite],
-    ['astro', 'Astro', 'astro', 'astro dev', 4321],
+    ['astro', 'Astro', 'astro', 'astro dev', 4321, { runs: runs('astro', 'dev'), env: { ASTRO_DEV_BACKGROUND: '0' } }],
+    ['vike', 'Vike', 'vike', 'vike dev', 3000, { runs: runs('vike', 'dev', '') }],
+    ['blitz', 'Blitz', 'blitz', 'blitz dev', 3000, { readsPort }],
     ['waku', 'Waku', 'waku', 'waku dev', 3000],
   ]),
   ...rows('browser', [
@@ -53,6 +56,10 @@ export const devServers: readonly DevServer[] = [
     ['vitepress', 'VitePress', 'vitepress', 'vitepress dev', 5173, { runs: /^vitepress(?! (build|preview|serve|init))( |$)/ }],
     ['docusaurus', 'Docusaurus', '@docusaurus/core', 'docusaurus start', 3000, { portFlag: '--port ${PORT} --no-open', lastFlagWins: true }],
     ['eleventy', 'Eleventy', '@11ty/eleventy', 'eleventy --serve', 8080, { runs: /^eleventy .*--serve/ }],
+    ['vuepress', 'VuePress', 'vuepress', 'vuepress dev', 8080],
+    ['quasar', 'Quasar', '@quasar/app-vite @quasar/app-webpack', 'quasar dev', 9000],
+    ['umi', 'Umi', 'umi @umijs/max', 'umi dev', 8000, { ...onlyVariable, runs: runs('umi|max', 'dev'), healthTimeout: 180 }],
+    ['http-server', 'http-server', 'http-server', 'http-server', 8080, { runs: /^http-server( |$)/ }],
     ['expo', 'Expo', 'expo', 'expo start', 8081],
   ]),
   ...rows('server', [
@@ -61,6 +68,8 @@ export const devServers: readonly DevServer[] = [
     ['adonisjs', 'AdonisJS', '@adonisjs/core', 'node ace serve', 3333, { ...onlyVariable, runs: /^node ace(\.js)? serve/ }],
     ['strapi', 'Strapi', '@strapi/strapi', 'strapi develop', 1337, { ...onlyVariable, runs: runs('strapi', 'develop', 'dev'), healthPath: '/_health', healthTimeout: 180 }],
     ['medusa', 'Medusa', '@medusajs/medusa', 'medusa develop', 9000, { readsPort, healthPath: '/health', healthTimeout: 180 }],
+    ['keystone', 'Keystone', '@keystone-6/core', 'keystone dev', 3000, { ...onlyVariable, healthTimeout: 180 }],
+    ['json-server', 'JSON Server', 'json-server', 'json-server', 3000, { runs: /^json-server( |$)/ }],
     ['fastify', 'Fastify (fastify-cli)', 'fastify-cli', 'fastify start', 3000, onlyVariable],
   ]),
 ];

@@ -18,7 +18,7 @@ const runtime = (id: string, title: string, marker: string): Framework => ({
 
 /** What a script runs with a runtime such as `node` or `tsx`. A framework stands before those that it is built on. */
 export const nodeServers: readonly Framework[] = [
-  server('nestjs', 'NestJS', '@nestjs/core'),
+  { ...server('nestjs', 'NestJS', '@nestjs/core'), healthTimeout: 180 },
   server('feathers', 'Feathers', '@feathersjs/feathers'),
   server('elysia', 'Elysia', 'elysia'),
   server('hono', 'Hono', 'hono'),

@@ -14,7 +14,7 @@ export interface Address {
 
 // Examples hold placeholders and bare `@` in their passwords, which a strict URL parser refuses.
 const URL_FORM = /^((?:[a-z]\w*:)*?)([a-z][\w+.-]*):\/\/(?:[^/]*@)?(\[[\d:]+\]|[^/:?,;\s]*)(?::([^/?,;\s]*))?(.*)$/i;
-const HOST_KEY = /(HOST(NAME)?|SERVER|ADDR(ESS)?)$/;
+const HOST_KEY = /((?<!V)HOST(NAME)?|SERVER|ADDR(ESS)?)$/;
 
 /** Matches the keys of settings that development does not use. */
 export const FOR_TESTS = /(^|_)(TEST(ING)?|E2E|PLAYWRIGHT|CYPRESS|SHADOW|PROD(UCTION)?)(_|$)/;

@@ -17,7 +17,7 @@ function inFolder(service: ComposeService, here: Program[]): Program | undefined
 export function programOf(service: ComposeService, all: readonly Program[]): Program | undefined {
   const { name, context, dockerfile, image } = service;
   if (TEST_RUNNER.test(name)) return undefined;
-  const programs = all.filter(({ task }) => Boolean(task) === ONE_SHOT.test(name));
+  const programs = all.filter(({ chore }) => Boolean(chore) === ONE_SHOT.test(name));
   const at = (dir?: string) => programs.filter((program) => program.dir === dir);
   const named = (among: Program[], exactly: boolean) => {
     const fromFile = basename(dockerfile ?? '').replace(/[._-]?Dockerfile[._-]?/i, '');

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { express, namesIn, pkg, scanned, servicesIn, versions, vite } from '../testing/fixture.ts';
+import { express, pkg, scanned, servicesIn, versions, vite } from '../testing/fixture.ts';
 
 const apiWith = async (packages, env, files = {}) =>
   (await servicesIn({ ...express('api', packages), 'api/.env.example': env, ...files })).api;
@@ -14,7 +14,7 @@ describe('an env example', () => {
     ['', 'H=localhost\nexport CACHE=redis://${H}:6379/2', { CACHE: '${URL_redis}/2' }],
     ['', 'SEARCH=http://localhost:9200', { SEARCH: '${URL_elasticsearch}' }],
     ['pg', 'DATABASE_URL=', { DATABASE_URL: '${URL_postgres}' }],
-    ['pg', 'DB_HOST=localhost\nDB_USER=me\nDB_NAME=x', { DB_HOST: '127.0.0.1', DB_PORT: '${PORT_postgres}', DB_USER: 'postgres', DB_NAME: 'postgres' }],
+    ['pg', 'DB_HOST=db\nDB_PORT=5432\nDB_USER=me\nDB_NAME=shop', { DB_HOST: '127.0.0.1', DB_PORT: '${PORT_postgres}', DB_USER: 'me', DB_NAME: 'shop' }],
     ['kafkajs', 'KAFKA_BROKERS=localhost:9092', { KAFKA_BROKERS: '127.0.0.1:${PORT_kafka}' }],
     ['', 'TEST_DATABASE_URL=postgres://localhost/t\nREDIS_HOST=localhost\nDATABASE_URL=', {}],
     ['', 'PAYMENTS_URL=https://api.example.test\nSMTP_URL=smtp://localhost:1025', {}],
@@ -61,7 +61,7 @@ describe('an env example', () => {
       'b/.env.example': 'PORT=4002\nA_API_URL=http://localhost:4001',
     });
     expect([a.needs, b.needs, a.env]).toEqual([[], ['a'], { B_URL: '${URL_b}' }]);
-    expect(a.evidence.at(-1)).toEqual({
+    expect(a.evidence).toContainEqual({
       file: 'a/.env.example',
       finding: 'does not wait for b, which would be a cycle',
     });
@@ -124,11 +124,15 @@ describe('a driver', () => {
     expect((await apiWith(packages, '', files)).needs).toEqual(needs);
   });
 
-  test('with no variable in sight gets the customary ones and a note', async () => {
-    expect(await apiWith('pg', '')).toMatchObject({
-      env: { DATABASE_URL: '${URL_postgres}', PGPORT: '${PORT_postgres}' },
-      notes: [expect.stringContaining('guess')],
-    });
+  test('with no variable in sight gets only those that the driver itself reads', async () => {
+    expect(Object.keys((await apiWith('pg', '')).env)).toEqual([
+      'PGDATABASE',
+      'PGHOST',
+      'PGPASSWORD',
+      'PGPORT',
+      'PGUSER',
+    ]);
+    expect(await servicesIn(express('api', 'ioredis'))).toMatchObject({ api: { env: {} }, redis: { port: 6379 } });
   });
 });
 
@@ -151,7 +155,7 @@ services:
     environment: { <<: *env }
   e2e: { build: ./services/billing, depends_on: [api] }`,
       'compose.override.yml':
-        'services:\n  cache: { image: "valkey/valkey:8" }\n  api: { environment: [CACHE_HOST=cache] }',
+        'services:\n  cache: { image: "valkey/valkey:8" }\n  api: { environment: [CACHE_HOST=cache, CACHE_PORT=6379] }',
       'compose.test.yml': 'services: { mq: { image: rabbitmq }, pay: { depends_on: [mq] } }',
       'compose.prod.yml': 'services: { bus: { image: nats } }',
     });
@@ -212,38 +216,4 @@ test('a variable with no example is wired by its name, also when a library reads
     ...vite('web'),
   });
   expect([api.needs, api.env, api.notes]).toEqual([['orders'], { ORDERS_URL: '${URL_orders}' }, []]);
-});
-
-describe('a migration', () => {
-  const withScript = (migrate, packages, source = '') => ({
-    ...express('api', packages, source),
-    'api/package.json': pkg('', `express ${packages}`, { scripts: { dev: 'node server.js', migrate } }),
-  });
-
-  test('package is a task that the users of its database wait for', async () => {
-    const services = await servicesIn({
-      ...express('api', 'pg'),
-      ...express('other'),
-      'migrations/package.json': { scripts: { start: 'node up.js' }, dependencies: versions('pg') },
-    });
-    expect(services).toMatchObject({
-      migrations: { task: true, needs: ['postgres'] },
-      api: { needs: ['migrations', 'postgres'] },
-      other: { needs: [] },
-    });
-  });
-
-  test.each([
-    ['node up.js', 'better-sqlite3', '', ['api', 'api-migrate']],
-    ['node up.js', 'pg', 'process.env.DATABASE_URL', ['api', 'api-migrate', 'postgres']],
-    ['node up.js', 'pg', '', ['api', 'postgres']],
-    ['node up.js', '@libsql/client', 'process.env.TURSO_URL', ['api']],
-    ['node up.js', '', '', ['api']],
-    ['prisma migrate dev', 'better-sqlite3', '', ['api']],
-  ])(
-    'script "%s" with "%s" and "%s" runs only unattended and on a local database',
-    async (script, packages, source, names) => {
-      expect(await namesIn(withScript(script, packages, source))).toEqual(names);
-    },
-  );
 });

@@ -1,9 +1,11 @@
+import { composeTasks } from '../databases/compose-tasks.ts';
+import { connectTask } from '../databases/connect.ts';
 import { dirname, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program, Setting } from '../model.ts';
+import type { Program } from '../model.ts';
 import { type ComposeService, readCompose } from './compose-files.ts';
 import { ONE_SHOT, programOf } from './compose-programs.ts';
-import { envSettingsIn } from './env-examples.ts';
+import { settleUnwired } from './fixed-servers.ts';
 import { infrastructureOfScheme } from './infrastructure.ts';
 import { separateFixedPorts, settlePort } from './ports.ts';
 import { ProgramNeeds } from './program-needs.ts';
@@ -11,7 +13,16 @@ import { ServerNeeds, type Surroundings } from './server-needs.ts';
 import { type Server, Servers } from './servers.ts';
 import { ProgramSettings } from './settings.ts';
 import { isServer, Stack } from './stack.ts';
-import { isSafeTask, needTask } from './tasks.ts';
+
+/** The programs and presets of a repository, connected. */
+export interface Inferred {
+  stack: Stack;
+  programs: Program[];
+  servers: Server[];
+  settingsOf(program: Program): ProgramSettings;
+}
+
+type Containers = ReadonlyMap<ComposeService, Program | undefined>;
 
 /** Prisma hides its driver, and names the database in its schema. */
 function readPrismaSchemas(repo: Repository, programs: readonly Program[]): void {
@@ -28,7 +39,7 @@ function readPrismaSchemas(repo: Repository, programs: readonly Program[]): void
 
 function followDependsOn(
   { stack, servers, compose }: Surroundings,
-  containers: ReadonlyMap<ComposeService, Program | undefined>,
+  containers: Containers,
   program: Program,
   own: readonly ComposeService[],
 ): void {
@@ -38,7 +49,7 @@ function followDependsOn(
       const needed = servers.ofContainer(other) ?? containers.get(other);
       if (!needed) {
         if (other.image && !other.context && !ONE_SHOT.test(other.name)) leftOut.add(other.name);
-      } else if (isServer(needed) ? program.framework.type !== 'browser' : !needed.onlyIfWired) {
+      } else if (isServer(needed) ? program.framework.type !== 'browser' : !needed.chore) {
         stack.need(program, needed, file, `${name} depends on ${other.name}`);
       }
     }
@@ -47,53 +58,90 @@ function followDependsOn(
     program.notes.push(`Left out for want of a preset, though compose waits for it: ${[...leftOut].join(', ')}.`);
 }
 
+/** A program that has a driver only through a library reads the same variables as that library's other users. */
+function lendWires(stack: Stack, program: Program, server: Server, apps: readonly Program[]): void {
+  if (stack.variablesFor(program, server).length > 0) return;
+  const lender = apps.find(
+    (other) =>
+      stack.variablesFor(other, server).length > 0 &&
+      (other.dir === program.dir || other.libraries.some((dir) => program.libraries.includes(dir))),
+  );
+  for (const [variable, { to, value }] of lender ? stack.wiresOf(lender) : [])
+    if (to === server) stack.wire(program, variable, to, value);
+}
+
+function inferCalls(stack: Stack, apps: Program[], containers: Containers, settingsOf: Inferred['settingsOf']): void {
+  const calls = new ProgramNeeds(stack, apps, containers);
+  // Front ends go first: where two programs name each other, it is the front end that calls.
+  const callers = apps.toSorted(
+    (a, b) => Number(a.framework.type === 'server') - Number(b.framework.type === 'server'),
+  );
+  for (const program of callers) calls.inferFromProxyPorts(program, settingsOf(program));
+  for (const surest of [true, false]) for (const program of callers) calls.infer(program, settingsOf(program), surest);
+  for (const program of callers) calls.inferFromNames(program, settingsOf(program));
+  for (const program of callers) calls.inferFromClients(program);
+  for (const [program, port] of calls.expected) program.usualPorts.push(port);
+}
+
 /** Connects the programs to each other and to the presets that they need. */
-export function inferStack(
-  repo: Repository,
-  found: Program[],
-): { stack: Stack; programs: Program[]; servers: Server[] } {
+export function inferStack(repo: Repository, known: Program[]): Inferred {
   const stack = new Stack();
   const compose = readCompose(repo);
+  const found = [...known, ...composeTasks(repo, compose, known)];
   const servers = new Servers(repo, compose, found);
   const containers = new Map(
     compose.map((container) => [container, servers.ofContainer(container) ? undefined : programOf(container, found)]),
   );
-  const envFiles = new Map<string, Setting[]>();
-  const envIn = (dir: string) => envFiles.get(dir) ?? envFiles.set(dir, envSettingsIn(repo, dir)).get(dir) ?? [];
+  for (const [container, program] of containers) {
+    if (!program && !servers.ofContainer(container) && !ONE_SHOT.test(container.name))
+      repo.leaveOut(container.file, `the container ${container.name}`);
+  }
   readPrismaSchemas(repo, found);
 
-  const around = { stack, servers, compose, programs: found };
-  const settingsOf = new Map<Program, ProgramSettings>();
-  for (const program of found) {
-    const all = compose.filter((container) => containers.get(container) === program);
-    const own = all.filter(({ dir }) => dir === all[0]?.dir);
-    const settings = new ProgramSettings(repo, program, own, envIn);
-    settingsOf.set(program, settings);
-    settlePort(repo, program, settings, own);
-    followDependsOn(around, containers, program, own);
-    new ServerNeeds(around, program, settings).infer();
-  }
-
-  const programs = found.filter((program) => isSafeTask(stack, program, settingsOf.get(program)));
-  const calls = new ProgramNeeds(stack, programs, containers);
-  // Front ends go first: where two programs name each other, it is the front end that calls.
-  const callers = programs
-    .filter(({ task }) => !task)
-    .sort((a, b) => Number(a.framework.type === 'server') - Number(b.framework.type === 'server'));
-  const passes = [
-    (program: Program, settings: ProgramSettings) => calls.infer(program, settings, true),
-    (program: Program, settings: ProgramSettings) => calls.infer(program, settings, false),
-    (program: Program, settings: ProgramSettings) => calls.inferFromNames(program, settings),
-    (program: Program) => calls.inferFromClients(program),
-  ];
-  for (const pass of passes) {
-    for (const program of callers) {
-      const settings = settingsOf.get(program);
-      if (settings) pass(program, settings);
+  const settings = new Map<Program, ProgramSettings>();
+  const settingsOf = (program: Program) => {
+    if (!settings.has(program)) {
+      const all = compose.filter((container) => containers.get(container) === program);
+      settings.set(
+        program,
+        new ProgramSettings(
+          repo,
+          program,
+          all.filter(({ dir }) => dir === all[0]?.dir),
+        ),
+      );
     }
+    return settings.get(program) as ProgramSettings;
+  };
+  const around = { stack, servers, compose, programs: found };
+  const apps = found.filter(({ chore }) => !chore);
+  for (const program of apps) {
+    const own = settingsOf(program);
+    settlePort(repo, program, own, own.containers);
+    followDependsOn(around, containers, program, own.containers);
+    new ServerNeeds(around, program, own).infer();
   }
-  for (const task of programs.filter((program) => program.task)) needTask(stack, task, programs);
-  separateFixedPorts(programs);
+  for (const program of apps)
+    for (const server of stack.needsOf(program).filter(isServer)) lendWires(stack, program, server, apps);
+  for (const program of apps)
+    for (const server of stack.needsOf(program).filter(isServer))
+      settleUnwired(stack, program, server, settingsOf(program));
+  inferCalls(stack, apps, containers, settingsOf);
+
+  const tasks: Program[] = [];
+  for (const task of ['migrate', 'seed'].flatMap((kind) => found.filter(({ chore }) => chore === kind))) {
+    if (connectTask(around, task, settingsOf(task), tasks)) tasks.push(task);
+  }
+  const programs = found.filter(
+    (program) => tasks.includes(program) || (program.chore !== 'migrate' && program.chore !== 'seed'),
+  );
   const needed = new Set(programs.flatMap((program) => stack.needsOf(program)));
-  return { stack, programs, servers: servers.all.filter((server) => server.wanted || needed.has(server)) };
+  const kept = servers.all.filter((server) => server.wanted || server.extra || needed.has(server));
+  for (const {
+    label,
+    containers: [container],
+  } of servers.all.filter((server) => !kept.includes(server)))
+    if (container) repo.leaveOut(container.file, `the container ${label}`);
+  separateFixedPorts(programs, kept);
+  return { stack, programs, servers: kept, settingsOf };
 }

@@ -158,7 +158,7 @@ export const infrastructure: readonly Infrastructure[] = [
   {
     id: 'mailpit',
     standIn: true,
-    image: oneOf('mailpit mailhog'),
+    image: oneOf('mailpit mailhog maildev mailcatcher smtp4dev'),
     scheme: /^smtp$/,
     key: /SMTP|(^|_)E?MAIL(ER)?_(HOST|SERVER|URL|DSN)/,
     port: 1025,
@@ -170,7 +170,7 @@ export const infrastructure: readonly Infrastructure[] = [
 /** Databases that live in the application's own process. */
 export const EMBEDDED_DATABASE = {
   packages: words(
-    'sqlite3 better-sqlite3 libsql @libsql/client h2 hsqldb aiosqlite rusqlite sqlx/sqlite ecto_sqlite3 modernc.org/sqlite github.com/mattn/go-sqlite3 Microsoft.EntityFrameworkCore.Sqlite',
+    'sqlite3 sqlite better-sqlite3 @electric-sql/pglite @mikro-orm/sqlite @mikro-orm/better-sqlite libsql @libsql/client h2 hsqldb aiosqlite rusqlite sqlx/sqlite ecto_sqlite3 modernc.org/sqlite github.com/mattn/go-sqlite3 Microsoft.EntityFrameworkCore.Sqlite',
   ),
 };
 
@@ -181,6 +181,10 @@ export function infrastructureOfImage(image: string): Infrastructure | undefined
 
 export function infrastructureOfScheme(scheme: string): Infrastructure | undefined {
   return infrastructure.find((row) => row.scheme?.test(scheme.toLowerCase()));
+}
+
+export function isDatabase({ family, id }: Infrastructure): boolean {
+  return family !== undefined || id === 'mongodb';
 }
 
 /** MariaDB serves MySQL's clients, and the other way round. */

@@ -1,9 +1,11 @@
+import { unique } from '../files/data.ts';
 import { join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
+import type { Program, Setting } from '../model.ts';
 import { fixPort } from '../source/port-in-source.ts';
 import type { ComposeService } from './compose-files.ts';
 import { folderName, wordsOf } from './names.ts';
+import type { Server } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 
 export const PORT_NOT_FOUND =
@@ -19,15 +21,26 @@ export function settlePort(
   if (program.port === 'none') return;
   const named = `${wordsOf(folderName(program.dir)).join('_').toUpperCase()}_PORT`;
   const steering = Object.keys(program.env).filter((name) => program.env[name] === '${PORT}');
+  // Beside a server of its folder, a bundler has no part in that folder's PORT.
+  const sharesFolder = program.role !== undefined && program.framework.type === 'browser';
   const stated = [
-    ...settings.own.filter(({ key }) => /^((APP|HTTP|SERVER)_)?PORT$/.test(key)),
+    ...(sharesFolder ? [] : settings.own).filter(({ key }) => /^((APP|HTTP|SERVER)_)?PORT$/.test(key)),
     ...settings.all.filter(({ key }) => key === named || steering.includes(key)),
+    ...(program.framework.ownSocket && !program.role && settings.own.every(({ key }) => key !== 'PORT')
+      ? settings.shared.filter(({ key }) => key === 'PORT' && steering.length === 0)
+      : []),
   ].filter(({ value }) => /^\d+$/.test(value));
   const mapped = containers.flatMap(({ ports, file }) => ports.map((port) => ({ ...port, file })));
-  program.usualPorts.push(
+  // What an example sets beats a default in the source, but not a number in the script.
+  const inScript = program.usualPorts.filter((port) => program.script?.includes(String(port)) || port === program.port);
+  const isExample = ({ file }: Setting) => !containers.some((container) => container.file === file);
+  program.usualPorts = unique([
+    ...inScript,
+    ...stated.filter(isExample).map(({ value }) => Number(value)),
+    ...program.usualPorts,
     ...stated.map(({ value }) => Number(value)),
     ...mapped.flatMap(({ published }) => published ?? []),
-  );
+  ]);
   if (program.port !== 'unknown') return;
 
   program.port = 'assigned';
@@ -44,7 +57,14 @@ export function settlePort(
 }
 
 /** A config with the same fixed port twice is invalid, so only the first program keeps it. */
-export function separateFixedPorts(programs: readonly Program[]): void {
+export function separateFixedPorts(programs: readonly Program[], servers: readonly Server[]): void {
+  for (const [index, server] of servers.entries()) {
+    const port = server.fixed?.port;
+    const isTaken =
+      servers.slice(0, index).some(({ fixed }) => fixed?.port === port) ||
+      programs.some((program) => program.port === port);
+    if (isTaken) server.fixed = undefined;
+  }
   const holders = new Map<number, Program>();
   for (const program of programs) {
     if (typeof program.port !== 'number') continue;

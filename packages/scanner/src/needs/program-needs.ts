@@ -5,6 +5,7 @@ import { infrastructure } from './infrastructure.ts';
 import { programNamed } from './names.ts';
 import { PORT_NOT_FOUND } from './ports.ts';
 import type { ProgramSettings } from './settings.ts';
+import { proxyPorts } from './source-settings.ts';
 import type { Stack, Wire } from './stack.ts';
 
 /** Addresses that a program hands to browsers or checks requests against. It never calls them. */
@@ -22,6 +23,8 @@ const CLIENTS_AND_SERVERS = [
 
 /** Works out which of the repository's own programs a program calls, and wires its variables to them. */
 export class ProgramNeeds {
+  /** Where others look for the programs that state no port themselves. */
+  readonly expected = new Map<Program, number>();
   private readonly listening: Program[];
 
   constructor(
@@ -35,7 +38,8 @@ export class ProgramNeeds {
   /** With `surest`, only settings whose names say that they are called. */
   infer(program: Program, settings: ProgramSettings, surest: boolean): void {
     for (const setting of settings.all) {
-      const address = addressOf(setting, settings.all);
+      // A list in JSON counts by its first address.
+      const address = addressOf({ ...setting, value: setting.value.replace(/^\[\s*"([^"]*)".*/, '$1') }, settings.all);
       const key = upperKey(setting);
       if (!address || OWN_ADDRESS.test(key) || !/^(https?|wss?|grpc|lb|)$/.test(address.scheme ?? '')) continue;
       if (CALLED.test(key) !== surest || FOR_TESTS.test(key) || infrastructure.some((type) => type.key.test(key)))
@@ -43,7 +47,7 @@ export class ProgramNeeds {
       const target = this.targetOf(program, key, address);
       if (
         !target ||
-        (target === program && address.form !== 'url') ||
+        (target === program && address.form !== 'url' && address.form !== 'host:port') ||
         (!settings.own.includes(setting) && !settings.reads(setting))
       )
         continue;
@@ -51,7 +55,10 @@ export class ProgramNeeds {
         target.framework.type === 'browser' || (target.framework.type === 'fullstack' && !CALLED.test(key));
       if (!LINK.test(key) && !isPage && !setting.value.includes(','))
         this.stack.need(program, target, setting.file, `${setting.key} points to it`);
-      if (address.scheme !== 'lb') this.wire(program, target, setting, address, settings.all);
+      if (address.port && isLocal(address.host) && target.usualPorts.length === 0)
+        this.expected.set(target, address.port);
+      if (address.scheme !== 'lb' && (setting.variable || !isPage))
+        this.wire(program, target, setting, address, settings);
     }
   }
 
@@ -73,6 +80,23 @@ export class ProgramNeeds {
       if (!injected && target.framework.type !== 'server' && !CALLED.test(name)) continue;
       this.stack.need(program, target, file, `reads ${name}`);
       if (!injected) this.stack.wire(program, name, target, (refer) => refer(target, 'URL'));
+    }
+  }
+
+  /** A proxy to `localhost:${process.env.PORT}` means the server's port, and not the bundler's own. */
+  inferFromProxyPorts(program: Program, { repo, all }: ProgramSettings): void {
+    if (!program.cmd.includes('${PORT}') || program.framework.ownSocket) return;
+    const others = this.listening.filter((other) => other !== program && other.framework.type !== 'browser');
+    for (const { key, value, file } of proxyPorts(repo, program.dir)) {
+      const port = Number(all.find((setting) => setting.key === key)?.value || value);
+      const target =
+        others.find(({ env }) => env[key] === '${PORT}') ??
+        others.find(({ usualPorts }) => usualPorts.includes(port)) ??
+        programNamed(key.replace(/_?PORT$/, ''), others) ??
+        (others.length === 1 ? others[0] : undefined);
+      if (!target) continue;
+      this.stack.need(program, target, file, `its proxy goes to ${key}`);
+      this.stack.wire(program, key, target, (refer) => refer(target, 'PORT'));
     }
   }
 
@@ -125,8 +149,9 @@ export class ProgramNeeds {
     });
   }
 
-  private wire(program: Program, target: Program, setting: Setting, address: Address, all: readonly Setting[]): void {
+  private wire(program: Program, target: Program, setting: Setting, address: Address, settings: ProgramSettings): void {
     const { variable, value, secret, file } = setting;
+    const { all } = settings;
     const set = (name: string | undefined, wire: Wire) => this.stack.wire(program, name, target, wire);
     const { form, prefix = '', scheme, rest = '', port } = address;
     if (!variable) {
@@ -140,22 +165,20 @@ export class ProgramNeeds {
       }
     } else if (form === 'host') {
       set(variable, () => '127.0.0.1');
-      set(
-        companion(setting, /^PORT$/, all)?.variable ?? variable.replace(/(HOST(NAME)?|SERVER|ADDR(ESS)?)$/i, 'PORT'),
-        (refer) => refer(target, 'PORT'),
-      );
+      const named = variable.replace(/(HOST(NAME)?|SERVER|ADDR(ESS)?)$/i, 'PORT');
+      const portVariable =
+        companion(setting, /^PORT$/, all)?.variable ?? (settings.mentions(named) ? named : undefined);
+      set(portVariable, (refer) => refer(target, 'PORT'));
     } else if (form !== 'url') {
       set(variable, (refer) => `localhost:${refer(target, 'PORT')}`);
     } else if (secret && rest.length > 1) {
       program.notes.push(
         `${variable} is not wired, because only ${file} has its path. Put it in a .env.example, or set it in "env".`,
       );
-    } else if (value.includes(',')) {
+    } else if (value.includes(',') || value.startsWith('[')) {
       set(variable, (refer) =>
         value.replaceAll('$', '$$$$').replace(LOCAL_URL, (url, usual) => {
-          const listed = this.listening.find(
-            ({ usualPorts, framework }) => (usualPorts[0] ?? framework.usualPort) === Number(usual),
-          );
+          const listed = this.onPort(Number(usual), 'CORS');
           return listed ? refer(listed, 'URL') : url;
         }),
       );

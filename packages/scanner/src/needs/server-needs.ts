@@ -8,13 +8,15 @@ import {
   type Infrastructure,
   infrastructure,
   infrastructureOfScheme,
+  isDatabase,
   speaksSame,
 } from './infrastructure.ts';
 import { wireToServer } from './server-wiring.ts';
 import type { Server, Servers } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 import { isServer, type Stack } from './stack.ts';
-import { wireByName } from './wiring-by-name.ts';
+import { switchedOff } from './switches.ts';
+import { knownTo, wireByName } from './wiring-by-name.ts';
 
 const ANY_DATABASE = /(^|_)(DB|DATABASE|DATASOURCE|SQL)(_|$)|^CONNECTION_STRINGS/;
 
@@ -51,24 +53,41 @@ export class ServerNeeds {
       .sort((a, b) => Number(servers.isDeclared(b, program)) - Number(servers.isDeclared(a, program)));
     for (const type of configured) {
       const file = program.uses.get(type.id);
-      if (file && !this.needed(type) && !this.hasOtherOfFamily(type))
+      if (
+        file &&
+        !this.needed(type) &&
+        !this.hasOtherOfFamily(type) &&
+        !((program.chore || file.endsWith('.py')) && this.isOff(type))
+      )
         stack.need(program, servers.for(type, program), file, 'is configured for it');
     }
     const addressed = settings.all.flatMap((setting) => this.locate(setting) ?? []);
     for (const { setting, address, type, server } of addressed) {
-      if (!this.proves(setting, address, type) || (!server && this.needed(type))) continue;
+      if (!this.proves(setting, address, type) || (!server && this.needed(type)) || this.isOff(type)) continue;
       stack.need(program, server ?? servers.for(type, program), setting.file, `${setting.key} points to it`);
     }
     for (const [type, driver] of this.drivers) {
       const isNamed = addressed.some((found) => speaksSame(found.type, type));
-      if (this.driverProves(type) && (isNamed || !this.isForOthers(type, driver)))
+      if (this.driverProves(type) && (isNamed || !this.isForOthers(type, driver)) && !this.isOff(type))
         stack.need(program, servers.for(type, program), program.dependencies.get(driver) ?? '', `depends on ${driver}`);
     }
     for (const { setting, address, type, server } of addressed) {
       const needed = server && stack.needsOf(program).includes(server) ? server : this.needed(type);
-      if (needed) wireToServer(stack, program, needed, setting, address, settings.all);
+      if (needed) wireToServer(stack, program, needed, setting, address, knownTo(settings));
     }
     for (const server of stack.needsOf(program).filter(isServer)) wireByName(stack, program, server, settings);
+  }
+
+  private isOff(type: Infrastructure): boolean {
+    const { program, settings, around } = this;
+    // Only the database's data says when a task has to run again.
+    if (program.chore && !isDatabase(type)) return true;
+    const setting = this.needed(type) ? undefined : switchedOff(type, settings.all);
+    if (!setting) return false;
+    if (!around.servers.isDeclared(type, program)) {
+      if (!type.family) settings.repo.leaveOut(setting.file, `${type.id}, which ${setting.key} leaves off`);
+    } else around.servers.for(type, program).extra ??= `${setting.key} in ${setting.file} leaves it off`;
+    return true;
   }
 
   /** Laravel applications ship drivers for what their settings may choose, and `uses` holds the choice. */
@@ -157,7 +176,7 @@ export class ServerNeeds {
   private driverProves(type: Infrastructure): boolean {
     const { servers } = this.around;
     if (this.needed(type) || this.hasOtherOfFamily(type)) return false;
-    if (servers.isDeclared(type, this.program)) return true;
+    if (servers.isDeclared(type, this.program) || servers.isAddOn(type, this.program)) return true;
     if (type.standIn || servers.anyDeclared || this.choosesBySetting()) return false;
     const rivals = [...this.drivers.keys()].filter((other) => type.family && other.family && !speaksSame(other, type));
     const embedded =

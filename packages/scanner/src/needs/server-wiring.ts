@@ -1,55 +1,59 @@
-import { findPreset } from '@port-daddy/presets';
 import type { Program, Setting } from '../model.ts';
-import { type Address, companion } from './address.ts';
+import { type Address, companion, isLocal } from './address.ts';
+import { type Login, loginInUrl, loginOf, offerLogin } from './logins.ts';
 import type { Server } from './servers.ts';
 import type { Stack, Wire } from './stack.ts';
 
 const HOST = '127.0.0.1';
+const LOGIN_ENDINGS: Record<keyof Login, RegExp> = {
+  user: /^(USER(_?NAME)?|ACCESS_KEY(_ID)?)$/,
+  password: /^(PASS(WORD)?|PWD|AUTH|SECRET(_ACCESS)?_KEY)$/,
+  database: /^(NAME|(DATABASE|DB)(_?NAME)?|VHOST)$/,
+};
 
-/** The login of a preset with default settings. It is read from the preset's URL, so that the two cannot disagree. */
-function loginOf({ type }: Server) {
-  const url = findPreset(type.id)?.url({ port: 1, ports: {}, settings: {} }) ?? '';
-  const [, scheme = '', user = '', password = '', database = ''] =
-    url.match(/^(\w+):\/\/(?:([^:@]*):?([^@]*)@)?[^/]*\/?([^?]*)/) ?? [];
-  return { scheme, user, password, database };
+export interface Known {
+  /** The settings among which a host's port and login are looked for. */
+  settings: readonly Setting[];
+  /** Every variable that the program's source reads. */
+  read(): string[];
 }
 
+export const blank = (key: string): Setting => ({ key, variable: key, value: '', file: '' });
+
 function urlFor(server: Server, { prefix = '', scheme = '', rest = '' }: Address, secret: boolean): Wire {
-  const login = loginOf(server);
   const at = (refer: Parameters<Wire>[0]) => `${HOST}:${refer(server, 'PORT')}`;
-  if (prefix) return (refer) => `${prefix}${scheme}://${at(refer)}/${login.database}`;
-  const driver = /\+(?!srv)|^(mysql2|trilogy|postgis)$/.test(scheme) ? scheme : undefined;
+  const part = (field: keyof Login) => encodeURIComponent(loginOf(server)[field].replaceAll('$$', '$'));
+  if (prefix) return (refer) => `${prefix}${scheme}://${at(refer)}/${part('database')}`;
+  const driver = /\+(?!srv)|^(mysql2|trilogy|postgis|ecto|pgsql)$/.test(scheme) ? scheme : undefined;
   // A local server has no TLS, and Go's drivers insist on it unless told otherwise.
   const kept = secret
     ? []
     : (rest.match(/(?<=[?&])(sslmode=disable|(schema|serverVersion|charset|parseTime)=[\w.-]+)/g) ?? []);
   const index = server.type.id === 'redis' && !secret ? (rest.match(/^\/\d+/)?.[0] ?? '') : '';
   const ending = index + (kept.length > 0 ? `?${kept.join('&')}` : '');
-  if (driver) return (refer) => `${driver}://${login.user}:${login.password}@${at(refer)}/${login.database}${ending}`;
+  if (driver)
+    return (refer) => `${driver}://${part('user')}:${part('password')}@${at(refer)}/${part('database')}${ending}`;
   return (refer) => refer(server, 'URL') + ending;
 }
 
 function valueFor(server: Server, address: Address, secret: boolean): Wire {
-  const { user, password, database } = loginOf(server);
-  switch (address.form) {
-    case 'url':
-      return urlFor(server, address, secret);
-    case 'ado':
-      return (refer) =>
-        `Server=${HOST};Port=${refer(server, 'PORT')};Database=${database};User Id=${user};Password=${password}`;
-    case 'dsn':
-      return (refer) =>
-        `host=${HOST} port=${refer(server, 'PORT')} user=${user} password=${password} dbname=${database} sslmode=disable`;
-    case 'dial': {
-      const options = !secret && address.rest?.match(/\bparseTime=\w+/)?.[0];
-      return (refer) =>
-        `${user}:${password}@tcp(${HOST}:${refer(server, 'PORT')})/${database}${options ? `?${options}` : ''}`;
+  if (address.form === 'url') return urlFor(server, address, secret);
+  if (address.form === 'host') return () => HOST;
+  const options = !secret && address.rest?.match(/\bparseTime=\w+/)?.[0];
+  return (refer) => {
+    const { user, password, database } = loginOf(server);
+    const port = refer(server, 'PORT');
+    switch (address.form) {
+      case 'ado':
+        return `Server=${HOST};Port=${port};Database=${database};User Id=${user};Password=${password}`;
+      case 'dsn':
+        return `host=${HOST} port=${port} user=${user} password=${password} dbname=${database} sslmode=disable`;
+      case 'dial':
+        return `${user}:${password}@tcp(${HOST}:${port})/${database}${options ? `?${options}` : ''}`;
+      default:
+        return `${HOST}:${port}`;
     }
-    case 'host:port':
-      return (refer) => `${HOST}:${refer(server, 'PORT')}`;
-    case 'host':
-      return () => HOST;
-  }
+  };
 }
 
 /** Points a setting, and the port and login that go with it, at a preset. */
@@ -59,27 +63,44 @@ export function wireToServer(
   server: Server,
   setting: Setting,
   address: Address,
-  all: readonly Setting[],
+  known: Known,
 ): void {
-  const { variable } = setting;
+  const { variable, secret = false } = setting;
+  const { type } = server;
   // ClickHouse's own protocol is on another port than the one that its URL names.
-  if (!variable || (address.scheme === 'clickhouse' && !address.prefix)) return;
+  if (address.scheme === 'clickhouse' && !address.prefix) return;
+  const isOurs = !secret && (isLocal(address.host) || !address.host.includes('.'));
+  const holdsLogin = address.form === 'url' && !address.prefix && address.scheme !== 'http';
+  if (isOurs && holdsLogin) offerLogin(server, variable ? 'example' : 'code', loginInUrl(setting.value));
+  if (isOurs && address.port && isLocal(address.host)) server.usualPort ??= address.port;
+  if (!variable) return;
   const set = (name: string | undefined, value: Wire) => stack.wire(program, name, server, value);
-  set(variable, valueFor(server, address, setting.secret ?? false));
-  const { user, password, database } = loginOf(server);
-  const host = { ...setting, key: setting.key.replace(/(jdbc.)?ur[li]$|endpoint$/i, 'HOST') };
-  const beside = (ending: RegExp) => companion(host, ending, all)?.variable;
+  set(variable, valueFor(server, address, secret));
+  if (holdsLogin) return;
+
+  const all = [...known.settings, ...known.read().map(blank)];
+  const host = { ...setting, key: setting.key.replace(/(jdbc.)?ur[li]$|endpoint(_url)?$/i, 'HOST') };
+  // The keys of AWS_S3_ENDPOINT_URL are AWS_ACCESS_KEY_ID and its kin.
+  const hosts = type.id === 'minio' ? [host, { ...host, key: host.key.replace(/_S3_/, '_') }] : [host];
+  const beside = (ending: RegExp) => hosts.map((stem) => companion(stem, ending, all)).find(Boolean);
   if (address.form === 'host') {
-    const guessed = variable.replace(/(host(name)?|server|addr(ess)?)$/i, 'PORT');
-    set(beside(/^PORT$/) ?? guessed, (refer) => refer(server, 'PORT'));
+    // These frameworks take any property from a variable.
+    const implied = /^(spring-boot|quarkus|micronaut)$/.test(program.framework.id)
+      ? variable.replace(/HOST$/, 'PORT')
+      : undefined;
+    set(beside(/^PORT$/)?.variable ?? implied, (refer) => refer(server, 'PORT'));
   }
-  if (server.type.id === 'minio') {
-    const { MINIO_ROOT_USER = '', MINIO_ROOT_PASSWORD = '' } = findPreset('minio')?.defaults ?? {};
-    set(beside(/^ACCESS_KEY(_ID)?$/), () => MINIO_ROOT_USER);
-    set(beside(/^SECRET(_ACCESS)?_KEY$/), () => MINIO_ROOT_PASSWORD);
+  if (type.id === 'mailpit') return;
+  const login: Login = {};
+  for (const field of ['user', 'password', 'database'] as const) {
+    const found = beside(LOGIN_ENDINGS[field]);
+    if (!found || (field === 'database' && /redis|minio|search/.test(type.id))) continue;
+    if (!found.secret) login[field] = found.value;
+    set(found.variable, () => loginOf(server)[field] || (found.key.endsWith('VHOST') ? '/' : ''));
   }
-  if (server.type.standIn || (address.form === 'url' && !address.prefix && address.scheme !== 'http')) return;
-  set(beside(/^USER(_?NAME)?$/), () => user);
-  set(beside(/^(PASS(WORD)?|AUTH)$/), () => password);
-  if (database) set(beside(/^(NAME|DATABASE|DB(_?NAME)?)$/), () => database);
+  if (isOurs)
+    offerLogin(server, 'example', {
+      ...login,
+      ...(address.prefix && { database: loginInUrl(setting.value).database }),
+    });
 }

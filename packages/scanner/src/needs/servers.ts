@@ -1,9 +1,10 @@
-import { captures } from '../files/data.ts';
+import { at, captures, list, text } from '../files/data.ts';
 import { basename, dirname, isWithin } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Evidence, Program } from '../model.ts';
 import type { ComposeService } from './compose-files.ts';
 import { type Infrastructure, infrastructureOfImage, speaksSame } from './infrastructure.ts';
+import { type Logins, loginOfContainer, offerLogin } from './logins.ts';
 import { folderName, wordsOf } from './names.ts';
 
 /** One instance of a preset. */
@@ -19,13 +20,24 @@ export interface Server {
   /** It belongs to the stack even if nothing is found to need it. */
   wanted: boolean;
   evidence: Evidence[];
+  logins: Logins;
+  /** Code connects to it with no password. */
+  passwordless?: boolean;
+  /** The `env` that it has in the config already, which its data was made with. */
+  configured?: Record<string, string>;
+  /** Where the repository expects it. */
+  usualPort?: number;
+  /** Where a program looks for it that no variable can steer. */
+  fixed?: { port: number; file?: string; for: Program };
+  /** Why it starts only when it is asked for or needed. */
+  extra?: string;
 }
 
 const DEPLOYMENT_FOLDER = /(^|\/)(k8s|kubernetes|kube|manifests|deploy)[\w-]*(\/|$)/;
 const MOST_DEPLOYMENT_FILES = 200;
 /** Images that take the same variables and paths as a preset's own. */
 const INTERCHANGEABLE =
-  /^(?!.*(bitnami|dragonfly|keydb|redis-stack|redpanda|cp-kafka|wurstmeister|mailhog|chainguard|atlas|percona|mysql\/|supabase\/|timescaledb-ha))[a-z0-9][\w./-]*(:\w[\w.-]*)?(@sha256:\w+)?$/;
+  /^(?!.*(bitnami|dragonfly|keydb|redis-stack|redpanda|cp-kafka|wurstmeister|mailhog|maildev|mailcatcher|smtp4dev|chainguard|atlas|percona|mysql\/|supabase\/|timescaledb-ha))[a-z0-9][\w./-]*(:\w[\w.-]*)?(@sha256:\w+)?$/;
 const HELPER = /(^|[-_])(init|setup|migrat\w+|seed|backup|create\w*|client|cli|tests?|replica|slave|sentinel)([-_]|$)/;
 
 function baseImage(repo: Repository, dockerfile: string | undefined): string {
@@ -36,7 +48,11 @@ function baseImage(repo: Repository, dockerfile: string | undefined): string {
 export class Servers {
   readonly all: Server[] = [];
 
-  constructor(repo: Repository, compose: ComposeService[], programs: readonly Program[]) {
+  constructor(
+    private readonly repo: Repository,
+    compose: ComposeService[],
+    programs: readonly Program[],
+  ) {
     for (const container of compose) this.addContainer(repo, container, compose[0]?.dir);
     // What other containers depend on stays only if one of them is ours, and so needs it.
     for (const server of this.all)
@@ -58,6 +74,12 @@ export class Servers {
         if (type && this.ofType(type).length === 0) this.declare(type, file, image, {});
       }
     }
+  }
+
+  /** Whether a Heroku manifest asks for it. That shows a need, but not that it lists them all. */
+  isAddOn(type: Infrastructure, program: Program): boolean {
+    const addOns = list(this.repo.json(this.repo.nearest(program.dir, 'app.json')).addons);
+    return addOns.some((addOn) => type.key.test(text(at(addOn, 'plan') ?? addOn).toUpperCase()));
   }
 
   get anyDeclared(): boolean {
@@ -82,7 +104,7 @@ export class Servers {
     const stem = wordsOf(folderName(program.dir))[0]?.slice(0, 5);
     const found = instances.find(({ label }) => stem && label?.includes(stem)) ?? instances[0];
     if (found) return found;
-    const server: Server = { type, dir: '.', containers: [], declared: false, wanted: false, evidence: [] };
+    const server: Server = { type, dir: '.', containers: [], declared: false, wanted: false, evidence: [], logins: {} };
     this.all.push(server);
     return server;
   }
@@ -91,9 +113,20 @@ export class Servers {
     return this.all.filter((server) => speaksSame(server.type, type));
   }
 
-  private declare(type: Infrastructure, file: string, image: string, details: Partial<Server>): void {
+  private declare(type: Infrastructure, file: string, image: string, details: Partial<Server>): Server {
     const evidence = [{ file, finding: `names the image ${basename(image).split(':')[0]}` }];
-    this.all.push({ type, dir: dirname(file), containers: [], declared: true, wanted: false, evidence, ...details });
+    const server = {
+      type,
+      dir: dirname(file),
+      containers: [],
+      declared: true,
+      wanted: false,
+      evidence,
+      logins: {},
+      ...details,
+    };
+    this.all.push(server);
+    return server;
   }
 
   private addContainer(repo: Repository, container: ComposeService, mainDir?: string): void {
@@ -102,7 +135,7 @@ export class Servers {
     // A private build of a server mostly keeps the server's name.
     const type =
       infrastructureOfImage(image) ??
-      (container.context && repo.hasManifest(container.context)
+      (container.context && repo.hasManifest(container.context) && basename(container.dockerfile ?? '') === 'Dockerfile'
         ? undefined
         : [image.replace(/^.*[-_](?=\w+(:|$))/, ''), container.name].map(infrastructureOfImage).find(Boolean));
     if (!type || HELPER.test(container.name)) return;
@@ -115,7 +148,8 @@ export class Servers {
       (sameProject && type.id !== 'kafka' && !container.optional ? undefined : instances[0]);
     if (twin) return void twin.containers.push(container);
     const usable = !container.secretImage && INTERCHANGEABLE.test(image) && infrastructureOfImage(image);
-    this.declare(type, container.file, image, {
+    const server = this.declare(type, container.file, image, {
+      usualPort: container.ports.find(({ target }) => target === type.port)?.published,
       ...(built && container.context && container.context !== '.' && { dir: container.context }),
       label: container.name,
       image: usable ? image : undefined,
@@ -126,5 +160,6 @@ export class Servers {
         !container.dir.includes('/') &&
         container.dir !== '.devcontainer',
     });
+    offerLogin(server, 'compose', loginOfContainer(container, type.id));
   }
 }

@@ -1,60 +1,13 @@
 import { captures } from '../files/data.ts';
-import { join, upward } from '../files/paths.ts';
+import { upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
-import { CONFIGURES, code, libraryFiles } from '../source/source-files.ts';
+import { CONFIGURES, libraryFiles } from '../source/source-files.ts';
+import { variablesIn } from '../source/variables.ts';
 import type { ComposeService } from './compose-files.ts';
 import { envSettingsIn, firstOfEach } from './env-examples.ts';
-
-const NAME = '([A-Z][A-Z0-9_]+)';
-const ADDRESS = '["\'`]([a-z][\\w+]*://[^"\'`\\s$]+|localhost(?::\\d+)?|127\\.0\\.0\\.1(?::\\d+)?)["\'`]';
-/** As in `env.API_URL ?? "http://localhost:4000"`, `getenv("API_URL", "...")` and `{ API_URL = "..." } = env`. */
-const DEFAULT_IN_SOURCE = new RegExp(
-  `(?:env\\.${NAME}|["']${NAME}["'][\\])]?)\\s*(?:\\?\\?|\\|\\||\\?:|or|,|, default=|\\{)\\s*${ADDRESS}|\\b${NAME} = ${ADDRESS}(?=[^{}]*\\} = process\\.env)`,
-  'g',
-);
-/** A section of a YAML file, as Rails has them. */
-const OTHER_ENVIRONMENT = /^(production|staging|test):.*(\n( .*)?$)*/gm;
-const PROXY_CONFIG =
-  /^((vite|next|nuxt|astro|vue|webpack|rsbuild|rspack)(\.\w+)?\.config\.[cm]?[jt]s|proxy\.conf(ig)?\.\w+|setupProxy\.js)$/;
-const LOCAL_URL = /["'`]((?:http|ws):\/\/(?:localhost|127\.0\.0\.1):\d+)/;
-const PUBLIC_PREFIXES: Record<string, RegExp> = {
-  vite: /^VITE_/,
-  'create-react-app': /^REACT_APP_/,
-  'vue-cli': /^VUE_APP_/,
-  expo: /^EXPO_PUBLIC_/,
-};
-
-export function defaultsInSource(repo: Repository, files: string[]): Setting[] {
-  return files
-    .filter((file) => /localhost|127\.0\.0\.1|:\/\//.test(repo.text(file)))
-    .flatMap((file) =>
-      Array.from(code(repo, file).replace(OTHER_ENVIRONMENT, '').matchAll(DEFAULT_IN_SOURCE), (match) => {
-        const [key = '', value = ''] = match.slice(1).filter(Boolean);
-        return { key, variable: key, value, file };
-      }),
-    );
-}
-
-/** The targets of a development server's proxy. No variable can change one that is written out. */
-function proxies(repo: Repository, dir: string): Setting[] {
-  const files = [dir, join(dir, 'src')].flatMap((folder) => repo.filesIn(folder, PROXY_CONFIG));
-  const settings = files.flatMap((file) => {
-    const source = code(repo, file);
-    if (!/proxy|rewrites/i.test(file + source)) return [];
-    const literal = source.split('\n').filter((line) => !/\benv\b|origin/i.test(line) && !/^\s*(\|\||\?\?)/.test(line));
-    return literal
-      .flatMap((line) => line.match(LOCAL_URL)?.[1] ?? [])
-      .map((value) => ({ key: `proxy ${value.split(':')[2]}`, value, file }));
-  });
-  const file = join(dir, 'package.json');
-  const { proxy } = repo.json(file);
-  return [
-    ...defaultsInSource(repo, files),
-    ...settings,
-    ...(typeof proxy === 'string' ? [{ key: 'proxy', value: proxy, file }] : []),
-  ];
-}
+import { browserAddresses, defaultsInSource, PUBLIC_PREFIXES, proxies } from './source-settings.ts';
+import { typedSettings } from './typed-settings.ts';
 
 /** Most variables are read at start-up, and searching there spares reading the rest. */
 export type Reach = 'start-up' | 'everywhere';
@@ -66,30 +19,40 @@ export class ProgramSettings {
   /** Those of env files above it, which serve other programs too. */
   readonly shared: Setting[];
   readonly all: Setting[];
-  private readonly startUp: string[];
+  /** The files in which it most likely reads its settings. */
+  readonly startUp: string[];
+  private readonly typed: Setting[];
   private readonly words = new Map<Reach, Map<string, string>>();
 
   constructor(
-    private readonly repo: Repository,
+    readonly repo: Repository,
     private readonly program: Program,
-    containers: readonly ComposeService[],
-    envIn: (dir: string) => Setting[] = (dir) => envSettingsIn(repo, dir),
+    readonly containers: readonly ComposeService[],
   ) {
     const { dir } = program;
-    this.startUp = program
-      .sources()
-      .slice(0, 40)
-      .filter((file, index) => index < 3 || CONFIGURES.test(file.slice(dir.length - 1)));
-    const fromCompose = containers.flatMap(({ environment }) => [...environment.values()]);
+    this.startUp = [
+      ...(program.connects ?? []),
+      ...program
+        .sources()
+        .slice(0, 40)
+        .filter((file, index) => index < 3 || CONFIGURES.test(file.slice(dir.length - 1))),
+    ];
+    this.typed = typedSettings(repo, /^(spring-boot)$/.test(program.framework.id) ? program.sources() : this.startUp);
+    const inBrowser = program.framework.type === 'browser' ? browserAddresses(repo, program) : [];
+    const unseen = new Set(inBrowser.filter(({ variable }) => !variable).map(({ key }) => key));
+    const above = firstOfEach(
+      [...upward(dir).slice(1), ...program.libraries].flatMap((folder) => envSettingsIn(repo, folder)),
+    );
+    // An example says more than a default in the source.
+    const stated = new Map(above.filter(({ value }) => value).map((setting) => [setting.key, setting]));
+    const inSource = [...this.typed, ...proxies(repo, dir), ...inBrowser, ...defaultsInSource(repo, this.startUp)];
     this.own = firstOfEach([
-      ...fromCompose,
-      ...envIn(dir),
+      ...containers.flatMap(({ environment }) => [...environment.values()]).filter(({ key }) => !unseen.has(key)),
+      ...envSettingsIn(repo, dir).filter(({ key }) => !unseen.has(key)),
       ...program.settings,
-      ...proxies(repo, dir),
-      ...defaultsInSource(repo, this.startUp),
+      ...inSource.map((setting) => (setting.variable && stated.get(setting.key)) || setting),
     ]);
     const taken = new Set(this.own.filter(({ value }) => value).map(({ key }) => key));
-    const above = firstOfEach([...upward(dir).slice(1), ...program.libraries].flatMap(envIn));
     this.shared = above.filter(({ key }) => !taken.has(key));
     this.all = [...this.own, ...this.shared];
   }
@@ -106,16 +69,24 @@ export class ProgramSettings {
     return PUBLIC_PREFIXES[this.program.framework.id]?.test(key) || this.mentions(key);
   }
 
-  /** Every word of its source that is spelt like a variable, with the first file that has it. */
+  /** Every variable that its source reads, with the first file that does. */
   mentioned(reach: Reach): Map<string, string> {
     const known = this.words.get(reach);
     if (known) return known;
     const { repo, program } = this;
-    const [own, perLibrary] = reach === 'start-up' ? [this.startUp, 3] : [program.sources(), 12];
-    const files = [...own, ...program.uses.values(), ...libraryFiles(repo, program.libraries, perLibrary)];
-    const words = files.flatMap((file) =>
-      (repo.text(file).match(/\b[A-Z]{2,}[A-Z0-9]*_\w+|\bPG[A-Z]+/g) ?? []).map((word) => [word, file] as const),
-    );
+    const [own, perLibrary] = reach === 'start-up' ? [this.startUp, 3] : [[...this.startUp, ...program.sources()], 12];
+    // An env example chooses a preset too, and reads nothing.
+    const choosers = [...program.uses.values()].filter((file) => !/(^|\/)\.?env[^/]*$/.test(file));
+    const files = [...own, ...choosers, ...libraryFiles(repo, program.libraries, perLibrary)];
+    const prefixed = new Set(this.typed.map(({ file }) => file));
+    const words = [
+      ...this.typed.flatMap(({ variable, file }) => (variable ? [[variable, file] as const] : [])),
+      ...files.flatMap((file) =>
+        variablesIn(repo, file)
+          .filter((word) => !prefixed.has(file) || !this.typed.some(({ key }) => key !== word && key.endsWith(word)))
+          .map((word) => [word, file] as const),
+      ),
+    ];
     this.words.set(reach, new Map(words.reverse()));
     return this.mentioned(reach);
   }

@@ -26,8 +26,11 @@ export class Stack {
     return [...(this.wires.get(program) ?? [])];
   }
 
-  isWired(program: Program, to: Member): boolean {
-    return this.wiresOf(program).some(([, wire]) => wire.to === to);
+  /** The variables that tell a program the port of a member, alone or within an address. */
+  variablesFor(program: Program, to: Member): string[] {
+    return this.wiresOf(program)
+      .filter(([, wire]) => wire.to === to && wire.value(() => '\0').includes('\0'))
+      .map(([variable]) => variable);
   }
 
   /** Of needs that would form a cycle the last one is dropped, so the surest go in first. */
@@ -41,8 +44,8 @@ export class Stack {
 
   wire(program: Program, variable: string | undefined, to: Member, value: Wire): void {
     const own = this.wires.get(program) ?? new Map();
-    if (!variable || !isVariableName(variable) || own.has(variable) || variable in program.env || variable === 'PORT')
-      return;
+    if (!variable || !isVariableName(variable) || own.has(variable) || variable in program.env) return;
+    if (variable === 'PORT' && isServer(to)) return;
     this.wires.set(program, own.set(variable, { to, value }));
   }
 }

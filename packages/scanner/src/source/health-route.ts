@@ -1,6 +1,6 @@
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
-import { code } from './source-files.ts';
+import { code, findInSource } from './source-files.ts';
 
 const PATH = '(/(?:api/)?(?:_?health(?:z|check|-check)?|readyz?|livez|ping))';
 const CREATES_APP =
@@ -26,4 +26,16 @@ export function findHealthRoute(repo: Repository, program: Program): void {
     program.evidence.push({ file, finding: `has the route ${route[1]}` });
     return;
   }
+}
+
+const SERVES_HTTP = /\bhttps?['")]*\.createServer|["'](node:)?http["']|ListenAndServe|\b(Bun|Deno)\.serve|HTTPServer/;
+
+/** A request would only puzzle a server of gRPC or of a protocol of its own. */
+export function speaksHttp(repo: Repository, { framework, dependencies, sources, role }: Program): boolean {
+  if (framework.id === 'procfile') return role === undefined;
+  if (framework.type !== 'server') return framework.id !== 'expo';
+  if ([...dependencies.keys()].some((name) => /grpc|tonic|@nestjs\/microservices/i.test(name))) return false;
+  return Boolean(
+    framework.packages?.length || !framework.ownSocket || findInSource(repo, sources().slice(0, 4), SERVES_HTTP),
+  );
 }

@@ -21,10 +21,14 @@ const PORT_FLAG =
   /(?:(?:flag|Flags\(\))\.(?:Int|Uint|String)(?:Var)?P?\((?:&[\w.]+, *)?"|add_argument\([^)]{0,10}["']--)(port|addr)["']/g;
 const INFRASTRUCTURE_PORT = oneOf('5432 3306 6379 27017 5672 4222 9092 9200 1025');
 
-function ownVariable(names: string[], program: Program, listens: boolean): string | undefined {
-  const own = basename(program.dir)
+function ownStem({ dir }: Program): string {
+  return basename(dir)
     .replace(/[^a-z0-9]/gi, '')
     .toUpperCase();
+}
+
+function ownVariable(names: string[], program: Program, listens: boolean): string | undefined {
+  const own = ownStem(program);
   return (
     names.find((name) => name === 'PORT') ??
     names.find((name) => own.length > 2 && name.replaceAll('_', '').startsWith(own) && name.endsWith('PORT')) ??
@@ -50,6 +54,21 @@ function steerByVariable(program: Program, name: string, file: string, source: s
   program.evidence.push({ file, finding: `takes its port from ${name}` });
 }
 
+/** Variables that may beat `PORT`, or beside which `PORT` is about something else. */
+function steerRivalsOfPort(repo: Repository, program: Program, files: string[]): void {
+  const own = ownStem(program);
+  for (const file of files.slice(0, 40).filter((candidate) => repo.text(candidate).includes('_PORT'))) {
+    const source = code(repo, file);
+    const besidePort = (name: string) =>
+      new RegExp(`\\b${name}\\b[^;,\\n]*(\\|\\||\\?\\?| or )[^;,\\n]*\\bPORT\\b`).test(source);
+    for (const name of captures(source, VARIABLE).filter((found) => found.endsWith('_PORT'))) {
+      const isOwn =
+        /^(APP|HTTP|SERVER|LISTEN)_PORT$/.test(name) || (own.length > 2 && name.replaceAll('_', '') === `${own}PORT`);
+      if ((isOwn || besidePort(name)) && !(name in program.env)) steerByVariable(program, name, file, source);
+    }
+  }
+}
+
 /** Puts a program that opens its own socket on the assigned port, by whatever means its source offers. */
 export function steerFromSource(repo: Repository, program: Program, listens: RegExp): void {
   const files = program.sources();
@@ -61,6 +80,7 @@ export function steerFromSource(repo: Repository, program: Program, listens: Reg
     const source = code(repo, file);
     const name = ownVariable(captures(source, VARIABLE), program, file === listener && !fixed);
     if (name) {
+      if (name === 'PORT') steerRivalsOfPort(repo, program, searched);
       steerByVariable(program, name, file, source);
       return;
     }

@@ -1,4 +1,4 @@
-import { reachable, unique } from '../files/data.ts';
+import { reachable, remembered, unique } from '../files/data.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 
@@ -10,7 +10,8 @@ const NOT_SERVICE_CODE = /^(public|static|assets|wwwroot|migrations|locales?|i18
 const STARTS_UP =
   /^(main|index|server|app|application|program|startup|bootstrap|run|wsgi|asgi|celery|worker|__main__)\.|Application\./i;
 
-export const CONFIGURES = /(^|[/._-])(config(uration)?|env(s|ironment)?|settings|constants|db|database)([/._-]|$)/i;
+export const CONFIGURES =
+  /(^|[/._-])(config(uration)?|env(s|ironment)?|settings|constants|db|database|knexfile|ormconfig|data-?source)([/._-]|$)/i;
 
 /** The source files of a folder, without those of packages inside it. Entry points come first, then configuration. */
 export function sourceFiles(repo: Repository, dir: string, extension: RegExp): string[] {
@@ -33,17 +34,11 @@ export function sourceFiles(repo: Repository, dir: string, extension: RegExp): s
   return byRank.flat().slice(0, MOST_FILES);
 }
 
-const listedLibraries = new WeakMap<Repository, Map<string, string[]>>();
+const filesOfLibrary = remembered((repo: Repository, dir) => sourceFiles(repo, dir, /\.([cm]?[jt]s|py|rs)$/));
 
-/** The first few source files of each library. Many programs share one, so each is listed once. */
+/** The first few source files of each library. */
 export function libraryFiles(repo: Repository, dirs: readonly string[], each: number): string[] {
-  const listed = listedLibraries.get(repo) ?? new Map<string, string[]>();
-  listedLibraries.set(repo, listed);
-  return dirs.flatMap((dir) => {
-    const files = listed.get(dir) ?? sourceFiles(repo, dir, /\.([cm]?[jt]s|py|rs)$/);
-    listed.set(dir, files);
-    return files.slice(0, each);
-  });
+  return dirs.flatMap((dir) => filesOfLibrary(repo, dir).slice(0, each));
 }
 
 /** Puts off listing files until someone asks, and then lists them once. */
@@ -59,6 +54,19 @@ export function lazily(listFiles: () => (string | undefined)[]): () => string[] 
 export function code(repo: Repository, file: string | undefined): string {
   return repo.text(file).replace(/^[ \t]*(\/\/|#(?![[!])|\/?\*[\s*]).*$/gm, '');
 }
+
+/** A section of a YAML file, as Rails has them. */
+const OTHER_SECTION = /^(production|staging|test):.*(\n( .*)?$)*/gm;
+/** The same in an object, as Knex and Sequelize have them. */
+const OTHER_OBJECT =
+  /["']?\b(production|staging|test|testing)["']?: *\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}/g;
+
+/** A file's code without what it says for other environments than development. */
+export const developmentCode = remembered((repo: Repository, file): string => {
+  const source = code(repo, file);
+  if (file.endsWith('.yml')) return source.replace(OTHER_SECTION, '');
+  return /\bdevelopment["']?:/.test(source) ? source.replace(OTHER_OBJECT, '') : source;
+});
 
 export function findInSource(
   repo: Repository,

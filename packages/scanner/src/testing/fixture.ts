@@ -26,21 +26,30 @@ export function repository(files: Record<string, unknown>, name = 'shop') {
   return write(path.join(base, name), files);
 }
 
-/** Scans and saves, and fails unless what was written loads and plans. */
+const byName = (services) => Object.fromEntries(services.map((service) => [service.name, service]));
+
+/** Scans and saves, and fails unless what was written loads and plans. Nearly everything has an install, so only `all` shows those. */
 export async function scanAndSave(root: string, options = {}) {
   const scan = scanRepository(root);
-  const services = Object.fromEntries(scan.services.map((service) => [service.name, service]));
-  if (scan.services.length === 0) return { ...scan, services };
+  const all = byName(scan.services);
+  const isNoInstall = (name: string) => all[name].chore !== 'install';
+  const services = byName(
+    scan.services
+      .filter(({ name }) => isNoInstall(name))
+      .map((service) => ({ ...service, needs: service.needs.filter(isNoInstall) })),
+  );
+  if (scan.services.length === 0) return { ...scan, services, all };
   const update = await planUpdate(scan, options);
   const backup = saveUpdate(update);
   const config = await loadConfig({ cwd: root, env: { PATH: '/bin' } });
   planStart(config);
   planPorts(config);
-  return { ...scan, services, update, backup, config, text: fs.readFileSync(update.file, 'utf8') };
+  return { ...scan, services, all, update, backup, config, text: fs.readFileSync(update.file, 'utf8') };
 }
 
 export const scanned = (files: Record<string, unknown>) => scanAndSave(repository(files));
 export const servicesIn = async (files: Record<string, unknown>) => (await scanned(files)).services;
+export const allIn = async (files: Record<string, unknown>) => (await scanned(files)).all;
 export const namesIn = async (files: Record<string, unknown>) => Object.keys(await servicesIn(files));
 
 export const versions = (names: string) =>

@@ -2,9 +2,10 @@ import path from 'node:path';
 import { findPreset } from '@port-daddy/presets';
 import { isDirectory } from '@port-daddy/system';
 import { reachable, type Table, table, text, texts } from '../files/data.ts';
-import { join } from '../files/paths.ts';
 import type { Scan, ScannedService } from '../model.ts';
 import { Names } from '../naming.ts';
+import { entriesOf, pair } from './pairing.ts';
+import { heldBack, type NewSetting, offeredSettings } from './set-up.ts';
 
 /** What a scan has to add to a config that exists. */
 export interface Changes {
@@ -12,66 +13,41 @@ export interface Changes {
   added: ScannedService[];
   /** What services of the config gain from those that are added. */
   links: { service: string; needs: string[]; env: Record<string, string> }[];
+  /** The set-up that a config from before there was any gains. */
+  settings: NewSetting[];
   /** Services of the config whose folder is gone. */
   missing: { name: string; dir: string }[];
 }
 
 const REFERENCE = /\$\{(URL|PORT)_([^}]+)\}/g;
-const SERVER_COMMANDS: Record<string, string> = {
-  postgres: 'pg_ctl|postgres',
-  mongodb: 'mongod?',
-  redis: 'redis|valkey',
-};
-
-/** Pairs scanned services with entries, which people rename and rewrite. The surest signs are tried first. */
-function pair(services: ScannedService[], entries: Map<string, Table | null>): Map<string, string> {
-  const folder = (entry: Table | null) => join(text(entry?.cwd) || '.');
-  const mentions = (entry: Table | null, pattern: string) =>
-    new RegExp(`(^|[\\s/=])(${pattern})([\\s/:-]|$)`).test(text(entry?.cmd));
-  const sameFolder = (service: ScannedService, entry: Table | null) =>
-    !service.use && Boolean(entry?.cmd) && folder(entry) === service.cwd;
-  const signs: ((service: ScannedService, name: string, entry: Table | null) => boolean)[] = [
-    (service, name, entry) => name === service.name && sameFolder(service, entry),
-    (service, _, entry) => sameFolder(service, entry) && entry?.cmd === service.cmd,
-    (service, name, entry) =>
-      name === service.name && (folder(entry) === '.' || !services.some((other) => sameFolder(other, entry))),
-    (service, _, entry) =>
-      sameFolder(service, entry) &&
-      Boolean(entry?.task) === Boolean(service.task) &&
-      (service.cwd !== '.' || service.dir === '.'),
-    ({ use }, _, entry) =>
-      Boolean(
-        use &&
-          (entry?.use === use || mentions(entry, SERVER_COMMANDS[use] ?? use) || text(entry?.remote).startsWith(use)),
-      ),
-    ({ use, dir }, _, entry) => !use && dir !== '.' && mentions(entry, dir.replace(/[^\w/]/g, '\\$&')),
-  ];
-  const paired = new Map<string, string>();
-  const free = new Map(entries);
-  for (const sign of signs) {
-    for (const service of services.filter(({ name }) => !paired.has(name))) {
-      const [name] = [...free].find(([other, entry]) => sign(service, other, entry)) ?? [];
-      if (name === undefined) continue;
-      paired.set(service.name, name);
-      free.delete(name);
-    }
-  }
-  return paired;
-}
 
 /** Entries are the user's, so they gain only links to services that are new. One set to null stays out. */
 export function changesFor(scan: Scan, config: Table): Changes {
-  const written = Object.entries(table(config.services)).filter(([name]) => !name.startsWith('x-'));
-  const entries = new Map(written.map(([name, entry]) => [name, entry === null ? null : table(entry)]));
+  const entries = entriesOf(config);
   const paired = pair(scan.services, entries);
   const names = new Names();
   for (const [name, entry] of entries)
     names.take([name], [...texts(entry?.ports), ...(findPreset(text(entry?.use))?.ports ?? [])]);
   const finalName = new Map(paired);
-  const fresh = scan.services.filter(({ name }) => !paired.has(name));
+  const entryFor = (name: string) => entries.get(paired.get(name) ?? '');
+  // A task is of use only to a service that the config runs.
+  const running = scan.services.filter(
+    ({ name, task }) => !task && (entryFor(name) === undefined || entryFor(name)?.cmd),
+  );
+  const byName = new Map(scan.services.map((service) => [service.name, service]));
+  const used = reachable(running, ({ needs }) =>
+    needs.flatMap((name) => (entryFor(name) === null ? [] : (byName.get(name) ?? []))),
+  );
+  const isUseless = (service: ScannedService) =>
+    service.task && !used.includes(service) && scan.services.some(({ needs }) => needs.includes(service.name));
+  const fresh = scan.services
+    .filter((service) => !paired.has(service.name) && !isUseless(service))
+    .map((service) => heldBack(service, scan, entryFor));
+  const held = new Set(
+    fresh.filter(({ name, autostart }) => autostart !== byName.get(name)?.autostart).map(({ name }) => name),
+  );
   for (const { name, use } of fresh) finalName.set(name, names.take([name], findPreset(use ?? '')?.ports));
 
-  const entryFor = (name: string) => entries.get(paired.get(name) ?? '');
   const canRefer = (what: string, name: string) => {
     const entry = entryFor(name);
     if (entry === undefined) return true;
@@ -88,13 +64,21 @@ export function changesFor(scan: Scan, config: Table): Changes {
       ...service,
       name: finalName.get(service.name) ?? service.name,
       needs: service.needs
-        .filter((name) => entryFor(name) !== null && keep(name))
+        .filter(
+          (name) =>
+            entryFor(name) !== null && finalName.has(name) && keep(name) && (held.has(service.name) || !held.has(name)),
+        )
         .map((name) => finalName.get(name) ?? name),
       env: Object.fromEntries(env.map(([key, value]) => [key, rename(value)])),
     };
   };
 
-  const added = fresh.map((service) => renamed(service, () => true));
+  const ports = [...entries.values()].flatMap((entry) => [Number(entry?.port), Number(entry?.preferPort)]);
+  const added = fresh.map((service) => ({
+    ...renamed(service, () => true),
+    preferPort: ports.includes(service.preferPort ?? 0) ? undefined : service.preferPort,
+    ...(ports.includes(service.port ?? 0) && { port: undefined }),
+  }));
   const needs = new Map([
     ...[...entries].map(([name, entry]) => [name, texts(entry?.needs)] as const),
     ...added.map(({ name, needs }) => [name, needs] as const),
@@ -120,5 +104,9 @@ export function changesFor(scan: Scan, config: Table): Changes {
     const dir = text(entry?.cwd);
     return dir && !isDirectory(path.resolve(scan.root, dir)) ? [{ name, dir }] : [];
   });
-  return { added, links, missing };
+  const kept = scan.services.flatMap((service) => {
+    const entry = entryFor(service.name);
+    return entry?.cmd ? [[renamed(service, () => true), entry] as const] : [];
+  });
+  return { added, links, settings: offeredSettings(scan, config, kept), missing };
 }

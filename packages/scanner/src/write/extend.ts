@@ -11,7 +11,7 @@ function encode(text: string, { encoding, bom }: DecodedText): Uint8Array {
   return encoding === 'utf-16be' ? bytes.swap16() : bytes;
 }
 
-/** A config with the changes added, in its own format, encoding and line ends. Links that cannot be added are dropped from `changes`. */
+/** A config with the changes added, in its own format, encoding and line ends. Links and settings that cannot be added are dropped from `changes`. */
 export function extend(file: string, bytes: Uint8Array, config: Table, changes: Changes): Uint8Array {
   const decoded = decodeText(bytes, file);
   const original = decoded.text;
@@ -59,5 +59,8 @@ export function extend(file: string, bytes: Uint8Array, config: Table, changes: 
     if (!done) text = before;
     return done;
   });
+  changes.settings = changes.settings.filter(({ service, key, value }) =>
+    add({ path: service ? ['services', service] : [], key, value }),
+  );
   return encode(uniform ? text.replaceAll('\n', lineEnd) : text, decoded);
 }

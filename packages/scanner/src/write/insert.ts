@@ -46,7 +46,7 @@ function intoJson(text: string, insertion: Insertion): string | undefined {
 }
 
 function yamlLines({ key, value }: Insertion, indent: string, unit: string): string {
-  const document = new Document(key === undefined ? [value] : { [key]: value });
+  const document = new Document(key === undefined ? [value] : { [key]: value }, { aliasDuplicateObjects: false });
   visit(document, { Seq: (at, node) => void Object.assign(node, { flow: at !== null }) });
   return document
     .toString({ indent: unit.length, lineWidth: 0, flowCollectionPadding: false })

@@ -2,9 +2,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { configSchema } from '@port-daddy/config';
 import { describe, expect, test } from 'vitest';
-import { express, repository, scanAndSave, vite, write } from '../testing/fixture.ts';
+import { express, pkg, repository, scanAndSave, vite, write } from '../testing/fixture.ts';
 
-const cached = express('api', 'redis', 'process.env.REDIS_URL');
+/** It lists no dependency, and so has no install. */
+const cached = {
+  'api/package.json': pkg('node server.js'),
+  'api/server.js': 'createServer().listen(process.env.PORT);',
+  'api/.env.docker': 'REDIS_URL=redis://localhost',
+};
 const rescan = (config, files = cached, name = '.portdaddyrc') => scanAndSave(repository({ ...files, [name]: config }));
 
 describe('$schema', () => {
@@ -42,7 +47,8 @@ describe('a second scan', () => {
 			}
 		}, // last
 		"redis": {
-			"use": "redis"
+			"use": "redis",
+			"preferPort": 6379
 		}
 	}
 }
@@ -55,7 +61,7 @@ describe('a second scan', () => {
     expect((await rescan(before)).text).toBe(
       before
         .replace('- db\n', '- db\n    - redis\n    env:\n      REDIS_URL: ${URL_redis}\n')
-        .replace('x }\n', 'x }\n  redis:\n    use: redis\n'),
+        .replace('x }\n', 'x }\n  redis:\n    use: redis\n    preferPort: 6379\n'),
     );
   });
 
@@ -101,7 +107,10 @@ describe('a second scan', () => {
       files,
     );
     expect(update).toMatchObject({
-      added: [{ name: 'web', needs: ['backend'], env: { VITE_API_URL: '${URL_backend}' } }],
+      added: [
+        { name: 'web', needs: ['backend', 'web-install'], env: { VITE_API_URL: '${URL_backend}' } },
+        { name: 'web-install' },
+      ],
       links: [],
     });
   });
@@ -126,13 +135,75 @@ describe('a second scan', () => {
   );
 });
 
+describe('a config from before there was set-up', () => {
+  const files = {
+    '.gitignore': '.env',
+    '.nvmrc': '22',
+    ...express('api', 'pg'),
+    'api/package.json': pkg('', 'express pg', {
+      scripts: { dev: 'node server.js', migrate: 'node up.js', seed: 'node seed.js' },
+    }),
+    'api/up.js': 'connect(process.env.DB_HOST, process.env.DB_PORT)',
+    'api/seed.js': 'connect(process.env.DB_HOST, process.env.DB_PORT)',
+    'api/.env.example': 'PORT=4000\nDB_HOST=localhost\nDB_PORT=5432\nDB_USER=shop',
+  };
+  const old = (postgres = { use: 'postgres' }) => ({
+    services: { postgres, backend: { cmd: 'npm run dev -- --mine', cwd: 'api', needs: ['postgres'], env: { A: '1' } } },
+  });
+
+  test('gains it, and keeps its edits, its ports and its login', async () => {
+    const { text, root } = await rescan(old(), files);
+    const { tools, services } = JSON.parse(text);
+    expect(tools).toEqual({ node: '22' });
+    expect(services.postgres).toEqual({ use: 'postgres' });
+    expect(services.backend).toEqual({
+      ...old().services.backend,
+      needs: ['postgres', 'api-install', 'api-migrate'],
+      envFile: [{ path: 'api/.env', from: 'api/.env.example' }],
+    });
+    expect(services['api-migrate'].env).toMatchObject({ DB_USER: 'postgres', DB_PORT: '${PORT_postgres}' });
+    expect((await scanAndSave(root)).update.action).toBe('none');
+  });
+
+  test('gets no seed that would run on the data that it has', async () => {
+    const { config } = await rescan(old(), files);
+    expect(config.services.get('api-seed').autostart).toBe(false);
+  });
+
+  test.each([[{ remote: 'postgres://db.example.test/shop' }], [{ cmd: 'pg_ctl start' }], [null]])(
+    'gets no migration that would run on %j',
+    async (postgres) => {
+      const { config } = await rescan(old(postgres), files);
+      expect(config.services.get('api-migrate').autostart).toBe(false);
+      expect(config.services.get('backend').needs).not.toContain('api-migrate');
+    },
+  );
+
+  test('keeps its own tasks in place of those that a scan would add', async () => {
+    const { services } = old();
+    const mine = {
+      deps: { cmd: 'npm ci', cwd: 'api', task: true },
+      schema: { cmd: 'make migrate', cwd: 'api', task: true },
+    };
+    const { update } = await rescan({ services: { ...services, ...mine } }, files);
+    expect(update.added).toMatchObject([{ name: 'api-seed', needs: ['deps', 'schema', 'postgres'] }]);
+  });
+
+  test('is offered it once: a key that was then removed stays out', async () => {
+    const { text, root } = await rescan(old(), files);
+    const { tools: _, ...edited } = JSON.parse(text);
+    delete edited.services.backend.envFile;
+    expect((await scanAndSave(write(root, { '.portdaddyrc': edited }))).update.action).toBe('none');
+  });
+});
+
 test('--force keeps every different config that it replaces, and the format that the name asks for', async () => {
   const root = repository(vite('web'));
   const backups = [];
   for (const before of ['first', 'second', 'first']) {
     const { backup, text } = await scanAndSave(write(root, { '.portdaddyrc.yaml': before }), { force: true });
     backups.push([path.basename(backup), fs.readFileSync(backup, 'utf8')]);
-    expect(text).toContain('services:\n  web:\n');
+    expect(text).toContain('\n  web:\n    cmd: ');
   }
   expect(backups).toEqual([
     ['.portdaddyrc.bak', 'first'],

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import {
   CONFIG_NAME,
   configError,
@@ -9,15 +10,19 @@ import {
   readDocument,
   UnreadableFile,
 } from '@port-daddy/config';
-import { foldersUpToGitRoot, PortDaddyError } from '@port-daddy/system';
+import { foldersUpToGitRoot, PortDaddyError, readIfPresent } from '@port-daddy/system';
 import { stringify } from 'yaml';
-import { keys, type Table, table } from '../files/data.ts';
-import type { Scan } from '../model.ts';
+import { keys, type Table, table, text } from '../files/data.ts';
+import type { Scan, ScannedService } from '../model.ts';
+import { scanRepository } from '../scan.ts';
 import { type Changes, changesFor } from './changes.ts';
 import { entryOf, formatJson } from './entries.ts';
 import { extend } from './extend.ts';
+import { entriesOf, pair } from './pairing.ts';
 
 const SCHEMA_NAME = '.portdaddyrc.schema.json';
+
+const schemaText = () => `${JSON.stringify(configSchema, null, 2)}\n`;
 
 export interface ConfigUpdate extends Changes {
   file: string;
@@ -38,20 +43,55 @@ function schemaFor(root: string): { reference: string; copy?: ConfigUpdate['sche
     ? { reference }
     : {
         reference,
-        copy: { file: path.join(root, SCHEMA_NAME), content: `${JSON.stringify(configSchema, null, 2)}\n` },
+        copy: { file: path.join(root, SCHEMA_NAME), content: schemaText() },
       };
+}
+
+/** A copy that an earlier release wrote would make editors mark the keys that are added. */
+function refreshedSchema(configFile: string, config: Table): ConfigUpdate['schema'] {
+  const file = path.join(path.dirname(configFile), SCHEMA_NAME);
+  const present = config.$schema === `./${SCHEMA_NAME}` ? readIfPresent(file) : undefined;
+  return present?.includes('"A Port Daddy stack') && present !== schemaText()
+    ? { file, content: schemaText() }
+    : undefined;
 }
 
 function wholeConfig(scan: Scan, file: string, action: ConfigUpdate['action']): ConfigUpdate {
   const { reference, copy } = schemaFor(scan.root);
-  const ordered = [...scan.services.filter(({ use }) => use), ...scan.services.filter(({ use }) => !use)];
+  const rank = ({ use, task }: ScannedService) => (use ? 0 : task ? 1 : 2);
+  const ordered = scan.services.toSorted((a, b) => rank(a) - rank(b));
   const config = {
     $schema: reference,
     project: scan.project,
+    ...(keys(scan.tools).length > 0 && { tools: scan.tools }),
     services: Object.fromEntries(ordered.map((service) => [service.name, entryOf(service)])),
   };
-  const text = /\.ya?ml$/.test(file) ? stringify(config, { lineWidth: 0 }) : `${formatJson(config, '  ')}\n`;
-  return { file, action, content: Buffer.from(text), schema: copy, added: scan.services, links: [], missing: [] };
+  const content = /\.ya?ml$/.test(file)
+    ? stringify(config, { lineWidth: 0, aliasDuplicateObjects: false })
+    : `${formatJson(config, '  ')}\n`;
+  return {
+    file,
+    action,
+    content: Buffer.from(content),
+    schema: copy,
+    added: scan.services,
+    links: [],
+    settings: [],
+    missing: [],
+  };
+}
+
+/** A preset's data was made with the login that the config gives it, so what is added has to use that one. */
+function withLoginsOf(scan: Scan, config: Table): Scan {
+  const entries = entriesOf(config);
+  const paired = pair(scan.services, entries);
+  const presets = scan.services.filter(({ name, use }) => use && entries.get(paired.get(name) ?? '')?.use);
+  const envOf = ({ name }: ScannedService) =>
+    Object.fromEntries(
+      Object.entries(table(entries.get(paired.get(name) ?? '')?.env)).map(([key, value]) => [key, text(value)]),
+    );
+  if (presets.every((preset) => isDeepStrictEqual(preset.env, envOf(preset)))) return scan;
+  return scanRepository(scan.root, new Map(presets.map((preset) => [preset.name, envOf(preset)])));
 }
 
 async function readExisting(file: string, cwd: string): Promise<Table> {
@@ -80,12 +120,18 @@ export async function planUpdate(scan: Scan, { force = false, cwd = scan.root } 
     update = wholeConfig(scan, file ?? path.join(scan.root, CONFIG_NAME), file ? 'rewrite' : 'create');
   } else {
     const config = await readExisting(file, cwd);
-    const changes = changesFor(scan, config);
+    const changes = changesFor(withLoginsOf(scan, config), config);
     const bytes = fs.readFileSync(file);
-    const isSame = changes.added.length === 0;
+    const isSame = changes.added.length === 0 && changes.settings.length === 0;
     kept = keys(config.services).length;
     const content = isSame ? bytes : extend(file, bytes, config, changes);
-    update = { file, ...changes, action: isSame ? 'none' : 'extend', content };
+    update = {
+      file,
+      ...changes,
+      action: isSame ? 'none' : 'extend',
+      content,
+      schema: isSame ? undefined : refreshedSchema(file, config),
+    };
   }
   if (kept + update.added.length <= MAX_SERVICES) return update;
   throw new PortDaddyError(

@@ -1,4 +1,4 @@
-import { captures, firstFound, reachable, text, unique } from '../../files/data.ts';
+import { captures, firstFound, reachable, table, text, unique } from '../../files/data.ts';
 import { dirname, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { NodePackage } from './packages.ts';
@@ -24,6 +24,11 @@ export function sourceOf(repo: Repository, dir: string, named: string): string |
   return firstFound(unique(forms), (form) => resolve(repo, join(dir, form)));
 }
 
+function nodemonTarget(repo: Repository, { dir, manifest }: NodePackage): string[] {
+  const { exec } = { ...table(manifest.nodemonConfig), ...repo.json(repo.first(dir, 'nodemon.json')) };
+  return text(exec).split(' ').slice(-1);
+}
+
 /** The file that a command such as `tsx watch src/main.ts` runs. */
 export function entryOf(repo: Repository, found: NodePackage, words: string[]): string | undefined {
   const operands = words
@@ -38,11 +43,15 @@ export function entryOf(repo: Repository, found: NodePackage, words: string[]): 
       ? files
       : [
           ...operands.filter((word) => word !== '.'),
+          ...(words[0] === 'nodemon' ? nodemonTarget(repo, found) : []),
           'src/main',
           text(found.manifest.main),
           'src/index',
           'index',
           'server',
+          'src/server',
+          'src/app',
+          'app',
         ];
   return firstFound(named.filter(Boolean), (name) => sourceOf(repo, found.dir, name));
 }
@@ -56,7 +65,7 @@ export function withImports(repo: Repository, dir: string, entry: string): strin
   const local = (file: string) =>
     importsOf(repo, file).flatMap((name) => {
       const aliased = name.match(/^(?:[@~#]|src)\/(.+)/)?.[1];
-      if (aliased) return resolve(repo, join(dir, 'src', aliased)) ?? [];
+      if (aliased) return firstFound(['src', '.', 'app'], (base) => resolve(repo, join(dir, base, aliased))) ?? [];
       return name.startsWith('.') ? (resolve(repo, join(dirname(file), name)) ?? []) : [];
     });
   return reachable([entry], local, MOST_IMPORTED);

@@ -22,6 +22,21 @@ const TOOLS: [executor: RegExp, config: RegExp, command: string, inferredTarget:
   [/expo:start/, /^metro\.config\./, 'expo start', 'start'],
 ];
 
+/** The name that a plugin's options in `nx.json` give to the target that it infers. */
+function renamedTarget(workspace: Table, tool: (typeof TOOLS)[number] | undefined): string | undefined {
+  const program = tool?.[2].split(' ')[0] ?? 'webpack';
+  const options = table(
+    at(
+      list(workspace.plugins).find((entry) => text(at(entry, 'plugin')).startsWith(`@nx/${program}`)),
+      'options',
+    ),
+  );
+  return (
+    text(options.devTargetName ?? options.serveTargetName ?? (program === 'expo' ? options.startTargetName : '')) ||
+    undefined
+  );
+}
+
 /** The server that a target starts with a command of its own. */
 function writtenCommand(target: Table): string[] | undefined {
   const commands = [target.command, at(target, 'options', 'command'), ...list(at(target, 'options', 'commands'))];
@@ -65,7 +80,7 @@ export function nxProgram(context: Context, file: string, project: Record<string
     TOOLS.find(([pattern]) => pattern.test(executor)) ??
     (executor ? undefined : TOOLS.find(([, config]) => repo.filesIn(dir, config).length > 0));
   const name = text(project.name) || text(repo.json(join(dir, 'package.json')).name) || basename(dir);
-  const target = declared ?? tool?.[3] ?? 'serve';
+  const target = declared ?? renamedTarget(repo.json(marker), tool) ?? tool?.[3] ?? 'serve';
   const cmd = runProgram(packageManagerOf(repo, dir), `nx run ${shellQuote(`${name}:${target}`)}`);
   const installed = packages.around(dir).flatMap((found) => found.installed);
   const found: NodePackage = { dir, file, name, manifest: {}, scripts: {}, dependencies: [], installed };

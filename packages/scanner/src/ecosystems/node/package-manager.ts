@@ -1,7 +1,9 @@
 import { shellQuote } from '@port-daddy/system';
-import { text } from '../../files/data.ts';
+import { at, remembered, text } from '../../files/data.ts';
 import { join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
+import { guideFor } from '../../source/instructions.ts';
+import { installRoot } from './workspaces.ts';
 
 export type PackageManager = 'npm' | 'pnpm' | 'yarn' | 'bun' | 'deno';
 
@@ -12,16 +14,42 @@ const MARKERS: [PackageManager, ...files: string[]][] = [
   ['npm', 'package-lock.json', 'npm-shrinkwrap.json'],
 ];
 
-/** The nearest folder that names a package manager, or has its lock file, decides. */
-export function packageManagerOf(repo: Repository, dir: string): PackageManager {
-  for (const folder of upward(dir)) {
-    const declared = text(repo.json(join(folder, 'package.json')).packageManager).split('@')[0];
-    const found =
-      MARKERS.find(([name]) => name === declared) ?? MARKERS.find(([, ...files]) => repo.first(folder, ...files));
-    if (found) return found[0];
-  }
-  return 'npm';
+/** Of several lock files, that of the manager which the scripts and the instructions name most. */
+function mostNamed(repo: Repository, dir: string, managers: PackageManager[]): PackageManager | undefined {
+  if (managers.length < 2) return managers[0];
+  const said =
+    guideFor(repo, dir) +
+    JSON.stringify(repo.json(join(dir, 'package.json')).scripts ?? '') +
+    repo.text(repo.first(dir, 'Dockerfile'));
+  const times = (name: string) =>
+    said.match(new RegExp(`\\b${name} (install|i|ci|run|dev|start|build)\\b`, 'g'))?.length ?? 0;
+  return managers.toSorted((a, b) => times(b) - times(a))[0];
 }
+
+export function lockFilesIn(repo: Repository, dir: string): [manager: PackageManager, file: string][] {
+  return MARKERS.flatMap(([name, ...files]) => {
+    const file = repo.first(dir, ...files.filter((marker) => /lock|shrinkwrap/.test(marker)));
+    return file ? [[name, file] as [PackageManager, string]] : [];
+  });
+}
+
+/** From where a package is installed, the nearest folder that names a package manager, or has its lock file, decides. */
+export const packageManagerOf = remembered((repo: Repository, dir): PackageManager => {
+  const root = installRoot(repo, dir);
+  if (!repo.has(join(root, 'package.json')) && repo.first(root, 'deno.json', 'deno.jsonc')) return 'deno';
+  for (const folder of upward(root)) {
+    const manifest = repo.json(join(folder, 'package.json'));
+    const declared =
+      text(manifest.packageManager).split('@')[0] || text(at(manifest, 'devEngines', 'packageManager', 'name'));
+    const marked = MARKERS.filter(([, ...files]) => repo.first(folder, ...files)).map(([name]) => name);
+    const found = MARKERS.find(([name]) => name === declared)?.[0] ?? mostNamed(repo, folder, marked);
+    // Yarn 2 and later refuse a folder inside their project that is no part of it.
+    if (found === 'yarn' && folder !== root && repo.first(folder, '.yarnrc.yml')) break;
+    if (found) return found;
+  }
+  const scripts = JSON.stringify(repo.json(join(root, 'package.json')).scripts ?? '');
+  return (['pnpm', 'bun'] as const).find((name) => new RegExp(`(?<![\\w-])${name} `).test(scripts)) ?? 'npm';
+});
 
 export function runScript(manager: PackageManager, script: string, flags = ''): string {
   // npm takes flags for its own unless `--` comes first; the others would hand that `--` to the script.

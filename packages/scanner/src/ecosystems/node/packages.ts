@@ -1,4 +1,4 @@
-import { at, keys, reachable, type Table, table, text } from '../../files/data.ts';
+import { at, keys, reachable, remembered, type Table, table, text } from '../../files/data.ts';
 import { dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Module } from '../program.ts';
@@ -61,6 +61,19 @@ export class NodePackages {
     });
   }
 
+  /** The repository's own packages that this one lists, for any purpose. */
+  listedBy({ installed, dir }: NodePackage): NodePackage[] {
+    return installed.flatMap((name) => this.byName.get(name) ?? []).filter((other) => other.dir !== dir);
+  }
+
+  named(name: string): NodePackage | undefined {
+    return this.byName.get(name);
+  }
+
+  in(dir: string): NodePackage | undefined {
+    return this.byDir.get(dir);
+  }
+
   isUsed({ name }: NodePackage): boolean {
     return this.used.has(name);
   }
@@ -84,3 +97,7 @@ export class NodePackages {
     return upward(dir).flatMap((folder) => this.byDir.get(folder) ?? []);
   }
 }
+
+const known = remembered((repo: Repository) => new NodePackages(repo));
+
+export const packagesOf = (repo: Repository): NodePackages => known(repo, '');

@@ -27,7 +27,7 @@ describe('the package manager', () => {
 describe('a script', () => {
   test.each([
     [{ dev: 'dotenv -e ../.env -- cross-env A=1 next dev' }, 'npm run dev -- --port ${PORT}'],
-    [{ dev: 'pnpm with-env next dev', 'with-env': 'dotenv -e .env --' }, 'npm run dev -- --port ${PORT}'],
+    [{ dev: 'pnpm with-env next dev', 'with-env': 'dotenv -e .env --' }, 'pnpm run dev --port ${PORT}'],
     [{ dev: 'prisma generate && next dev -p 3000' }, 'npm run dev -- --port ${PORT}'],
     [{ dev: 'npm run web', web: 'next dev -p 3000' }, 'npm run web -- --port ${PORT}'],
     [{ dev: 'next dev | pino-pretty' }, 'npm run dev'],

@@ -1,3 +1,5 @@
+import { isMigrationPackage, migrationTask } from '../../databases/node-migrations.ts';
+import { seedTask } from '../../databases/node-seeds.ts';
 import { table } from '../../files/data.ts';
 import { basename, dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
@@ -5,14 +7,15 @@ import { devServers } from '../../frameworks/dev-servers.ts';
 import { detect } from '../../frameworks/framework.ts';
 import type { Program } from '../../model.ts';
 import { findInSource } from '../../source/source-files.ts';
+import { entriesOf } from '../procfile.ts';
 import { TOOL_NAME, WORKER_NAME } from '../program.ts';
 import { devServerFor } from './dev-server.ts';
-import { isMigrationPackage, migrationTask } from './migrations.ts';
 import { nxProgram } from './nx.ts';
 import { packageManagerOf, runProgram } from './package-manager.ts';
-import { type NodePackage, NodePackages } from './packages.ts';
-import { type Step, stepsOf } from './scripts.ts';
-import { type Context, devServerProgram, mainProgram, runsFile, stepProgram } from './step-program.ts';
+import { type NodePackage, packagesOf } from './packages.ts';
+import { isReplaced, isSameStep, restOfScript, without } from './script-parts.ts';
+import { type Step, stepsWithHooks } from './scripts.ts';
+import { type Context, devServerProgram, fileProgram, mainProgram, runsFile, stepProgram } from './step-program.ts';
 
 const MAIN_SCRIPTS = 'dev start:dev dev:start develop serve dev:server dev:ssr start:local start server docs:dev'.split(
   ' ',
@@ -30,7 +33,14 @@ function roleOf({ script, words }: Step, main: string): string {
   );
 }
 
-function programsOfScript(context: Context, found: NodePackage, script: string, role?: string): Program[] {
+/** The services of a script, then what else it runs that their commands would lose. */
+function programsOfScript(
+  context: Context,
+  found: NodePackage,
+  script: string,
+  isService: (program: Program) => boolean,
+  role?: string,
+): Program[] {
   const manager = found.file.endsWith('package.json') ? packageManagerOf(context.repo, found.dir) : 'deno';
   const startsMember = (words: string[]) =>
     words.slice(1).some((word) => {
@@ -39,18 +49,43 @@ function programsOfScript(context: Context, found: NodePackage, script: string, 
       );
       return owner !== undefined && owner !== found.dir && isWithin(owner, found.dir);
     });
-  const candidates = stepsOf(found.scripts, script).filter(
-    ({ words }) => !startsMember(words) && (devServerFor(words, found.installed) || runsFile(words)),
+  const runsServer = ({ words, elsewhere }: Step) =>
+    !elsewhere && (devServerFor(words, found.installed) || runsFile(words));
+  const all = stepsWithHooks(found.scripts, script).map((step) =>
+    runsServer(step) && startsMember(step.words) ? { ...step, elsewhere: true } : step,
   );
-  const build = (step: Step, shared: boolean, name?: string) =>
-    stepProgram(context, { manager, found, script, step, shared }, name) ?? [];
+  const candidates = all.filter((step) => runsServer(step) && step.script !== `pre${script}`);
+  const build = (step: Step, unwanted: Step[], name?: string) => {
+    const made = stepProgram(context, without({ manager, found, script, step, shared: false }, unwanted), name);
+    return made ? [{ ...made, step }] : [];
+  };
+  const replaced = all.filter(isReplaced);
   // Of commands in sequence only the last can keep running.
   const steps = candidates.filter((step, index) => step.parallel || index === candidates.length - 1);
-  const whole = steps.flatMap((step) => build(step, false, role));
-  if (whole.length < 2) return whole;
-  const parts = steps.flatMap((step) => build(step, true, roleOf(step, script)));
-  const services = parts.filter(({ port, role: name }) => port !== 'none' || WORKER_SCRIPT.test(name ?? ''));
-  return services.length > 1 ? services : [whole.find(({ port }) => port !== 'none') ?? whole[0] ?? []].flat();
+  const whole = steps.flatMap((step) => build(step, replaced, role));
+  const parts =
+    whole.length < 2 ? [] : whole.flatMap(({ step }) => build(step, [...replaced, ...steps], roleOf(step, script)));
+  const several = parts.filter(({ program }) => program.port !== 'none' || WORKER_SCRIPT.test(program.role ?? ''));
+  const chosen = (
+    several.length > 1 ? several : [whole.find(({ program }) => program.port !== 'none') ?? whole[0] ?? []].flat()
+  ).filter(({ program }) => isService(program));
+  if (chosen.length === 0) return [];
+  const kept = chosen.flatMap(({ step, runs }) => (runs ? stepsWithHooks(found.scripts, runs) : [step]));
+  const lost = all.filter((step) => !kept.some((other) => isSameStep(other, step)));
+  return [...chosen.map(({ program }) => program), ...restOfScript(context, manager, found, script, lost)];
+}
+
+/** A package that its Procfile starts, by itself or through a script such as `nf start`. */
+function procfileEntries(context: Context, found: NodePackage): Program[] {
+  const file = context.repo.first(found.dir, 'Procfile.dev', 'Procfile');
+  return entriesOf(context.repo, file).flatMap(({ name, cmd }) => {
+    const words = cmd.split(/\s+/);
+    if (words[0] !== 'node' || !runsFile(words) || /\b(dist|build)\//.test(cmd)) return [];
+    return fileProgram(context, found, words, `the Procfile has the entry ${name}`, {
+      cmd,
+      role: name === 'web' ? undefined : name,
+    });
+  });
 }
 
 /** With no `dev` script, or one that hides in a file of its own, the framework's config file still tells. */
@@ -87,10 +122,12 @@ function mainPrograms(context: Context, found: NodePackage): Program[] {
   // A workspace root's `start` mostly serves what its members have built.
   const names = root && found.scripts.dev ? ['dev'] : MAIN_SCRIPTS;
   for (const script of names.filter((name) => found.scripts[name])) {
-    const programs = programsOfScript(context, found, script).filter(isService);
+    const programs = programsOfScript(context, found, script, isService);
     if (programs.length > 0) return programs;
   }
   if (library || root) return [];
+  const listed = procfileEntries(context, found);
+  if (listed.length > 0) return listed;
   const scripted = MAIN_SCRIPTS.some((name) => found.scripts[name]);
   return [bareProgram(context, found) ?? (scripted ? undefined : mainProgram(context, found)) ?? []].flat();
 }
@@ -110,22 +147,29 @@ function programsOf(context: Context, found: NodePackage): Program[] {
   }
   const programs = isMigrationPackage(found) ? [] : mainPrograms(context, found);
   if (programs.length === 0) {
-    const other =
-      migrationTask(context, found, false) ??
-      (packages.isWorkspaceRoot(found) ? undefined : nxProgram(context, found.file, table(found.manifest.nx)));
-    return other ? [other] : repo.passOver(found.dir, reasonToPass(context, found));
+    const project = packages.isWorkspaceRoot(found)
+      ? undefined
+      : nxProgram(context, found.file, table(found.manifest.nx));
+    return project ? [project] : repo.passOver(found.dir, reasonToPass(context, found));
   }
   const preferred = Object.keys(found.scripts).sort((a, b) => Number(b.includes('dev')) - Number(a.includes('dev')));
   for (const script of preferred) {
     const role = script.match(WORKER_SCRIPT)?.[1];
-    if (!role || programs.some((program) => program.role === role || program.port === 'none')) continue;
-    programs.push(...programsOfScript(context, found, script, role));
+    if (
+      !role ||
+      programs.some(
+        (program) =>
+          program.role === role || (program.port === 'none' && !program.chore && program.framework.type !== 'browser'),
+      )
+    )
+      continue;
+    programs.push(...programsOfScript(context, found, script, () => true, role));
   }
-  return programs.concat(migrationTask(context, found, true) ?? []);
+  return programs;
 }
 
 export function nodePrograms(repo: Repository): Program[] {
-  const context = { repo, packages: new NodePackages(repo) };
+  const context = { repo, packages: packagesOf(repo) };
   const projects = repo.manifests(/^project\.json$/).flatMap((file) => nxProgram(context, file, repo.json(file)) ?? []);
   const taken = new Set(projects.map(({ dir }) => dir));
   return [
@@ -133,5 +177,8 @@ export function nodePrograms(repo: Repository): Program[] {
     ...context.packages.all
       .filter(({ file }) => !taken.has(dirname(file)))
       .flatMap((found) => programsOf(context, found)),
+    ...context.packages.all.flatMap((found) =>
+      [migrationTask(context, found) ?? [], seedTask(context, found) ?? []].flat(),
+    ),
   ];
 }

@@ -15,37 +15,34 @@ export interface Launch {
   step: Step;
   /** The script starts other services too, so it cannot be run whole. */
   shared: boolean;
+  /** No script runs the step without something unwanted, so only its own text is run. */
+  bare?: boolean;
 }
 
-type Command = Pick<Program, 'cmd' | 'env' | 'usualPorts' | 'notes'>;
+/** `runs` is the script that the command runs, and is absent when that is only the step. */
+type Command = Pick<Program, 'cmd' | 'env' | 'usualPorts'> & { runs?: string };
 
 /** Runs an edited copy of the script, for when no flag or variable can override what it says. */
-function edited({ manager, found, step, shared }: Launch, text: string): string {
-  const whole = shared && step.parallel && !step.takesFlags ? step.text : (found.scripts[step.script] ?? '');
+function edited({ manager, found, step, bare }: Launch, text: string): string {
+  const whole = bare ? step.text : (found.scripts[step.script] ?? '');
   const script = whole.includes(step.text) ? whole.replace(step.text, () => text) : text;
-  const before = found.scripts[`pre${step.script}`] ? `${runScript(manager, `pre${step.script}`)} && ` : '';
+  const before = !bare && found.scripts[`pre${step.script}`] ? `${runScript(manager, `pre${step.script}`)} && ` : '';
   const plain = script === text && text.startsWith(`${step.words[0]} `);
   return before + (plain ? runProgram(manager, script) : runShell(manager, script));
 }
 
 /** The command that runs a step of a script on the assigned port. */
 export function scriptCommand(launch: Launch, server?: DevServer): Command {
-  const { manager, found, script, step, shared } = launch;
+  const { manager, found, script, step, shared, bare } = launch;
   const flag = server?.flagIsForReloads ? undefined : step.text.match(PORT_FLAG)?.[0];
   const assigned = [step.text, found.scripts[script]].map((text) => text?.match(PORT_ASSIGNMENT)?.[0]).find(Boolean);
   const usualPorts = [flag?.match(/\d+(?=\}?$)/)?.[0], assigned].filter(Boolean).map(Number);
-  const result = (cmd: string, runs: string, env = {}): Command => {
-    const partial = runs !== script && !shared && !/^\w+ (run )?[\w:-]+$/.test(found.scripts[script] ?? '');
-    const notes = partial
-      ? [`Runs only "${runs}", because "${script}" cannot pass it a port. Add the rest of "${script}" if it is needed.`]
-      : [];
-    return { cmd, env, usualPorts, notes };
-  };
-  const rewrite = (text: string) => result(edited(launch, text), step.script);
+  const result = (cmd: string, runs: string | undefined, env = {}): Command => ({ cmd, env, usualPorts, runs });
+  const rewrite = (text: string) => result(edited(launch, text), bare ? undefined : step.script);
   const unchanged = (env = {}) => {
     if (!shared && !assigned) return result(runScript(manager, script), script, env);
-    if (shared && !step.takesFlags) return { ...rewrite(step.text), env };
-    const own = shared ? step.entry : step.script;
+    if (bare) return { ...rewrite(step.text), env };
+    const own = shared && !assigned ? step.entry : step.script;
     return result(runScript(manager, own), own, env);
   };
 

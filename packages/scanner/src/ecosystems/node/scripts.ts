@@ -1,7 +1,7 @@
-import { oneOf } from '../../files/data.ts';
+import { splitCommands } from '@port-daddy/toolchain';
+import { oneOf, reachable, unique } from '../../files/data.ts';
 import { basename } from '../../files/paths.ts';
 import { devServers } from '../../frameworks/dev-servers.ts';
-import { splitCommands } from './shell-words.ts';
 
 /** A command that a script ends up running, once its wrappers and the scripts that it calls are seen through. */
 export interface Step {
@@ -15,6 +15,8 @@ export interface Step {
   entry: string;
   /** It runs side by side with other commands. */
   parallel: boolean;
+  /** It runs in another folder, which is scanned by itself. */
+  elsewhere?: boolean;
 }
 
 type Scripts = Record<string, string>;
@@ -27,6 +29,10 @@ const MANAGER = oneOf('npm pnpm yarn bun');
 const ELSEWHERE = /^(--(filter|workspaces?|prefix|cwd|dir|recursive)\b|-[wrCF]$|workspaces?$)/;
 const ONLY_NAMES_COMMANDS = oneOf('echo printf docker(-compose)? podman turbo nx lerna');
 const MOST_CALLS = 6;
+
+function stepAt({ calls: _, ...place }: Place, words: string[], elsewhere?: true): Step {
+  return { ...place, words, ...(elsewhere && { elsewhere, takesFlags: false }) };
+}
 
 function withoutWrappers(words: string[]): string[] {
   const [first = '', ...rest] = words;
@@ -70,7 +76,8 @@ function throughManager(scripts: Scripts, words: string[], place: Place): Step[]
   const start = rest.findIndex((word) => !/^(-.*|run|run-script|exec|dlx|x)$/.test(word));
   const [name = '', ...flags] = start < 0 ? [] : rest.slice(start);
   const own = manager === 'npm' && !rest.includes('--') ? rest : rest.slice(0, start + 1);
-  if (own.some((word) => ELSEWHERE.test(word))) return [];
+  if (own.some((word) => ELSEWHERE.test(word)) || /^(--(filter|prefix|cwd)\b|-F$)/.test(flags[0] ?? ''))
+    return [stepAt(place, words, true)];
   const script = scripts[name];
   if (script === undefined)
     return manager === 'bun' && /[./]/.test(name) ? undefined : stepsOfCommand(scripts, [name, ...flags], place);
@@ -112,24 +119,48 @@ function stepsOfCommand(scripts: Scripts, written: string[], place: Place): Step
     (word) => /^(--on-?[sS]uccess|--exec|-x)$/.test(word) || (word === '-c' && /^(ba)?sh$/.test(program)),
   );
   if (hook >= 0) return stepsIn(scripts, rest.slice(hook + 1).join(' '), inner);
-  const { calls: _, ...step } = place;
   return (
     (MANAGER.test(program) ? throughManager(scripts, words, place) : undefined) ??
-    (program ? [{ ...step, words: wrappedServer(words) ?? words }] : [])
+    (program ? [stepAt(place, wrappedServer(words) ?? words)] : [])
   );
 }
 
 function stepsIn(scripts: Scripts, script: string, place: Place): Step[] {
   const commands = splitCommands(script);
-  // What follows a `cd` belongs to another folder, which is scanned by itself.
   const leaves = commands.findIndex(({ words }) => words[0] === 'cd');
-  const parallel = place.parallel || /[^&>]&[^&]/.test(script);
-  return commands.slice(0, leaves < 0 ? undefined : leaves).flatMap(({ text, words }, index) => {
+  const inBackground = script.search(/[^&>]&[^&]/);
+  const steps = commands.slice(0, leaves < 0 ? undefined : leaves).flatMap(({ text, words }, index) => {
     const takesFlags = place.takesFlags && index === commands.length - 1 && script.trimEnd().endsWith(text);
+    const parallel = place.parallel || (inBackground >= 0 && script.indexOf(text) + text.length >= inBackground);
     return stepsOfCommand(scripts, words, { ...place, text, takesFlags, parallel });
   });
+  const away = commands[leaves];
+  if (!away) return steps;
+  const text = script.slice(script.indexOf(away.text));
+  return [...steps, stepAt({ ...place, text, parallel: place.parallel || inBackground >= 0 }, away.words, true)];
 }
 
 export function stepsOf(scripts: Scripts, script: string): Step[] {
   return call(scripts, script, { script, entry: script, text: '', takesFlags: true, parallel: false, calls: [] }, true);
+}
+
+/** With those of the scripts that a package manager runs before it, and before each that it calls. */
+export function stepsWithHooks(scripts: Scripts, script: string): Step[] {
+  const steps = stepsOf(scripts, script);
+  const hooks = unique([script, ...steps.map((step) => step.script)]).filter((name) => scripts[`pre${name}`]);
+  return [...hooks.flatMap((name) => stepsOf(scripts, `pre${name}`)), ...steps];
+}
+
+/** The text of a script, of its hooks, and of the scripts that they name. */
+export function scriptsBehind(scripts: Scripts, script: string): string {
+  const named = (name: string) => [
+    `pre${name}`,
+    ...(scripts[name] ?? '')
+      .split(/[\s"']+/)
+      .filter((_, index, words) => /^(run|npm|pnpm|yarn|bun)$/.test(words[index - 1] ?? '')),
+  ];
+  const start = [script, ...stepsOf(scripts, script).map((step) => step.script)];
+  return reachable(start, (name) => named(name).filter((other) => scripts[other]))
+    .map((name) => scripts[name])
+    .join(' && ');
 }

@@ -1,6 +1,6 @@
 import { shellQuote } from '@port-daddy/system';
-import { oneOf } from '../../files/data.ts';
-import { basename, relative } from '../../files/paths.ts';
+import { oneOf, text } from '../../files/data.ts';
+import { basename, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { devServers } from '../../frameworks/dev-servers.ts';
 import { byId, detect, type Framework } from '../../frameworks/framework.ts';
@@ -14,6 +14,7 @@ import { describeDevServer, devServerFor, isLibraryPreview } from './dev-server.
 import { entryOf, importedPackages, LISTENS, SCRIPT_FILE, withImports } from './entry.ts';
 import type { NodePackage, NodePackages } from './packages.ts';
 import { type Launch, scriptCommand } from './script-command.ts';
+import { scriptsBehind, stepsWithHooks } from './scripts.ts';
 
 const RUNTIME = oneOf(
   'node nodemon tsx ts-node(-dev|-esm)? tsnd node-dev babel-node vite-node esno jiti bun deno nest',
@@ -135,19 +136,47 @@ export function devServerProgram(
   return program;
 }
 
-/** The program that a step of a script is, if it is one. */
-export function stepProgram(context: Context, launch: Launch, role?: string): Program | undefined {
+/** The file that a step runs, if a fresh clone lacks it and nothing in the script makes it first. */
+function unbuiltFile({ repo }: Context, { found, script, step }: Launch): string | undefined {
+  const operands = step.words
+    .slice(1)
+    .filter((word, index) => !word.startsWith('-') && !/^(--watch|-w|--ignore)$/.test(step.words[index] ?? ''));
+  const named = operands.length === 0 || operands.includes('.') ? [text(found.manifest.main)] : operands;
+  const file = named.map((word) => join(word)).find((word) => /^(dist|build|out|lib)(\/|$)/.test(word));
+  if (
+    !file ||
+    !/^(node|nodemon)$/.test(step.words[0] ?? '') ||
+    repo.isCloned(join(found.dir, file.split('/')[0] ?? ''))
+  )
+    return undefined;
+  const first = stepsWithHooks(found.scripts, script).some(
+    (other) =>
+      !other.parallel &&
+      /\b(build|tsc|tsup|babel|swc|esbuild)\b/.test(other.words.slice(0, 2).join(' ')) &&
+      other.text !== step.text,
+  );
+  return first || /on-?success/i.test(found.scripts[step.script] ?? '') ? undefined : file;
+}
+
+/** The program that a step of a script is, if it is one, and the script that its command runs. */
+export function stepProgram(
+  context: Context,
+  launch: Launch,
+  role?: string,
+): { program: Program; runs?: string } | undefined {
   const { found, script, step } = launch;
   const server = devServerFor(step.words, found.installed);
   const why = `the script "${script}" runs ${step.words
     .filter((word) => !word.includes('='))
     .slice(0, 3)
     .join(' ')}`;
-  const command = { ...scriptCommand(launch, server), role };
-  const envFile = step.text.match(/--env-file[= ](\S+)/)?.[1];
-  if (envFile) command.notes.push(`Its script does not start unless ${envFile} exists.`);
-  if (server) return devServerProgram(context, found, step.words, why, command);
-  return runsFile(step.words) ? fileProgram(context, found, step.words, why, command) : undefined;
+  const { runs, ...rest } = scriptCommand(launch, server);
+  const command = { ...rest, role, script: scriptsBehind(found.scripts, script) };
+  const program = server
+    ? devServerProgram(context, found, step.words, why, command)
+    : runsFile(step.words) &&
+      fileProgram(context, found, step.words, why, { ...command, unbuilt: unbuiltFile(context, launch) });
+  return program ? { program, runs } : undefined;
 }
 
 /** A package with no script to start it: its `main` must show that it is a server. */

@@ -4,6 +4,7 @@ import type { Repository } from '../../files/repository.ts';
 import { byId, commandOf } from '../../frameworks/framework.ts';
 import { python } from '../../frameworks/other-languages.ts';
 import type { Program } from '../../model.ts';
+import { writtenCommand } from '../../source/instructions.ts';
 import { code, findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
 import { fromModules, type Module, newProgram } from '../program.ts';
 import { pythonFor } from './projects.ts';
@@ -24,10 +25,14 @@ export function djangoProgram(repo: Repository, manage: string, modules: Module[
   const runner = pythonFor(repo, dir, home);
   const sources = lazily(() => sourceFiles(repo, cwd, /\.py$/));
   const cmd = commandOf(django, { python: runner.python }).replace('manage.py', shellQuote(relative(dir, manage)));
+  // As a variable, it reaches the workers and the migration too.
+  const chosen = writtenCommand(repo, dir, /runserver.*--settings|DJANGO_SETTINGS_MODULE=.*runserver/)?.line.match(
+    /(?:--settings[ =]|DJANGO_SETTINGS_MODULE=)["']?([\w.]+)/,
+  )?.[1];
   const program = newProgram(django, manage, 'has manage.py', {
     dir,
     cmd,
-    env: runner.env,
+    env: { ...runner.env, ...(chosen && { DJANGO_SETTINGS_MODULE: chosen }) },
     sources,
     ...fromModules(modules),
   });

@@ -7,8 +7,9 @@ import type { Program } from '../../model.ts';
 import { findHealthRoute } from '../../source/health-route.ts';
 import { fixPort, steerFromSource } from '../../source/port-in-source.ts';
 import { code, findInSource, sourceFiles } from '../../source/source-files.ts';
-import { fromModules, newProgram, TOOL_NAME, WORKER_NAME, withLinked } from '../program.ts';
+import { fromModules, newProgram, sharedWith, TOOL_NAME, WORKER_NAME, withLinked } from '../program.ts';
 import { djangoProgram } from './django.ts';
+import { celeryPrograms, useFastapiCommand } from './entry-points.ts';
 import { type PythonProject, pythonFor, pythonProjects } from './projects.ts';
 
 const LISTENS =
@@ -133,8 +134,10 @@ function programsOf(repo: Repository, unit: Unit, django: Program | undefined): 
     frameworks.reduce<Program | undefined>((found, framework) => found ?? appProgram(repo, unit, framework), undefined);
   const main = django ?? find(marked.filter(({ type }) => type !== 'worker'));
   const worker = find(marked.filter(({ type }) => type === 'worker'));
-  if (worker && main) Object.assign(worker, { role: 'worker', uses: main.uses });
-  const programs = [main, worker].filter((program) => program !== undefined);
+  if (worker && main)
+    Object.assign(worker, { role: 'worker', uses: main.uses, env: { ...worker.env, ...sharedWith(main).env } });
+  if (main?.framework.id === 'fastapi') useFastapiCommand(repo, main);
+  const programs = [...(main ? [main] : []), ...(worker ? celeryPrograms(repo, worker) : [])];
   return programs.length > 0 ? programs : [scriptProgram(repo, unit) ?? []].flat();
 }
 

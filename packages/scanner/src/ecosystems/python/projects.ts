@@ -68,12 +68,8 @@ export function pythonProjects(repo: Repository): PythonProject[] {
   return unique(dirs).map((dir) => readProject(repo, dir));
 }
 
-/** How to run Python in a folder. Without a tool that manages it, a virtual environment in the usual place goes first. */
-export function pythonFor(
-  repo: Repository,
-  dir: string,
-  projectDir = dir,
-): { python: string; env: Record<string, string> } {
+/** The tool that manages the Python environment of a folder, and the folder that it does so from. */
+export function pythonToolFor(repo: Repository, dir: string): { tool: string; dir: string } | undefined {
   for (const folder of upward(dir)) {
     const tools = keys(repo.toml(repo.first(folder, 'pyproject.toml')).tool);
     const locked = ['uv', 'poetry', 'pdm'].find((tool) => repo.first(folder, `${tool}.lock`));
@@ -81,9 +77,24 @@ export function pythonFor(
       locked ??
       ['uv', 'poetry', 'pdm'].find((name) => tools.includes(name)) ??
       (repo.first(folder, 'Pipfile') && 'pipenv');
-    if (tool) return { python: `${tool} run python`, env: {} };
+    if (tool)
+      return {
+        tool,
+        dir: dirname((tool === 'uv' && repo.nearest(folder, 'uv.lock')) || join(folder, 'pyproject.toml')),
+      };
     if (repo.first(folder, 'requirements.txt')) break;
   }
+  return undefined;
+}
+
+/** How to run Python in a folder. Without a tool that manages it, a virtual environment in the usual place goes first. */
+export function pythonFor(
+  repo: Repository,
+  dir: string,
+  projectDir = dir,
+): { python: string; env: Record<string, string> } {
+  const managed = pythonToolFor(repo, dir);
+  if (managed) return { python: `${managed.tool} run python`, env: {} };
   const up = '../'.repeat(upward(dir).indexOf(projectDir));
   return { python: 'python3', env: { PATH: `${up}.venv/bin:${up}venv/bin:\${PATH}` } };
 }

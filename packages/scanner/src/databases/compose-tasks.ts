@@ -1,0 +1,47 @@
+import { packageManagerOf, runShell } from '../ecosystems/node/package-manager.ts';
+import { newTask, sharedWith } from '../ecosystems/program.ts';
+import type { Repository } from '../files/repository.ts';
+import type { Program } from '../model.ts';
+import type { ComposeService } from '../needs/compose-files.ts';
+import { ONE_SHOT, programOf } from '../needs/compose-programs.ts';
+import { filesNamedBy } from './node-scripts.ts';
+
+const RUNS_HERE = /^(npm|npx|pnpm|yarn|bun|node|tsx|python3?|(ba)?sh \.?\/?[\w/-]+\.sh|\.\/[\w/-]+\.sh)\b/;
+
+/** The one-shot containers that are built from an application's folder, where its manifests gave no such task. */
+export function composeTasks(
+  repo: Repository,
+  compose: readonly ComposeService[],
+  programs: readonly Program[],
+): Program[] {
+  const tasks: Program[] = [];
+  for (const container of compose.filter(({ name, optional }) => ONE_SHOT.test(name) && !optional)) {
+    const { name, command, file } = container;
+    const chore = /seed/.test(name) ? 'seed' : 'migrate';
+    const app = container.context ? programOf({ ...container, name: '', command: '' }, programs) : undefined;
+    const isDone = [...programs, ...tasks].some(
+      (other) => other.chore === chore && (!app || other.dir === app.dir || app.libraries.includes(other.dir)),
+    );
+    if (isDone) continue;
+    const text = command.replace(/^(ba)?sh -c +["']?|["']$/g, '');
+    // An absolute path or a container's name means nothing outside the container.
+    const isForContainer =
+      /(^|\s)\//.test(text) || compose.some((other) => text.includes(`${other.name}:`) && other.image);
+    if (!app || !RUNS_HERE.test(text) || isForContainer) {
+      repo.leaveOut(file, `the one-shot container ${name}`);
+      continue;
+    }
+    const python = app.cmd.match(/^(\w+ run python|python3)/)?.[0];
+    const isScript = /^(tsx|npx) /.test(text);
+    const cmd = isScript
+      ? runShell(packageManagerOf(repo, app.dir), text)
+      : text.replace(/^python3?\b/, (word) => python ?? word);
+    const found = { dir: app.dir, file, name, manifest: {}, scripts: {}, dependencies: [], installed: [] };
+    const connects = filesNamedBy(repo, found, text.split(' '));
+    const when = chore === 'seed' ? { once: true } : { inputs: ['**/migrations', '**/*.sql'] };
+    tasks.push(
+      newTask(chore, app.framework.id, file, `${name} runs it once`, { ...sharedWith(app), cmd, connects, ...when }),
+    );
+  }
+  return tasks;
+}

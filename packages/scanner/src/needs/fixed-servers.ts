@@ -1,0 +1,61 @@
+import { markedBy } from '../frameworks/framework.ts';
+import type { Program } from '../model.ts';
+import { findInSource } from '../source/source-files.ts';
+import { isLocal } from './address.ts';
+import { offerLogin } from './logins.ts';
+import { blank, wireToServer } from './server-wiring.ts';
+import type { Server } from './servers.ts';
+import type { ProgramSettings } from './settings.ts';
+import type { Stack } from './stack.ts';
+import { writtenConnection } from './written-connection.ts';
+
+/** What these drivers fall back on, for whatever the code does not give them. */
+const LIBPQ = ['PGHOST', 'PGPORT', 'PGUSER', 'PGPASSWORD', 'PGDATABASE'];
+const LIBPQ_DRIVERS = {
+  packages: ['pg', 'postgres', 'pg-promise', 'psycopg*', 'asyncpg', 'github.com/lib/pq', 'github.com/jackc/pgx*'],
+};
+/** These hand their driver a port of their own. */
+const SUPPLIES_A_PORT = { packages: ['sequelize*', '@mikro-orm/*', '@adonisjs/lucid'] };
+
+/**
+ * Settles a server that no variable leads a program to. The server then goes where the program looks for it: to the
+ * port and the login in its source, or else to the usual port.
+ */
+export function settleUnwired(stack: Stack, program: Program, server: Server, settings: ProgramSettings): void {
+  const { repo, startUp } = settings;
+  const { type } = server;
+  // An example may list a port that the code does not read, beside a host that it does.
+  const isRead = (name: string) =>
+    settings.mentions(name) || !name.endsWith('PORT') || !settings.mentions(name.replace(/PORT$/, 'HOST'));
+  const isSteered = stack.variablesFor(program, server).some(isRead) || settings.mentions(`PORT_${type.id}`);
+  const files = [...startUp, ...(isSteered ? [] : program.sources())];
+  const written = writtenConnection(repo, files, type);
+  const byUrl = stack.variablesFor(program, server).some((name) => !name.endsWith('PORT'));
+  if (written && !byUrl && (!written.host || isLocal(written.host))) {
+    offerLogin(server, 'code', written);
+    server.passwordless ||= written.passwordless && !isSteered;
+  }
+  if (isSteered) return;
+
+  const names = [...program.dependencies.keys()];
+  if (written?.host && !isLocal(written.host)) {
+    const remedy = `Read a variable there, and set it to \${URL_${type.id}} or 127.0.0.1 in "env".`;
+    const kind = written.host.includes('.') ? "which is not the stack's" : 'which only a container can reach';
+    program.notes.push(`${written.file} names the host "${written.host}", ${kind}. ${remedy}`);
+    return;
+  }
+  const takesLibpq = type.id === 'postgres' && markedBy(LIBPQ_DRIVERS, names) && !markedBy(SUPPLIES_A_PORT, names);
+  if (takesLibpq && !written?.port && !findInSource(repo, startUp, /\b5432\b/)) {
+    const known = { settings: LIBPQ.map(blank), read: () => [] };
+    wireToServer(stack, program, server, blank('PGHOST'), { form: 'host', host: '' }, known);
+    return;
+  }
+  const stated = settings.all.find(
+    ({ variable, value }) => !variable && type.scheme?.test(value.split('://')[0] ?? ''),
+  );
+  server.fixed ??= {
+    port: written?.port ?? (Number(stated?.value.match(/:(\d{4,5})\b/)?.[1]) || type.port),
+    file: written?.file ?? stated?.file,
+    for: program,
+  };
+}
