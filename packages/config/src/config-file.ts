@@ -1,7 +1,7 @@
 // Generated from schemas/portdaddyrc.schema.json by `npm run generate`.
 
 /**
- * One service. It has cmd, use or remote.
+ * One service. It has cmd, use, image or remote.
  */
 export type ServiceEntry = {
   /**
@@ -32,9 +32,14 @@ export type ServiceEntry = {
    */
   preferPort?: number | null;
   /**
-   * Names of extra ports: ["monitor"] on nats gives PORT_nats_monitor.
+   * Names of extra ports: ["monitor"] on nats gives PORT_nats_monitor. An image service may give each its port inside the container: {"admin": 9001}.
    */
-  ports?: string[] | null;
+  ports?:
+    | string[]
+    | {
+        [k: string]: number | null;
+      }
+    | null;
   /**
    * Gets no port, unless its own fields mention ${PORT}.
    */
@@ -109,9 +114,57 @@ export type ServiceEntry = {
    */
   use?: string | null;
   /**
-   * With use: the image to run when the preset runs through Docker.
+   * The image to run as a container. With use: the one to run when the preset runs in a container.
    */
   image?: string | null;
+  /**
+   * For a database preset: SQL or script files and folders, relative to this file. They run once, on new data.
+   */
+  init?: string | string[] | null;
+  /**
+   * For postgres, mysql and mariadb: more databases to create.
+   */
+  databases?: string[] | null;
+  /**
+   * For postgres: extensions to create in each of its databases.
+   */
+  extensions?: string[] | null;
+  /**
+   * For minio: buckets to create.
+   */
+  buckets?: string[] | null;
+  /**
+   * For mongodb: run as a replica set of one member, with this name; true means rs0.
+   */
+  replicaSet?: boolean | string | null;
+  /**
+   * For a preset: more arguments for its server. For an image service: the container's command. Takes the references that env does.
+   */
+  args?: (string | number)[] | null;
+  /**
+   * The platform of the image, such as linux/amd64.
+   */
+  platform?: string | null;
+  /**
+   * More host names by which the stack's containers reach it.
+   */
+  aliases?: string[] | null;
+  /**
+   * For an image service: the port inside the container that its own port leads to. Without it, the service has no port.
+   */
+  containerPort?: number | null;
+  /**
+   * For an image service: the program and first arguments, in place of the image's own.
+   */
+  entrypoint?: string[] | null;
+  /**
+   * For an image service: ./folder:/inside, name:/inside or /inside. The first two may end in :ro.
+   */
+  volumes?: string[] | null;
+  /**
+   * For an image service: healthy when this shell command exits 0 inside the container.
+   */
+  healthExec?: string | null;
   /**
    * The URL of an instance that runs elsewhere. It is health-checked and never started.
    */

@@ -1,6 +1,6 @@
 import { type Environment, isVariableName, PortDaddyError, RUN_VARIABLE } from '@port-daddy/system';
 import { PLACEHOLDER_WORD } from './env-file.ts';
-import type { Lookup } from './expand.ts';
+import { expandValue, type Lookup } from './expand.ts';
 import { expandCommand } from './expand-command.ts';
 import type { FileLayer, PortMap, ServiceConfig, StackConfig, Variables } from './model.ts';
 import { isAddressable, parseReference, portOf, portVariables, type Target, urlOf } from './references.ts';
@@ -22,6 +22,8 @@ export interface ServiceEnvironment {
   missing: MissingVariable[];
   /** Expands the references in one of the service's commands. */
   command(text: string): string;
+  /** Expands one of its `args`, as a value that sees all of its variables. */
+  argument(text: string): string;
 }
 
 /** Merges variables, later layers winning. With hundreds of keys, a spread takes many times as long. */
@@ -85,6 +87,7 @@ export class StackEnvironment {
       },
       all: (defaults = {}) => overlay(defaults, this.caller, ...shared, own),
       command: (text) => expandCommand(text, known),
+      argument: (text) => expandValue(text, (name) => known(name, false) ?? overlay(this.caller, ...shared, own)[name]),
     };
   }
 

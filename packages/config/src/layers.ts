@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { ConfigFile, ServiceEntry } from './config-file.ts';
 import { CONFIG_NAME, CONFIG_NAMES } from './find.ts';
 import { currentBranch } from './git.ts';
+import { INFRASTRUCTURE_FIELDS } from './infrastructure.ts';
 import type { AppliedLayer, Removal, StackConfig, Warning } from './model.ts';
 
 type WithoutNull<T> = { [Key in keyof T]: NonNullable<T[Key]> };
@@ -17,6 +18,7 @@ export type MergedConfig = WithoutNull<Omit<ConfigFile, 'env' | 'services'>> & {
 const LOCAL_FIELDS = [
   ...['cmd', 'use', 'image', 'cwd', 'needs', 'env', 'envFile', 'port', 'ports', 'noPort', 'task', 'watch'],
   ...['health', 'healthLog', 'healthMode', 'shutdownCmd', 'preferPort', 'inputs', 'outputs', 'once', 'tools'],
+  ...INFRASTRUCTURE_FIELDS,
 ];
 
 export function isObject(value: unknown): value is Record<string, unknown> {
@@ -35,11 +37,15 @@ function merge(base: unknown, layer: unknown): unknown {
 }
 
 export function applyLayer(base: MergedConfig, layer: ConfigFile): MergedConfig {
-  const superseded = Object.entries(layer.services ?? {}).flatMap(([name, entry]) => {
+  const superseded = Object.entries(layer.services ?? {}).flatMap(([name, entry]): [string, object][] => {
     if (entry?.remote) return [[name, Object.fromEntries(LOCAL_FIELDS.map((field) => [field, null]))]];
     if (!entry) return [];
+    const before = base.services?.[name];
+    const leavesItsImage = entry.cmd && before?.image && !before.use;
     const fields = {
-      ...((entry.cmd || entry.use) && { remote: null }),
+      ...(leavesItsImage && Object.fromEntries(['image', ...INFRASTRUCTURE_FIELDS].map((field) => [field, null]))),
+      ...(leavesItsImage && isObject(before.ports) && { ports: Object.keys(before.ports) }),
+      ...((entry.cmd || entry.use || (entry.image && before?.remote)) && { remote: null }),
       ...(entry.port && { preferPort: null }),
       ...(entry.preferPort && { port: null }),
     };

@@ -101,11 +101,14 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
   const tools = await readTools(merged.tools, ['tools'], report);
   const services = new Map<string, ServiceConfig>();
   for (const [name, entry] of entries) {
-    const own = [...sharedFiles, ...(await reader.read(entry.envFile, ['services', name, 'envFile'], [name]))];
+    const ownFiles = await reader.read(entry.envFile, ['services', name, 'envFile'], [name]);
+    const own = [...sharedFiles, ...ownFiles];
     const service = normaliseService(name, entry, root, mergedVariables(own), (at, message, fix) => {
       // A field that the schema refused would otherwise be reported again, as missing.
       if (!damaged.has(name)) report(['services', name, ...at], message, fix);
     });
+    if (service.source.type === 'image' && ownFiles.length > 0)
+      service.source.fileVariables = Object.keys(mergedVariables(ownFiles));
     const ownTools = await readTools(entry.tools, ['services', name, 'tools'], report);
     const inherited = entry.cmd ? tools : undefined;
     if (!entry.remote && (inherited || ownTools)) service.tools = { ...inherited, ...ownTools };

@@ -31,7 +31,11 @@ export function mentionsInEnv(env: Variables): Mention[] {
 }
 
 export function mentionsIn({ source, check, shutdownCmd, env }: ServiceConfig): Mention[] {
+  const args = 'args' in source ? source.args : [];
+  const entrypoint = source.type === 'image' ? source.entrypoint : [];
   return [
+    ...(args ?? []).flatMap((text, index) => collect(text, ['args', index], expandValue)),
+    ...(entrypoint ?? []).flatMap((text, index) => collect(text, ['entrypoint', index], expandValue)),
     ...collect(source.type === 'remote' ? undefined : source.cmd, ['cmd'], expandCommand),
     ...collect(check?.mode === 'command' ? check.command : undefined, ['health'], expandCommand),
     ...collect(shutdownCmd, ['shutdownCmd'], expandCommand),

@@ -1,3 +1,4 @@
+import type { ImageOptions, PresetOptions } from '@port-daddy/presets';
 import type { Problem, Where } from './problems.ts';
 
 export type Kind = 'infra' | 'backend' | 'frontend';
@@ -15,7 +16,9 @@ export type HealthCheck =
 
 export type ServiceSource =
   | { type: 'command'; cmd: string }
-  | { type: 'preset'; use: string; image?: string; cmd?: string }
+  | ({ type: 'preset'; use: string; image?: string; cmd?: string } & PresetOptions)
+  /** `fileVariables` names what its own env files set. */
+  | ({ type: 'image'; cmd?: undefined; fileVariables?: string[] } & ImageOptions)
   | { type: 'remote'; url: string };
 
 /** Variables, and how the references in them are written. */

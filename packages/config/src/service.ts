@@ -1,6 +1,7 @@
 import path from 'node:path';
-import { findPreset, presets } from '@port-daddy/presets';
-import { errorMessage, suggestion } from '@port-daddy/system';
+import { findPreset } from '@port-daddy/presets';
+import { errorMessage } from '@port-daddy/system';
+import { checkInfrastructureFields, imageSource, presetSource } from './infrastructure.ts';
 import { inferKind } from './kind.ts';
 import type { MergedService } from './layers.ts';
 import type { HealthCheck, ServiceConfig, ServiceSource, Variables } from './model.ts';
@@ -14,14 +15,15 @@ export function asVariables(env: MergedService['env']): Variables {
   return Object.fromEntries(Object.entries(env ?? {}).map(([name, value]) => [name, String(value)]));
 }
 
-function sourceOf(name: string, { cmd, use, image, remote, task }: MergedService, report: Report): ServiceSource {
-  if (image && !use) report(['image'], `"${name}" has "image" but no preset.`, 'Add "use", or run the image in "cmd".');
+function sourceOf(name: string, entry: MergedService, root: string, report: Report): ServiceSource {
+  const { cmd, use, image, remote, task } = entry;
+  checkInfrastructureFields(name, entry, report);
   if (remote) {
-    if (cmd || use || task) {
+    if (cmd || use || image || task) {
       report(
         ['remote'],
         `"${name}" is remote, so it cannot also run here.`,
-        'Remove "cmd", "use" and "task", or move "remote" to an override.',
+        'Remove "cmd", "use", "image" and "task", or move "remote" to an override.',
       );
     }
     if (remotePort(remote) === undefined) {
@@ -33,13 +35,9 @@ function sourceOf(name: string, { cmd, use, image, remote, task }: MergedService
     }
     return { type: 'remote', url: remote };
   }
-  if (use) {
-    const ids = presets.map(({ id }) => id);
-    if (!findPreset(use)) report(['use'], `There is no preset "${use}".`, suggestion(use, ids, 'presets'));
-    if (task) report(['task'], `"${name}" uses a preset, which never completes.`, 'Remove "task".');
-    return { type: 'preset', use, image, cmd };
-  }
-  if (!cmd?.trim()) report([], `"${name}" has nothing to run.`, 'Add "cmd", "use" or "remote".');
+  if (use) return presetSource(name, use, entry, root, report);
+  if (image) return imageSource(image, entry, root, report);
+  if (!cmd?.trim()) report([], `"${name}" has nothing to run.`, 'Add "cmd", "use", "image" or "remote".');
   return { type: 'command', cmd: cmd ?? '' };
 }
 
@@ -47,6 +45,20 @@ function hasPort(name: string, entry: MergedService, report: Report): boolean {
   if (entry.remote) return false;
   if (entry.port && entry.preferPort)
     report(['preferPort'], `"${name}" has both "port" and "preferPort".`, 'Remove one of them.');
+  if (entry.image && !entry.use) {
+    const portless = entry.task ? 'task' : entry.noPort && 'noPort';
+    if (entry.containerPort && portless)
+      report(['containerPort'], `"${name}" has both "containerPort" and "${portless}".`, 'Remove one of them.');
+    for (const field of ['port', 'preferPort'] as const) {
+      if (entry[field] && !entry.containerPort)
+        report(
+          [field],
+          `The "${field}" of "${name}" leads nowhere.`,
+          'Add "containerPort", the port that it listens on.',
+        );
+    }
+    return entry.containerPort !== undefined;
+  }
   if (!entry.task && !entry.noPort) return true;
   const texts = [entry.cmd, entry.health, entry.shutdownCmd, ...Object.values(entry.env ?? {})];
   const mentioned = texts.some((text) => OWN_PORT.test(String(text)));
@@ -61,6 +73,7 @@ function hasPort(name: string, entry: MergedService, report: Report): boolean {
 
 function healthCheck(name: string, entry: MergedService, reachable: boolean, report: Report): HealthCheck | undefined {
   const { health, healthPath, healthLog } = entry;
+  if (entry.healthExec && !health && (entry.healthMode ?? 'command') === 'command') return undefined;
   const implied = (health && 'command') || (healthPath && 'http') || (healthLog && 'log') || undefined;
   const mode = entry.healthMode ?? implied;
   const missing = (field: string) =>
@@ -71,7 +84,8 @@ function healthCheck(name: string, entry: MergedService, reachable: boolean, rep
     );
   if ((mode === 'http' || mode === 'tcp') && !reachable) {
     const field = entry.healthMode ? 'healthMode' : 'healthPath';
-    report([field], `"${name}" has no port to check.`, `Remove "noPort", or check it with "health" or "healthLog".`);
+    const remedy = entry.image ? 'Add "containerPort"' : 'Remove "noPort"';
+    report([field], `"${name}" has no port to check.`, `${remedy}, or check it with "health" or "healthLog".`);
   }
   switch (mode) {
     case 'http':
@@ -94,7 +108,7 @@ function healthCheck(name: string, entry: MergedService, reachable: boolean, rep
       }
       return { mode, pattern: healthLog ?? '' };
     case undefined:
-      if (entry.use || entry.remote) return undefined;
+      if (entry.use || entry.image || entry.remote) return undefined;
       return { mode: reachable ? 'tcp' : 'alive' };
     default:
       return { mode };
@@ -121,8 +135,9 @@ export function normaliseService(
   fileEnv: Variables,
   report: Report,
 ): ServiceConfig {
-  const source = sourceOf(name, entry, report);
+  const source = sourceOf(name, entry, root, report);
   const listens = hasPort(name, entry, report);
+  const portNames = Array.isArray(entry.ports) ? entry.ports : Object.keys(entry.ports ?? {});
   const local = source.type !== 'remote';
   return {
     name,
@@ -133,7 +148,7 @@ export function normaliseService(
     env: asVariables(entry.env),
     hasPort: listens,
     fixedPort: listens ? entry.port : undefined,
-    extraPorts: local ? [...new Set([...(findPreset(entry.use ?? '')?.ports ?? []), ...(entry.ports ?? [])])] : [],
+    extraPorts: local ? [...new Set([...(findPreset(entry.use ?? '')?.ports ?? []), ...portNames])] : [],
     check: entry.task ? undefined : healthCheck(name, entry, listens || !local, report),
     healthTimeout: entry.healthTimeout,
     shutdownCmd: entry.shutdownCmd,

@@ -35,6 +35,10 @@ const PATTERN_RULES: Record<string, string> = {
   ports: 'Use letters, digits, "-" and "_".',
   healthPath: 'Start it with "/" and use no spaces, as in "/health".',
   firstRequest: 'Start it with "/" and use no spaces.',
+  buckets: 'Use 3 to 63 small letters, digits, "." and "-", with a letter or digit at each end.',
+  replicaSet: 'Write true, or a name of letters, digits, "-" and "_".',
+  platform: 'Write a platform such as "linux/amd64".',
+  aliases: 'Use letters, digits, ".", "-" and "_".',
   image: 'Write an image name such as "postgres:16".',
 };
 
@@ -47,7 +51,7 @@ function readQuotedNumbers(config: Record<string, unknown>): void {
   if (Array.isArray(config.portRange)) config.portRange = config.portRange.map(toNumber);
   for (const service of Object.values(isObject(config.services) ? config.services : {})) {
     if (!isObject(service)) continue;
-    for (const field of ['port', 'preferPort', 'healthTimeout', 'stopTimeout']) {
+    for (const field of ['port', 'preferPort', 'containerPort', 'healthTimeout', 'stopTimeout']) {
       if (field in service) service[field] = toNumber(service[field]);
     }
   }

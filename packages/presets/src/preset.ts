@@ -2,6 +2,46 @@ import type { Environment } from '@port-daddy/system';
 
 export type Settings = Readonly<Record<string, string>>;
 
+/** The config's keys that presets and image services share. */
+export interface ContainerOptions {
+  args?: string[];
+  platform?: string;
+  /** More host names on the stack's network. */
+  aliases?: string[];
+}
+
+export interface PresetOptions extends ContainerOptions {
+  /** Absolute paths of files and folders. */
+  init?: string[];
+  databases?: string[];
+  extensions?: string[];
+  buckets?: string[];
+  replicaSet?: string;
+}
+
+/** The options that only some presets have. */
+export type PresetOption = Exclude<keyof PresetOptions, keyof ContainerOptions>;
+
+/** With neither `path` nor `volume`, a volume of the service's own. */
+export interface Mount {
+  /** Absolute, on this machine. */
+  path?: string;
+  /** A name that the stack's services share. */
+  volume?: string;
+  target: string;
+  modes?: string[];
+}
+
+export interface ImageOptions extends ContainerOptions {
+  image: string;
+  containerPort?: number;
+  /** Where the extra ports lead. One that is not here keeps its number. */
+  containerPorts?: Record<string, number>;
+  entrypoint?: string[];
+  volumes?: Mount[];
+  healthExec?: string;
+}
+
 /** What is known of a preset service before it runs. */
 export interface PresetInstance {
   port: number;
@@ -16,6 +56,7 @@ export interface Preset {
   title: string;
   /** Names of the extra ports that it needs. */
   ports: readonly string[];
+  options: readonly PresetOption[];
   /** The settings that it understands, with their defaults. An empty text is no default. */
   defaults: Settings;
   /** The variables that its server gets: `settings` with the defaults filled in. */

@@ -6,6 +6,7 @@ const nativePostgres = () => import('../native/postgres.ts');
 export const postgres = definePreset({
   id: 'postgres',
   title: 'PostgreSQL',
+  options: ['init', 'databases', 'extensions'],
   defaults: { POSTGRES_USER: 'postgres', POSTGRES_PASSWORD: 'postgres', POSTGRES_DB: 'postgres' },
   derive: (given) => ({ POSTGRES_DB: given.POSTGRES_DB ?? given.POSTGRES_USER ?? 'postgres' }),
   url(instance) {
@@ -79,6 +80,7 @@ const mysqlPing = { exec: ['sh', '-c', `"$(command -v mariadb-admin || echo mysq
 export const mysql = definePreset({
   id: 'mysql',
   title: 'MySQL',
+  options: ['init', 'databases'],
   defaults: mysqlDefaults('MYSQL'),
   derive: (given) => mysqlSettings('MYSQL', given),
   url: mysqlUrl,
@@ -88,6 +90,7 @@ export const mysql = definePreset({
 export const mariadb = definePreset({
   id: 'mariadb',
   title: 'MariaDB',
+  options: ['init', 'databases'],
   defaults: mysqlDefaults('MARIADB'),
   derive: (given) => mysqlSettings('MARIADB', given),
   url: mysqlUrl,
@@ -97,6 +100,7 @@ export const mariadb = definePreset({
 export const mongodb = definePreset({
   id: 'mongodb',
   title: 'MongoDB',
+  options: ['init', 'replicaSet'],
   defaults: { MONGO_INITDB_ROOT_USERNAME: '', MONGO_INITDB_ROOT_PASSWORD: '', MONGO_INITDB_DATABASE: 'app' },
   // The image wants both or neither.
   derive({ MONGO_INITDB_ROOT_USERNAME: user, MONGO_INITDB_ROOT_PASSWORD: password }) {
@@ -115,6 +119,7 @@ export const mongodb = definePreset({
 export const clickhouse = definePreset({
   id: 'clickhouse',
   title: 'ClickHouse',
+  options: ['init'],
   // Without a password the image lets nobody in from outside the container.
   defaults: { CLICKHOUSE_USER: 'default', CLICKHOUSE_PASSWORD: 'clickhouse', CLICKHOUSE_DB: '' },
   url(instance) {

@@ -1,6 +1,7 @@
 import type { Preset, PresetInstance, Settings } from '../preset.ts';
 
-interface Row extends Omit<Preset, 'ports' | 'defaults' | 'variables'> {
+interface Row extends Omit<Preset, 'ports' | 'options' | 'defaults' | 'variables'> {
+  options?: Preset['options'];
   defaults?: Settings;
   /** Settles what depends on other settings, before the defaults fill the rest. */
   derive?(settings: Settings): Settings;
@@ -17,6 +18,7 @@ export function definePreset({ defaults = {}, derive, url, ...row }: Row): Prese
     return withoutEmpty({ ...defaults, ...given, ...derive?.(given) });
   };
   return {
+    options: [],
     ...row,
     ports: Object.keys(row.docker.ports ?? {}),
     defaults,

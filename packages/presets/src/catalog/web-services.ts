@@ -37,6 +37,7 @@ export const meilisearch = definePreset({
 export const minio = definePreset({
   id: 'minio',
   title: 'MinIO',
+  options: ['buckets'],
   defaults: { MINIO_ROOT_USER: 'minioadmin', MINIO_ROOT_PASSWORD: 'minioadmin' },
   url: (instance) => address('http', instance),
   native: {

@@ -12,6 +12,7 @@ import {
   type Variables,
 } from '@port-daddy/config';
 import { serviceIdentity } from '@port-daddy/planner';
+import type { ImageOptions, PresetOptions } from '@port-daddy/presets';
 import { compareText, type Environment, shortHash } from '@port-daddy/system';
 import type { Toolsets } from '../groundwork/toolsets.ts';
 import { type SetUp, setUpOf } from '../set-up/definition.ts';
@@ -25,13 +26,16 @@ export interface ServiceSpec {
   needs: string[];
   source:
     | { type: 'command'; cmd: string }
-    | { type: 'preset'; use: string; image?: string; cmd?: string; settings: Variables }
+    | ({ type: 'preset'; use: string; image?: string; cmd?: string; settings: Variables } & PresetOptions)
+    | ({ type: 'image'; cmd?: undefined; settings: Variables } & ImageOptions)
     | { type: 'remote'; url: string };
   cwd: string;
   env: Variables;
   port?: number;
   extraPorts: Record<string, number>;
   url?: string;
+  /** A path that is requested once after each start. */
+  firstRequest?: string;
   check?: HealthCheck;
   healthTimeout?: number;
   shutdownCmd?: string;
@@ -110,25 +114,11 @@ export class SpecBuilder {
   }
 
   spec(service: ServiceConfig): ServiceSpec {
-    const { all, own, command } = this.environmentOf(service);
-    const {
-      name,
-      source,
-      check,
-      tags,
-      needs,
-      cwd,
-      healthTimeout,
-      shutdownCmd,
-      stopSignal,
-      stopTimeout,
-      restart,
-      task,
-      watch,
-    } = service;
-    let expanded: ServiceSpec['source'];
-    if (source.type === 'preset') expanded = { ...source, cmd: source.cmd && command(source.cmd), settings: own };
-    else expanded = source.type === 'command' ? { ...source, cmd: command(source.cmd) } : source;
+    const environment = this.environmentOf(service);
+    const { all, own, command } = environment;
+    const { name, check, tags, needs, cwd, healthTimeout, shutdownCmd, stopSignal, stopTimeout, restart, task, watch } =
+      service;
+    const expanded = this.sourceOf(service, environment);
     return {
       ...this.outline(service),
       ...{ tags, needs, cwd, healthTimeout, stopSignal, stopTimeout, restart, task, watch },
@@ -140,7 +130,23 @@ export class SpecBuilder {
       setUp: expanded.type === 'command' ? setUpOf(service, this.config, expanded.cmd, own) : undefined,
       fingerprint: this.fingerprint(service),
       adHoc: service.adHoc && { ...service, fileEnv: {} },
+      ...(service.firstRequest && { firstRequest: service.firstRequest }),
     };
+  }
+
+  private sourceOf(
+    { source }: ServiceConfig,
+    { all, own, command, argument }: ServiceEnvironment,
+  ): ServiceSpec['source'] {
+    if (source.type === 'remote') return source;
+    if (source.type === 'command') return { ...source, cmd: command(source.cmd) };
+    const args = source.args && { args: source.args.map(argument) };
+    if (source.type === 'preset') return { ...source, ...args, cmd: source.cmd && command(source.cmd), settings: own };
+    const { fileVariables = [], ...options } = source;
+    const variables = all();
+    const names = [...fileVariables, ...Object.keys(this.config.env)].filter((name) => name !== 'PORT');
+    const inherited = Object.fromEntries(names.map((name) => [name, variables[name] ?? '']));
+    return { ...options, ...args, entrypoint: source.entrypoint?.map(argument), settings: { ...inherited, ...own } };
   }
 
   /**
