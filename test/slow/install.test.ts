@@ -7,7 +7,18 @@ import { REPOSITORY, test } from '../rig/index.ts';
 /** Installs globally into the sandbox, and runs a stack with the installed `pd`. */
 async function installAndRun(box, ...source) {
   const prefix = path.join(box.base, 'prefix');
-  await box.run('npm', ['install', '--global', '--prefix', prefix, '--prefer-offline', ...source]);
+  // --prefix would also move npm's global settings.
+  const settings = (await box.run('npm', ['config', 'get', 'globalconfig'])).stdout.trim();
+  await box.run('npm', [
+    'install',
+    '--global',
+    '--prefix',
+    prefix,
+    '--globalconfig',
+    settings,
+    '--prefer-offline',
+    ...source,
+  ]);
   box.entry = fs.realpathSync(path.join(prefix, 'bin/pd'));
   expect(box.entry.startsWith(prefix)).toBe(true);
   await runStack(box);

@@ -15,7 +15,13 @@ async function withTools(box: Sandbox, wanted, env = {}) {
   const { tools } = await provideTools(wanted, context);
   expect(tools.map(({ trouble }) => trouble)).toEqual(tools.map(() => undefined));
   const { variables } = await provideTools(wanted, { ...context, env: { ...box.env, ...env } });
-  const quiet = { YARN_ENABLE_TELEMETRY: '0', YARN_ENABLE_IMMUTABLE_INSTALLS: 'false', DO_NOT_TRACK: '1' };
+  // As root, Yarn 1 keeps its cache outside HOME.
+  const quiet = {
+    YARN_CACHE_FOLDER: path.join(box.base, 'yarn'),
+    YARN_ENABLE_TELEMETRY: '0',
+    YARN_ENABLE_IMMUTABLE_INSTALLS: 'false',
+    DO_NOT_TRACK: '1',
+  };
   return async (command: string) =>
     (await box.run('/bin/sh', ['-c', command], { env: { ...quiet, ...env, ...variables } })).stdout.trim();
 }
