@@ -1,6 +1,6 @@
 import type { Session } from '@port-daddy/client';
+import { Bookmarks } from '@port-daddy/logs';
 import { identify, isAlive, PortDaddyError, type ProcessId } from '@port-daddy/system';
-import { Bookmarks } from './logs/bookmarks.ts';
 import { DETACHED, type Holder, withHolders } from './service/holders.ts';
 import type { Stack } from './stack/stack.ts';
 

@@ -21,6 +21,7 @@ import { Sessions } from './sessions.ts';
 import { adoptStack, endUnknownRuns } from './stack/adoption.ts';
 import { namesIn, StackDirectory } from './stack/directory.ts';
 import { PortAllocator } from './stack/ports.ts';
+import { renewSpec } from './stack/renewal.ts';
 import { stackReport } from './stack/reports.ts';
 import type { Stack } from './stack/stack.ts';
 
@@ -45,7 +46,9 @@ export class Supervisor {
     pm2: Pm2,
   ) {
     this.tools = { pm2, table: new ProcessTable() };
-    this.directory = new StackDirectory(home.stacks, registry, this.tools);
+    this.directory = new StackDirectory(home.stacks, registry, this.tools, (stack, spec) =>
+      renewSpec(this.directory, home, stack, spec),
+    );
     this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
     this.adHoc = new AdHocServers(home, this.directory, (order, emit) => this.start(order, emit));
     this.overview = new Overview(this.directory);

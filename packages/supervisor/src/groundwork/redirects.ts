@@ -9,7 +9,7 @@ import { loadEnvFiles } from './env-files.ts';
 /** Finds the env files that could lead what a start launches away from the stack's own presets. */
 export class RedirectGuard {
   constructor(
-    private readonly order: StartOrder,
+    private readonly order: Pick<StartOrder, 'cwd' | 'named'>,
     private readonly config: StackConfig,
     private readonly environment: StackEnvironment,
   ) {}

@@ -1,6 +1,8 @@
 import net from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ServiceLog } from '@port-daddy/logs';
+import { LineMatcher } from '@port-daddy/patterns';
 import { cleanLine, inspector, race, sleep, stayAwakeFor } from '@port-daddy/system';
-import type { ServiceLog } from '../logs/service-log.ts';
 import type { Run } from '../run/run.ts';
 import { type CheckResult, HTTP_HEADERS, isHealthyStatus, type Probe, runProbe, urlFor } from './probes.ts';
 
@@ -11,6 +13,7 @@ const OUTPUT_PROBE_PAUSE_MS = 100;
 /** A development server can compile for this long on its first request. */
 const FIRST_ANSWER_MS = 30_000;
 const COMMAND_TIMEOUT_MS = 10_000;
+const SLOW_LINE_MS = 1000;
 const UNCHECKED = { lookEveryMs: 150, mostLooks: 7 };
 const SETTLING = { firstLookMs: 600, lookEveryMs: 400, mostLooks: 11, idleCpuMs: 10 };
 
@@ -80,14 +83,22 @@ export async function untilProbePassesOnOutput(
   }
 }
 
-/** Returns once a line from the cursor on matches. */
+/** Returns once a line from the cursor on matches. `onSlow` hears, once, that the pattern cannot cope with a line. */
 export async function untilLogMatches(
   log: ServiceLog,
   from: number,
   pattern: string,
+  onSlow: (message: string) => void,
   signal: AbortSignal,
 ): Promise<void> {
-  const expression = new RegExp(pattern);
+  let skipped = 0;
+  const skip = (line: string) => {
+    if (skipped++ > 0) return;
+    onSlow(
+      `Its "healthLog" takes over ${SLOW_LINE_MS / 1000}s on the line "${line.slice(0, 60)}", so such lines are skipped. Simplify the pattern: a repeat within a repeat, as in (a+)+, is the usual cause.`,
+    );
+  };
+  const matcher = new LineMatcher(pattern, { ms: SLOW_LINE_MS, skips: true, onSlow: skip });
   const reader = { cursor: from };
   const unregister = log.archive.register(reader);
   try {
@@ -95,10 +106,14 @@ export async function untilLogMatches(
       await log.changes.until(() => log.archive.end > reader.cursor, signal);
       const records = log.archive.read(reader.cursor);
       const lines = records.flatMap((record) => record.lines.toString().split('\n').slice(0, -1));
-      if (lines.some((line) => expression.test(cleanLine(line, false)))) return;
       reader.cursor = records.at(-1)?.end ?? log.archive.end;
+      const plain = lines.map((line) => cleanLine(line, false));
+      if ((await matcher.test(plain, signal)).includes(true)) return;
+      // A long backlog must not keep the daemon from its other work.
+      await nextTurn();
     }
   } finally {
+    matcher.close();
     unregister();
   }
 }

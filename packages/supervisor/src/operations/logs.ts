@@ -1,8 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { LogEvent, LogsRequest, LogsResult, NamedService } from '@port-daddy/client';
-import type { LogArchive } from '../logs/archive.ts';
-import type { Bookmarks } from '../logs/bookmarks.ts';
-import type { LogRecord } from '../logs/records.ts';
+import type { Bookmarks, LogArchive, LogRecord } from '@port-daddy/logs';
 import { namesIn, type StackView } from '../stack/directory.ts';
 import type { Stack, StackEvent } from '../stack/stack.ts';
 

@@ -156,8 +156,10 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
 function launchWaves({ stack, plan, eager, holders, env, restart, named }: StartOrder, specs: ServiceSpec[]): void {
   const askedAt = Date.now();
   if (stack.present.length === 0) for (const service of stack.services.values()) service.starts = [];
-  const startsAny = specs.some(({ name }) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
-  if (startsAny || !stack.shell.env) stack.shell.remember(env);
+  const starting = specs
+    .map(({ name }) => name)
+    .filter((name) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
+  if (starting.length > 0 || !stack.shell.env) stack.shell.remember(env, starting);
   const byName = new Map(specs.map((spec) => [spec.name, spec]));
   // Of services that start together, the first get a core first, so those that hold up the most go ahead.
   const ahead = timeAhead(plan, eager, (name) => stack.services.get(name)?.startupMs || 1);

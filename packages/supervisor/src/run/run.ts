@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { SpoolWriter } from '@port-daddy/logs';
 import type { AppEnd, Pm2 } from '@port-daddy/pm2';
 import {
   identify,
@@ -54,6 +55,7 @@ export class Run {
   private ending?: Promise<Exit>;
   private commandPid?: number;
   private mayHaveHelpers = true;
+  readonly output: SpoolWriter = { whilePaused: (work) => this.whilePaused(work) };
   /** Set once the command has ended. */
   exit?: Exit;
 
@@ -185,6 +187,14 @@ export class Run {
       sendSignal(group, 'SIGCONT');
       signalGroups(held, 'SIGCONT');
     }
+  }
+
+  /** An earlier daemon may have died while it held the relay still, or in the first release the whole service. */
+  async resume(): Promise<void> {
+    signalGroups(
+      (await this.tree.members()).filter(({ paused }) => paused),
+      'SIGCONT',
+    );
   }
 
   async endHelpers(): Promise<void> {

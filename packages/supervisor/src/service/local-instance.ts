@@ -1,5 +1,6 @@
 import type { Failure } from '@port-daddy/client';
 import { overlay, type Variables } from '@port-daddy/config';
+import type { ServiceLog } from '@port-daddy/logs';
 import {
   describePortOwner,
   isAlive,
@@ -20,7 +21,6 @@ import {
   untilUnderWay,
 } from '../health/readiness.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
-import type { ServiceLog } from '../logs/service-log.ts';
 import type { Run, RunRecord } from '../run/run.ts';
 import { runShellCommand } from '../run/shell-command.ts';
 import { type Termination, terminate } from '../run/terminate.ts';
@@ -62,7 +62,7 @@ export class LocalInstance implements Instance {
     private readonly around: Surroundings,
   ) {
     this.probe = probeFor(record.launch, around.spec, () => this.helperEnv());
-    around.log.attach((work) => run.whilePaused(work));
+    around.log.attach(run.output);
   }
 
   get pid(): number | undefined {
@@ -211,7 +211,7 @@ export class LocalInstance implements Instance {
       );
     } else if (check?.mode === 'log') {
       onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
-      await untilLogMatches(this.around.log, this.record.logStart, check.pattern, signal);
+      await untilLogMatches(this.around.log, this.record.logStart, check.pattern, this.around.observer.notify, signal);
     } else if (check?.mode === 'none') await untilUnderWay(this.run, signal);
     else await untilSettledDown(this.run, signal);
     if (!this.probe) onResult(await this.check());

@@ -1,12 +1,12 @@
 import type { Failure, NoticeEvent, ServiceEvent, StartTiming } from '@port-daddy/client';
+import type { ServiceLog } from '@port-daddy/logs';
 import { type Notifier, race } from '@port-daddy/system';
 import { withoutVariables } from '../ad-hoc/config.ts';
 import type { CheckResult } from '../health/probes.ts';
-import type { ServiceLog } from '../logs/service-log.ts';
 import { Run, type RunTools } from '../run/run.ts';
 import { describeProcesses, type Termination } from '../run/terminate.ts';
 import type { SetUpLedger, Urge } from '../set-up/ledger.ts';
-import { type FileWatch, watchFiles } from './file-watch.ts';
+import { ServiceWatch } from '../watch/service-watch.ts';
 import type { Holder } from './holders.ts';
 import type { Instance } from './instance.ts';
 import { assertCanLaunch, resolveLaunch } from './launch.ts';
@@ -59,7 +59,10 @@ export class Service {
   /** Makes a set-up task run in its current life, even if it is up to date. */
   urge?: Urge;
   private life?: { abort: AbortController; done: Promise<void> };
-  private watch?: FileWatch;
+  private readonly watch = new ServiceWatch({
+    onChange: (file) => this.host.onFilesChanged(this, file),
+    notify: (message) => this.notify(message),
+  });
   private forced = new AbortController();
 
   constructor(
@@ -97,7 +100,7 @@ export class Service {
     this.host.save(this.name, this.record(), spec);
     this.enter({ phase: 'waiting' });
     this.begin(async (signal) => {
-      await race(signal, () => Promise.all([turn, this.watch?.ready]));
+      await race(signal, () => Promise.all([turn, this.watch.ready]));
       await live(this, false, signal);
     });
   }
@@ -118,8 +121,7 @@ export class Service {
   /** Ends its waits, checks and restarts, but not its processes. */
   cancel(): void {
     this.life?.abort.abort();
-    this.watch?.close();
-    this.watch = undefined;
+    this.watch.close();
   }
 
   /** Turns the stop that is under way or about to come into SIGKILL. */
@@ -148,6 +150,7 @@ export class Service {
 
   enter(state: State, elapsedMs?: number): void {
     this.state = state;
+    this.watch.follow(state.phase);
     noteProgress(this.starts, state);
     if (state.phase === 'down') this.lastExit = { ...state.failure, at: Date.now() };
     this.persist();
@@ -211,8 +214,6 @@ export class Service {
 
   async launch(signal: AbortSignal): Promise<Instance> {
     const { spec, host } = this;
-    // It is about to read its files as they are now.
-    this.watch?.forget();
     this.enter({ phase: 'starting' });
     this.forced = new AbortController();
     if (spec.source.type === 'remote') {
@@ -246,8 +247,7 @@ export class Service {
 
   private begin(life: (signal: AbortSignal) => Promise<void>): void {
     const { cwd, watch, id } = this.spec;
-    if (watch.length > 0)
-      this.watch = watchFiles(cwd, watch, (file) => this.host.onFilesChanged(this, file), this.notify);
+    this.watch.open(cwd, watch);
     const abort = new AbortController();
     const done = life(abort.signal).catch(
       (error) => void (abort.signal.aborted || console.error(`Supervising ${id} failed:`, error)),

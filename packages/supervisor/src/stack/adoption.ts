@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Home } from '@port-daddy/system';
-import { signalGroups } from '../run/process-tree.ts';
 import { Run, type RunTools } from '../run/run.ts';
 import { terminate } from '../run/terminate.ts';
 import { LocalInstance } from '../service/local-instance.ts';
@@ -19,11 +18,7 @@ export async function adoptStack(stack: Stack, pm2Survived: boolean): Promise<vo
   await Promise.all(
     instancesOf(stack).map(async (instance) => {
       instance.stranded = !pm2Survived;
-      // The earlier daemon may have died while it held the service still.
-      signalGroups(
-        (await instance.run.members()).filter(({ paused }) => paused),
-        'SIGCONT',
-      );
+      await instance.run.resume();
       await instance.run.endHelpers();
     }),
   );

@@ -14,7 +14,7 @@ import type { Registry, StackRow } from '@port-daddy/registry';
 import { foldersUpToGitRoot, PortDaddyError, shortHash, withoutLinks } from '@port-daddy/system';
 import { bareConfig, runsOnlyAdHoc, withAdHoc } from '../ad-hoc/config.ts';
 import type { RunTools } from '../run/run.ts';
-import { SpecBuilder } from '../service/spec.ts';
+import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
 import { currentSlots } from './ports.ts';
 import { Stack, type StackEvent } from './stack.ts';
 
@@ -38,6 +38,7 @@ export class StackDirectory {
     private readonly stacksDir: string,
     private readonly registry: Registry,
     private readonly tools: RunTools,
+    private readonly renew: (stack: Stack, spec: ServiceSpec) => Promise<ServiceSpec>,
   ) {
     for (const row of registry.stacks.stacks()) this.add(row);
   }
@@ -54,7 +55,7 @@ export class StackDirectory {
   }
 
   private add(row: StackRow): Stack {
-    const stack = new Stack(row, this.stacksDir, this.registry, this.tools);
+    const stack: Stack = new Stack(row, this.stacksDir, this.registry, this.tools, (spec) => this.renew(stack, spec));
     stack.subscribe((event) => {
       for (const listener of this.listeners) listener(stack, event);
     });

@@ -6,6 +6,10 @@ import { type Environment, readIfPresent, writeFileAtomic } from '@port-daddy/sy
 interface Stored {
   env: Environment;
   pinned?: boolean;
+  /** The services that `env` started. */
+  services?: string[];
+  /** The shells that started the others. */
+  earlier?: { env: Environment; services: string[] }[];
 }
 
 /**
@@ -28,12 +32,21 @@ export class LastShell {
     return this.stored?.pinned === true;
   }
 
-  remember(env: Environment): void {
-    this.store({ env });
+  /** That of the shell which started this service, for a restart that no shell asks for. */
+  envOf(service: string): Environment | undefined {
+    return this.stored?.earlier?.find(({ services }) => services.includes(service))?.env ?? this.env;
+  }
+
+  remember(env: Environment, services: string[]): void {
+    const { stored } = this;
+    const earlier = (stored ? [...(stored.earlier ?? []), stored] : [])
+      .map((shell) => ({ env: shell.env, services: shell.services?.filter((name) => !services.includes(name)) ?? [] }))
+      .filter((shell) => shell.services.length > 0);
+    this.store({ env, services, earlier });
   }
 
   pin(pinned: boolean): void {
-    if (this.env && pinned !== this.pinned) this.store({ env: this.env, pinned });
+    if (this.env && pinned !== this.pinned) this.store({ ...this.stored, env: this.env, pinned });
   }
 
   release(): void {

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import type { NoticeEvent, ServiceEvent } from '@port-daddy/client';
+import { ServiceLog } from '@port-daddy/logs';
 import { DependencyGraph, stopOrder } from '@port-daddy/planner';
 import type { Registry, StackRow } from '@port-daddy/registry';
 import { Mutex, Notifier, shortHash } from '@port-daddy/system';
-import { ServiceLog } from '../logs/service-log.ts';
 import type { RunTools } from '../run/run.ts';
 import type { Termination } from '../run/terminate.ts';
 import { LocalInstance } from '../service/local-instance.ts';
@@ -37,6 +37,7 @@ export class Stack implements Host {
     stacksDir: string,
     readonly registry: Registry,
     readonly tools: RunTools,
+    private readonly renew: (spec: ServiceSpec) => Promise<ServiceSpec>,
   ) {
     // By place and not by project, so that two checkouts never share data, and renaming a project loses none.
     this.dir = path.join(
@@ -157,9 +158,10 @@ export class Stack implements Host {
       if (!service.wanted) return;
       this.publish({ type: 'notice', level: 'info', service: service.name, message: `Restarting: ${file} changed` });
       await service.stop();
+      const spec = await this.renew(service.spec);
       service.restarts++;
       service.urge = 'watched';
-      service.start(service.spec);
+      service.start(spec);
     }).catch((error) => console.error(`Restarting ${service.spec.id} failed:`, error));
   }
 

@@ -4,7 +4,9 @@ import { cleanLine, Notifier, onTheBeat } from '@port-daddy/system';
 import { LogArchive } from './archive.ts';
 import { Spool } from './spool.ts';
 
-type Pause = (work: (allPaused: boolean) => void) => Promise<void>;
+export interface SpoolWriter {
+  whilePaused(work: (allPaused: boolean) => void): Promise<void>;
+}
 
 const MB = 1024 * 1024;
 const TRIM_AT = 4 * MB;
@@ -22,7 +24,7 @@ export class ServiceLog {
   private opened?: LogArchive;
   private live?: {
     spool: Spool;
-    pause: Pause;
+    writer: SpoolWriter;
     size: number;
     grewAt: number;
     timer?: NodeJS.Timeout;
@@ -42,9 +44,9 @@ export class ServiceLog {
   }
 
   /** `pause` holds the writers still, so that the spool can be emptied without losing a line. */
-  attach(pause: Pause): void {
+  attach(writer: SpoolWriter): void {
     this.detach();
-    this.live = { spool: new Spool(this.spoolFile, this.archive), pause, size: 0, grewAt: 0 };
+    this.live = { spool: new Spool(this.spoolFile, this.archive), writer, size: 0, grewAt: 0 };
     this.drain(false);
     this.schedule(BUSY_POLL_MS);
   }
@@ -119,7 +121,7 @@ export class ServiceLog {
         if (this.live === live)
           this.guarded(() => (allPaused || size > FORCE_TRIM_AT ? spool.trim() : spool.collect(false)));
       };
-      await live.pause(trim).catch((error) => console.error('Pausing a service failed:', error));
+      await live.writer.whilePaused(trim).catch((error) => console.error('Pausing a service failed:', error));
       if (this.live !== live) return;
     }
 

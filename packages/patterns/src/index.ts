@@ -1,0 +1,2 @@
+export { LineMatcher } from './line-matcher.ts';
+export { finishesWithin } from './time-limit.ts';
