@@ -41,6 +41,7 @@ export const routes = {
     'DELETE /portserver': { is: 'Close that socket', gives: 'PortServerReport' },
     'POST /run': { is: 'Start a supervised ad-hoc server', takes: 'DetachedRunRequest', events: 'StartEvent', result: 'DetachedRunResult' },
     'POST /run/claim': { is: 'Get the port and the command of a server that the caller runs', takes: { '...': 'RunRequest', pid: 'integer' }, gives: 'AttachedRun' },
+    'POST /run/release': { is: 'Say that such a server has ended, which frees its claim', takes: { id: 'string', pid: 'integer' }, gives: { id: 'string' } },
   },
   Locks: {
     'GET /locks': { open, is: 'List the locks that are held', gives: { locks: ['Lock'], count: 'integer' } },

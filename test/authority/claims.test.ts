@@ -137,3 +137,11 @@ test("a service's fixed port is what its identity claims, and another's claim on
   await expect(pd.up()).rejects.toThrow('pd release other');
   expect(await ids(pd)).toEqual(['other']);
 });
+
+test('whatever a folder makes a project called can be claimed', async ({ pd }) => {
+  for (const id of ['shop-(copy):api', '.config:web', "ann's&co[2]?:api", '-x%20#y:🚀']) {
+    const { port } = await pd.claim(id);
+    expect(await pd.getService(id)).toMatchObject({ id, port });
+    expect((await pd.release(id)).ids).toEqual([id]);
+  }
+});

@@ -26,7 +26,7 @@ test('plain curl lines claim, publish, subscribe, register and break a lock', as
 test('bad input gets a 4xx that says what is wrong, and the daemon carries on', async ({ box, pd }) => {
   const { port } = await pd.claim('only');
   const pid = box.daemonPid();
-  const badIdentities = ['', 'a b', 'a::b', 'a:b:c:d', '../up', 'shop:*', '8080', '-a', 'a;b', 'x'.repeat(101)];
+  const badIdentities = ['', 'a b', 'a::b', 'a:b:c:d', '../up', 'shop:*', '8080', '..', 'a\u001b[2J', 'x'.repeat(101)];
   const cases = [
     ['POST /claim', '{"id":', 400, 'not valid JSON'],
     ['POST /claim', '[]', 400, 'JSON object'],

@@ -79,3 +79,9 @@ test('the daemon queues nothing for a stalled subscriber, who later reads on fro
   expect(received.length).toBeLessThan(25);
   expect([received[0], received.at(-1)]).toEqual(['id: 1', 'id: 41']);
 });
+
+test('pd pub stops reading an endless stdin at the limit', async ({ box }) => {
+  const { code, stderr } = await box.spawn('sh', ['-c', 'yes | "$0" "$1" pub c', process.execPath, box.entry]).done;
+  expect(code).not.toBe(0);
+  expect(stderr).toContain('limit of 1 MB');
+});

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect } from 'vitest';
 import { eventually, isRunning } from '../rig/index.ts';
-import { ids, killDaemon, test } from './rig.ts';
+import { bystander, http, ids, killDaemon, test } from './rig.ts';
 
 const serve = (box) => ['sh', '-c', `exec ${box.puppets.cmd('listen')}`];
 const names = async (pd) => (await pd.status()).services.map(({ name, status }) => `${name} ${status}`);
@@ -133,4 +133,44 @@ test('an idle server is stopped, and one with a client is not', async ({ box, pd
   await (await box.puppets.next('idle')).gone();
   await eventually(async () => expect(await names(pd)).toEqual(['api stopped', 'busy healthy']));
   expect(isRunning(busy.pid)).toBe(true);
+});
+
+test.for(['own', 'borrowed'])(
+  'the %s claim of a running pd run is neither released nor expired',
+  async (kind, { box, pd }) => {
+    await pd.claim('other');
+    if (kind === 'borrowed') await pd.claim('shop:web', { expires: '1h' });
+    const run = box.start(['run', 'web', '--', ...serve(box)]);
+    await box.puppets.next('web');
+    const { port } = await pd.getService('shop:web');
+    for (const selector of [{ id: 'shop:web' }, { id: 'shop:*' }, { port }])
+      expect(await http(box, 'DELETE', '/release', selector)).toMatchObject({ status: 409 });
+    expect((await http(box, 'DELETE', '/release', { id: '*' })).body).toMatchObject({
+      ids: ['other'],
+      refused: ['shop:web'],
+    });
+    expect((await box.pd('release shop:web')).stderr).toContain(`kill ${run.child.pid}`);
+    expect((await http(box, 'POST', '/run/release', { id: 'shop:web', pid: run.child.pid })).status).toBe(401);
+    const other = bystander(box);
+    await http(box, 'POST', '/claim', { id: 'shop:web', expires: 1, pid: other.pid, metadata: {} });
+    await other.end();
+    await killDaemon(box);
+    expect(await pd.getService('shop:web')).toMatchObject({ port, expiresAt: null });
+
+    await run.kill('SIGTERM');
+    if (kind === 'own') return expect(await ids(pd)).toEqual([]);
+    expect((await pd.getService('shop:web')).expiresAt).toBeGreaterThan(Date.now() + 3_000_000);
+    expect((await pd.release('shop:web')).released).toBe(1);
+  },
+);
+
+test("a borrowed claim outlives its owner's process, until the run ends", async ({ box, pd }) => {
+  const owner = bystander(box);
+  for (const id of ['shop:web', 'witness']) await pd.claim(id, { pid: owner.pid });
+  const run = box.start(['run', 'web', '--', ...serve(box)]);
+  await box.puppets.next('web');
+  await owner.end();
+  await eventually(async () => expect(await ids(pd)).toEqual(['shop:web']));
+  await run.kill('SIGTERM');
+  expect(await ids(pd)).toEqual([]);
 });

@@ -82,7 +82,7 @@ export interface ReleaseResult {
   /** How many claims ended. */
   released: number;
   ids: string[];
-  /** Those that matched, but that a running stack uses. */
+  /** Those that matched, but that a running stack or `pd run` uses. */
   refused: string[];
 }
 

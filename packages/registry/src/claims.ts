@@ -21,6 +21,8 @@ export interface ClaimTerms {
   agent?: string;
   tags: string[];
   metadata?: Record<string, unknown>;
+  /** The foreground `pd run` that uses the claim. Nothing ends the claim before it does. */
+  run?: ProcessId;
 }
 
 /** It lasts for as long as a stack uses it or it has terms, whichever is longer. */
@@ -91,6 +93,10 @@ export class ClaimStore {
 
   tiedToProcesses(): ClaimRecord[] {
     return this.where('process IS NOT NULL');
+  }
+
+  usedByRuns(): ClaimRecord[] {
+    return this.where("json_extract(terms, '$.run') IS NOT NULL");
   }
 
   ofStack(stack: string): StackClaim[] {

@@ -15,10 +15,11 @@ export async function claimForRun(
     const id = idOf(copy);
     const own = { id, pid, tags, metadata: { run: true } };
     try {
-      return await claims.claimUnchecked({ ...own, cwd, port: exact }, (existing) => {
+      return await claims.claimForRun({ ...own, cwd, port: exact }, (existing) => {
         const status = existing.stack && supervisor.overview.statusOf(existing.stack, existing.service ?? '');
         const isBusy =
           (status && status !== 'stopped' && status !== 'down') ||
+          (existing.terms?.run && existing.terms.run.pid !== pid) ||
           (existing.terms?.metadata?.run && existing.process?.pid !== pid);
         if (isBusy) throw alreadyRunning(existing);
         return existing.terms ? { id } : own;

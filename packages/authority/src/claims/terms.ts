@@ -4,15 +4,22 @@ import { count, PortDaddyError, type ProcessId, toMilliseconds } from '@port-dad
 import { parseRange } from './range.ts';
 
 /** A claim after one more request for it. What the request leaves out stays as it was, apart from the hold. */
-export function withTerms(claim: ClaimRecord, request: ClaimRequest, process: ProcessId | undefined): ClaimRecord {
+export function withTerms(
+  claim: ClaimRecord,
+  request: ClaimRequest,
+  process: ProcessId | undefined,
+  run?: ProcessId,
+): ClaimRecord {
   const earlier = claim.terms;
   const ttl = request.expires === undefined ? earlier?.ttl : toMilliseconds(request.expires);
   return {
     ...claim,
     process: process ?? claim.process,
-    expiresAt: ttl === undefined ? undefined : Date.now() + ttl,
+    // The span starts anew when the run ends.
+    expiresAt: ttl === undefined || run ? undefined : Date.now() + ttl,
     terms: {
       ttl,
+      run,
       protocol: earlier?.protocol ?? request.protocol ?? 'tcp',
       host: request.host ?? earlier?.host,
       // A stack's service may need the port at any moment.

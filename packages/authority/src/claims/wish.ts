@@ -3,14 +3,15 @@ import type { Overview, PortWish } from '@port-daddy/supervisor';
 import { count as counted, PortDaddyError, usageError } from '@port-daddy/system';
 import { parseRange } from './range.ts';
 
-const PART = /^[\p{L}\p{N}_@][\p{L}\p{N}\p{M}_@.+-]{0,99}$/u;
+/** What a config's `project` accepts, without the control characters that would reach the terminal of `pd list`. */
+const PART = /^[^\s:*/\\\p{Cc}\p{Cs}]{1,100}$/u;
 
 export function assertIdentity(id: string): void {
   const parts = id.split(':');
-  if (parts.length <= 3 && parts.every((part) => PART.test(part)) && !/^\d+$/.test(id)) return;
+  if (parts.length <= 3 && parts.every((part) => PART.test(part)) && !/^(\d+|\.\.?)$/.test(id)) return;
   throw usageError(
     `${JSON.stringify(id.slice(0, 80))} is not an identity. Write project[:stack[:context]], such as shop:api: ` +
-      'each part up to 100 letters, digits and _ @ . + -, and the whole not just a number.',
+      'each part up to 100 characters, with no space, * / or \\, and the whole not just a number.',
     'BAD_IDENTITY',
   );
 }

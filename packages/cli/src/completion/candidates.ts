@@ -11,7 +11,7 @@ async function servicesOf({ command, values }: Position): Promise<ServiceConfig[
   if (!optionNamed(command, '--config')) return [];
   const { loadConfig } = await import('@port-daddy/config');
   const source = { cwd: process.cwd(), env: process.env, config: values.get('config'), branch: values.get('branch') };
-  return loadConfig(source).then(
+  return loadConfig({ ...source, pipeDeadlineMs: 0 }).then(
     ({ services }) => [...services.values()],
     () => [],
   );

@@ -44,4 +44,10 @@ export function addRunRoutes(app: App, { supervisor, authority }: Daemon): void 
     ]);
     return context.json(await claimForRun(request, authority.claims, supervisor));
   });
+
+  app.post('/run/release', async (context) => {
+    const request = await readBody<{ id: string; pid: number }>(context, { id: text, pid }, ['id', 'pid']);
+    authority.claims.endRun(request.id, request.pid);
+    return context.json({ id: request.id });
+  });
 }

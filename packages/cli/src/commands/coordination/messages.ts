@@ -1,4 +1,3 @@
-import { text as readAll } from 'node:stream/consumers';
 import type { Message } from '@port-daddy/client';
 import { count, hasControlCharacters, LONGEST_TIMER_MS, PortDaddyError, usageError } from '@port-daddy/system';
 import { sdk } from '../../daemon-access.ts';
@@ -12,6 +11,8 @@ interface SubscribeOptions extends JsonOption {
   timeout?: number;
 }
 
+const LARGEST_MESSAGE_BYTES = 1024 * 1024;
+
 /** JSON where it is that. A bare number that would not come back as typed, such as `1.10`, stays text. */
 function payloadOf(text: string): unknown {
   try {
@@ -20,6 +21,22 @@ function payloadOf(text: string): unknown {
   } catch {
     return text;
   }
+}
+
+/** Stops at the limit, since stdin may never end. */
+async function readMessage(): Promise<string> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > LARGEST_MESSAGE_BYTES) {
+      const message =
+        'The message on stdin is larger than the limit of 1 MB. Write it to a file, and publish the path.';
+      throw new PortDaddyError(message, 'BODY_TOO_LARGE', 413);
+    }
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
 }
 
 /** One line for each message. */
@@ -36,7 +53,7 @@ export async function publish(
 ): Promise<void> {
   if (given === undefined && process.stdin.isTTY)
     throw usageError(`Give a message, or pipe one in: pd pub ${channel} done`);
-  const text = given === undefined || given === '-' ? (await readAll(process.stdin)).replace(/\r?\n$/, '') : given;
+  const text = given === undefined || given === '-' ? (await readMessage()).replace(/\r?\n$/, '') : given;
   if (given === undefined && text === '')
     throw usageError(`There was no message on stdin. Give one: pd pub ${channel} done`);
   const result = await sdk().publish(channel, payloadOf(text), { sender: options.sender, expires: options.ttl });

@@ -66,7 +66,7 @@ export async function release(what: string | undefined, options: FilterOptions &
   if (what === undefined && port === undefined && options.tag === undefined)
     throw usageError("Say what to release: an identity, a pattern such as 'shop:*', a port, or --tag.");
   const result = await sdk().release({ id, port, tag: options.tag });
-  if (result.refused.length > 0) warn(`A running stack keeps ${result.refused.join(', ')}.`);
+  if (result.refused.length > 0) warn(`A running stack or "pd run" keeps ${result.refused.join(', ')}.`);
   const named = result.ids.length <= 10 ? result.ids.join(', ') : count(result.released, 'claim');
   report(
     options,

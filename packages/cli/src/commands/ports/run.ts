@@ -1,7 +1,7 @@
 import type { AttachedRun, DetachedRunRequest, DetachedRunResult, RunRequest, StartEvent } from '@port-daddy/client';
 import { isVariableName, usageError } from '@port-daddy/system';
 import { runAttached } from '../../child-command.ts';
-import { connect, launchTargetOf, sdk, targetOf } from '../../daemon-access.ts';
+import { connect, launchTargetOf, targetOf } from '../../daemon-access.ts';
 import { Channel } from '../../terminal/channel.ts';
 import { explainFailure, printEvent } from '../../views/events.ts';
 import { type JsonOption, report } from '../../views/listing.ts';
@@ -26,16 +26,16 @@ function variablesOf(assignments: string[] = []): Record<string, string> {
 
 async function runHere(request: RunRequest, { quiet }: RunOptions): Promise<void> {
   const { connection } = connect();
-  const { id, port, command, variables, ownsClaim } = await connection.request<AttachedRun>('POST', '/run/claim', {
+  const { id, port, command, variables } = await connection.request<AttachedRun>('POST', '/run/claim', {
     ...request,
     pid: process.pid,
   });
   if (!quiet) process.stderr.write(`${id} has port ${port}: http://localhost:${port}\n`);
   process.exitCode = await runAttached(command, variables);
   // Failing that, the daemon releases it when it sees that this process has gone.
-  if (ownsClaim && connection.mayHaveServices())
-    await sdk()
-      .release(id, { timeout: 5000 })
+  if (connection.mayHaveServices())
+    await connection
+      .request('POST', '/run/release', { id, pid: process.pid }, AbortSignal.timeout(5000))
       .catch(() => {});
 }
 
