@@ -1,5 +1,7 @@
-import type { Kind } from '@port-daddy/config';
+import type { Kind, ServiceEntry } from '@port-daddy/config';
+import type { ComposeService } from './compose/service.ts';
 import type { Framework } from './frameworks/framework.ts';
+import type { Infrastructure } from './needs/infrastructure.ts';
 
 /** Paths in the scanner are relative to the scanned folder, with `/` between their parts and `.` for the folder itself. */
 export interface Evidence {
@@ -21,7 +23,34 @@ export interface Setting {
 }
 
 /** What a task does to prepare a checkout. */
-export type Chore = 'install' | 'configure' | 'generate' | 'build' | 'migrate' | 'seed';
+export type Chore = 'install' | 'configure' | 'generate' | 'build' | 'migrate' | 'seed' | 'run';
+
+type Written = { [Key in keyof NonNullable<ServiceEntry>]: NonNullable<NonNullable<ServiceEntry>[Key]> };
+
+/** Keys of the config that come from a compose file or another runner's, as they are. */
+export type Fields = Pick<
+  Written,
+  | 'use'
+  | 'image'
+  | 'platform'
+  | 'containerPort'
+  | 'ports'
+  | 'entrypoint'
+  | 'volumes'
+  | 'aliases'
+  | 'healthExec'
+  | 'databases'
+  | 'extensions'
+  | 'buckets'
+  | 'replicaSet'
+  | 'health'
+  | 'healthLog'
+  | 'shutdownCmd'
+  | 'stopSignal'
+  | 'stopTimeout'
+  | 'restart'
+  | 'tags'
+> & { init?: string[]; args?: string[]; watch?: string[] };
 
 /** An entry of `envFile`. */
 export interface EnvFile {
@@ -66,6 +95,17 @@ export interface Program {
   /** It runs a file that a build has to make first. */
   unbuilt?: string;
   envFiles: EnvFile[];
+  /** The name that a compose file or another runner gives it. */
+  label?: string;
+  fields?: Fields;
+  /** The variables that another runner gives it. Wiring beats them. */
+  given?: Record<string, string>;
+  /** What another runner starts before it. */
+  after?: Program[];
+  /** It is a server that another runner starts by hand, so that no preset has to. */
+  provides?: Infrastructure;
+  /** It runs as this container, and has no command. */
+  container?: ComposeService;
   /** What it depends on at run time, itself or through the repository's libraries, and the manifest that says so. */
   dependencies: Map<string, string>;
   /** The folders of those libraries. */
@@ -79,18 +119,16 @@ export interface Program {
   notes: string[];
 }
 
-export interface ScannedService {
+export interface ScannedService extends Fields {
   name: string;
   dir: string;
   /** The id of its framework or preset. */
   framework: string;
   title: string;
   kind: Kind;
-  /** Absent for a preset. */
+  /** Absent for a preset and for an image. */
   cmd?: string;
   cwd?: string;
-  use?: string;
-  image?: string;
   needs: string[];
   env: Record<string, string>;
   port?: number;
@@ -102,7 +140,6 @@ export interface ScannedService {
   inputs?: string[];
   outputs?: string[];
   once?: boolean;
-  watch?: string[];
   autostart?: false;
   envFile?: EnvFile[];
   /** Those that differ from the repository's. */

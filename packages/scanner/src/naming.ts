@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { identityPart, variableSuffix } from '@port-daddy/config';
 import { findPreset } from '@port-daddy/presets';
-import { at, text } from './files/data.ts';
+import { at, keys, text } from './files/data.ts';
 import { basename } from './files/paths.ts';
 import type { Repository } from './files/repository.ts';
 import type { Program } from './model.ts';
@@ -77,7 +77,8 @@ export class Names {
   }
 }
 
-function candidatesFor({ dir, role }: Program, rootName: string): string[] {
+function candidatesFor({ dir, role, label }: Program, rootName: string): string[] {
+  if (label) return [tidy(label) || 'service'];
   const own = folderName(dir);
   const parts = dir.split('/');
   const longer = own
@@ -97,14 +98,17 @@ export function nameMembers(programs: Program[], servers: Server[], rootName = '
   for (const server of servers) {
     const { id } = server.type;
     const several = servers.filter(({ type }) => type === server.type).length > 1;
-    chosen.set(server, names.take([(several && tidy(server.label ?? '')) || id], findPreset(id)?.ports));
+    chosen.set(
+      server,
+      names.take([((several || server.asImage) && tidy(server.label ?? '')) || id], findPreset(id)?.ports),
+    );
   }
   const candidates = new Map(programs.map((program) => [program, candidatesFor(program, rootName)]));
   const counts = new Map<string, number>();
   for (const name of [...candidates.values()].flat()) counts.set(name, (counts.get(name) ?? 0) + 1);
   for (const [program, all] of candidates) {
     const distinct = all.filter((name) => counts.get(name) === 1);
-    chosen.set(program, names.take(distinct.length > 0 ? distinct : all));
+    chosen.set(program, names.take(distinct.length > 0 ? distinct : all, keys(program.fields?.ports)));
   }
   return chosen;
 }

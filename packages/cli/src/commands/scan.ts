@@ -28,10 +28,15 @@ function report(
   backup?: string,
 ) {
   const { added, links, settings, missing } = update;
+  const installs = new Set(services.filter(({ chore }) => chore === 'install').map(({ name }) => name));
   return {
     project,
     tools,
-    services: services.map(({ cmd = null, task = false, ...service }) => ({ ...service, cmd, task })),
+    services: services.map(({ cmd = null, task = false, needs, ...service }) => ({
+      ...{ ...service, cmd, task },
+      needs: needs.filter((name) => !installs.has(name)),
+      installs: needs.filter((name) => installs.has(name)),
+    })),
     config: {
       file: path.basename(update.file),
       written,
@@ -70,8 +75,9 @@ export async function scan(dir: string | undefined, options: ScanOptions): Promi
   }
   const writes = !options.dryRun && !options.check && update.action !== 'none';
   const backup = writes ? saveUpdate(update) : undefined;
-  // Set-up is an offer, which a config may do without.
-  const drifted = replaces || update.added.some(({ task }) => !task) || update.missing.length > 0;
+  // Set-up and what is off by default are offers, which a config may do without.
+  const drifted =
+    replaces || update.added.some(({ task, autostart }) => !task && autostart !== false) || update.missing.length > 0;
   const running = services.filter(({ task }) => !task);
 
   if (options.json && !options.quiet) printJson(report(found, update, writes, backup));

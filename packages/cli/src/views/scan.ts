@@ -68,9 +68,9 @@ export function setUp({ services, tools }: Scan): string[] {
     ...(made.length > 0 ? [['env files', [...new Set(made)].join(', ')]] : []),
     ...services
       .filter(({ task }) => task)
-      .map(({ name, cmd = '', framework, autostart }) => [
+      .map(({ name, image = '', cmd = image, framework, autostart }) => [
         name,
-        (framework === 'pip' ? 'pip install, into a virtual environment' : cmd) +
+        (framework === 'pip' ? 'pip install, into a virtual environment' : (cmd.split(' || npm ')[0] ?? '')) +
           (autostart === false ? ' (not by default)' : ''),
       ]),
   ];
@@ -91,7 +91,10 @@ export function notes(services: ScannedService[]): string[] {
 
 export function evidence({ services, passedOver }: Scan): string[] {
   const found = services.flatMap((service) => [
-    ...hanging(`${service.name}: ${service.cmd ?? `the preset ${service.use}`}`, 2),
+    ...hanging(
+      `${service.name}: ${service.cmd ?? (service.use ? `the preset ${service.use}` : `the image ${service.image}`)}`,
+      2,
+    ),
     ...service.evidence.flatMap(({ file, finding }) => hanging(`${finding} (${file})`, 6).map(style.dim)),
   ]);
   const passed = passedOver.flatMap(({ dir, reason }) => hanging(`${dir}: ${reason}`, 2));
@@ -104,7 +107,7 @@ export function evidence({ services, passedOver }: Scan): string[] {
 /** What a second scan adds, and what it finds out of date. */
 export function differences({ action, added, links, settings, missing }: ConfigUpdate): string[] {
   const additions = [
-    ...added.map(({ name, dir, title, use }) => `+ ${name}: ${title}${use ? '' : ` in ${dir}`}`),
+    ...added.map(({ name, dir, title, cmd }) => `+ ${name}: ${title}${!cmd ? '' : ` in ${dir}`}`),
     ...links.map(
       ({ service, needs, env }) =>
         `+ ${service} needs ${needs.join(', ')}${Object.keys(env).length > 0 ? `, through ${Object.keys(env).join(', ')}` : ''}`,

@@ -55,6 +55,10 @@ function doubtAbout(stack: Stack, task: Program, server: Server, settings: Progr
 function borrow(stack: Stack, task: Program, app: Program): void {
   const databases = databasesOf(stack, app);
   for (const server of databases) stack.need(task, server, app.evidence[0]?.file ?? app.dir, 'its application uses it');
+  for (const { databases: names } of databases) {
+    const name = names.get(app.dir);
+    if (name) names.set(task.dir, name);
+  }
   for (const [variable, { to, value }] of stack.wiresOf(app)) {
     if (variable !== 'PORT' && (app.dir === task.dir || databases.some((server) => server === to)))
       stack.wire(task, variable, to, value);
@@ -72,7 +76,9 @@ export function connectTask(
   earlier: readonly Program[],
 ): boolean {
   const { stack } = around;
-  const apps = around.programs.filter(({ chore, framework }) => !chore && framework.type !== 'browser');
+  const apps = around.programs.filter(
+    ({ chore, framework, provides }) => !chore && !provides && framework.type !== 'browser',
+  );
   const owners = [
     ...apps.filter(({ dir }) => dir === task.dir),
     ...apps.filter(({ libraries }) => libraries.includes(task.dir)),
@@ -96,7 +102,8 @@ export function connectTask(
   const doubts = databases.flatMap((server) => doubtAbout(stack, task, server, settings) ?? []);
   if (task.connects && databases.length === 0 && !pinToFile(task, users, settings))
     doubts.push("nothing shows that its database is the stack's own");
-  task.extra ??= doubts[0];
+  // Another runner's file starts it on a database that the same file starts.
+  if (!task.after?.some(({ provides }) => provides)) task.extra ??= doubts[0];
 
   const file = task.evidence[0]?.file ?? task.dir;
   const migrations = earlier.filter(

@@ -72,8 +72,7 @@ describe('the schema of a JavaScript application', () => {
   });
 
   test('comes from a one-shot container where no script has a telling name', async () => {
-    const compose =
-      'services:\n  db: { image: postgres }\n  migrate: { build: ., command: node tools/up.js }\n  init: { image: busybox }';
+    const compose = 'services:\n  db: { image: postgres }\n  migrate: { build: ., command: node tools/up.js }';
     const { services, leftOut } = await scanned(
       onPostgres({}, '', { 'compose.yml': compose, 'tools/up.js': READS_URL }),
     );

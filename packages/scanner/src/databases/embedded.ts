@@ -1,3 +1,4 @@
+import { escapeDollars } from '../files/interpolate.ts';
 import { basename, dirname, join, relative } from '../files/paths.ts';
 import { markedBy } from '../frameworks/framework.ts';
 import type { Program, Setting } from '../model.ts';
@@ -63,7 +64,7 @@ export function pinToFile(task: Program, users: Program[], settings: ProgramSett
   for (const setting of [...stated, ...open]) {
     if (!setting.variable || setting.secret) continue;
     for (const program of [task, ...users])
-      program.env[setting.variable] ??= valueFor(program, setting, task, users).replaceAll('$', '$$$$');
+      program.env[setting.variable] ??= escapeDollars(valueFor(program, setting, task, users));
   }
   const file = [...stated, ...open].find(namesDatabaseFile);
   const path = file?.variable && task.env[file.variable]?.replace(/^(file:|sqlite[\w+]*:\/*)|\?.*/g, '');

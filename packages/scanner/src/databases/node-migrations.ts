@@ -11,7 +11,7 @@ import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
 import { guideFor } from '../source/instructions.ts';
 import { code, lazily, sourceFiles } from '../source/source-files.ts';
-import { filesOfScript, localScripts, toolConfigs } from './node-scripts.ts';
+import { filesOfScript, localScripts, toolConfigs, withoutDump } from './node-scripts.ts';
 import { prismaSchemaOf } from './prisma.ts';
 
 const TOOL = '((db|database|prisma|drizzle|knex|typeorm|sequelize|orm|d1)[:_-])?';
@@ -118,7 +118,7 @@ const COMMANDS: [marker: string, command: string, config?: RegExp][] = [
   ['node-pg-migrate', 'node-pg-migrate up'],
   ['kysely-ctl', 'kysely migrate:latest'],
   ['migrate-mongo', 'migrate-mongo up'],
-  ['dbmate', 'dbmate --no-dump-schema up'],
+  ['dbmate', 'dbmate up'],
 ];
 
 const anyOther: Finder = (repo, found) => {
@@ -173,6 +173,7 @@ export function migrationTask(context: Context, found: NodePackage): Program | u
     {
       ...packageDetails(context, found),
       cmd,
+      env: withoutDump(found),
       script: script && scriptsBehind(found.scripts, script),
       role: dedicated ? undefined : 'migrate',
       inputs: way.once ? undefined : way.inputs?.length ? way.inputs : fallback,

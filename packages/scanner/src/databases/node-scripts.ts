@@ -48,3 +48,8 @@ export function toolConfigs(repo: Repository, { dir, installed }: NodePackage): 
     : [];
   return [...repo.filesIn(dir, TOOL_CONFIG), ...sequelize].flatMap((file) => withImports(repo, dir, file));
 }
+
+/** dbmate would write the schema into the repository after each run. */
+export function withoutDump({ installed }: NodePackage): Record<string, string> {
+  return installed.includes('dbmate') ? { DBMATE_NO_DUMP_SCHEMA: 'true' } : {};
+}

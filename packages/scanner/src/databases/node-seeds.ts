@@ -10,7 +10,7 @@ import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
 import { envSettingsIn, examplesIn } from '../needs/env-examples.ts';
 import { code, findInSource, lazily, sourceFiles } from '../source/source-files.ts';
-import { filesNamedBy, filesOfScript, localScripts, toolConfigs } from './node-scripts.ts';
+import { filesNamedBy, filesOfScript, localScripts, toolConfigs, withoutDump } from './node-scripts.ts';
 import { prismaSchemaOf } from './prisma.ts';
 
 const TOOL = '((db|database|prisma|drizzle|knex|typeorm|sequelize|orm|d1)[:_-])?';
@@ -67,6 +67,7 @@ export function seedTask(context: Context, found: NodePackage): Program | undefi
   return newTask('seed', 'node', found.file, script ? `the script "${script}" adds the first data` : 'names a seed', {
     ...packageDetails(context, found),
     cmd,
+    env: withoutDump(found),
     script: script && scriptsBehind(found.scripts, script),
     once: true,
     extra: needsAPerson(repo, found.dir, files),

@@ -33,6 +33,7 @@ const CHORE_TITLES: Record<Chore, string> = {
   build: 'Build',
   migrate: 'Migration',
   seed: 'Seed',
+  run: 'Command',
 };
 
 /** A task. `tool` is the id of its framework or package manager. */

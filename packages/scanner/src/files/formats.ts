@@ -1,7 +1,7 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { type ParseError, parse as parseJsonc, printParseErrorCode } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
-import { parseAllDocuments } from 'yaml';
+import { isNode, parseAllDocuments, visit } from 'yaml';
 
 function json(source: string): unknown {
   try {
@@ -15,10 +15,23 @@ function json(source: string): unknown {
   }
 }
 
+/** A value with one of compose's tags comes as an object with only that key. */
+export const RESET = '!reset';
+export const OVERRIDE = '!override';
+
 /** Gives a list, with one value for each document. */
 function yaml(source: string): unknown[] {
   return parseAllDocuments(source, { merge: true, uniqueKeys: false, logLevel: 'silent' }).map((document) => {
     if (document.errors[0]) throw document.errors[0];
+    if (source.includes(RESET) || source.includes(OVERRIDE)) {
+      visit(document, {
+        Pair(_, pair) {
+          const { value } = pair;
+          if (!isNode(value) || (value.tag !== RESET && value.tag !== OVERRIDE)) return;
+          pair.value = document.createNode({ [value.tag]: Object.assign(value, { tag: undefined }) });
+        },
+      });
+    }
     return document.toJS({ maxAliasCount: 1000 });
   });
 }

@@ -1,6 +1,7 @@
 import { isVariableName } from '@port-daddy/system';
 import { parse } from 'dotenv';
 import { remembered } from '../files/data.ts';
+import { interpolate } from '../files/interpolate.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Setting } from '../model.ts';
@@ -16,17 +17,6 @@ const VARIANT = new RegExp(
 const FOR_WORKERS = /^\.dev\.vars[._-](example|sample|template)$/;
 const COMMITTED = /^\.env(\.(dev|development))?$/;
 const FOR_CONTAINERS = /^\.env\.docker$/;
-
-/** Resolves `${NAME}`, `${NAME:-default}` and `$NAME`, as compose and dotenv-expand do. */
-export function interpolate(value: string, lookup: (name: string) => string | undefined): string {
-  return value.replace(
-    /\$\$|\$\{(\w+)(?::?([-?+])((?:\$\{[^}]*\}|[^}])*))?\}|\$([A-Za-z_]\w*)/g,
-    (token, braced, operator, fallback, bare) => {
-      if (token === '$$') return '$';
-      return lookup(braced ?? bare) || (operator === '-' ? interpolate(fallback, lookup) : '');
-    },
-  );
-}
 
 export const envFileSettings = remembered((repo: Repository, file): Setting[] => {
   const secret = ![EXAMPLE, VARIANT, FOR_WORKERS].some((pattern) => pattern.test(basename(file)));

@@ -41,6 +41,8 @@ export function settleUnwired(stack: Stack, program: Program, server: Server, se
   if (written?.host && !isLocal(written.host)) {
     const remedy = `Read a variable there, and set it to \${URL_${type.id}} or 127.0.0.1 in "env".`;
     const kind = written.host.includes('.') ? "which is not the stack's" : 'which only a container can reach';
+    // Waiting for a container that it cannot reach would only hide this behind the want of an engine.
+    if (server.asImage) stack.drop(program, server);
     program.notes.push(`${written.file} names the host "${written.host}", ${kind}. ${remedy}`);
     return;
   }

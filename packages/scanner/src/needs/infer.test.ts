@@ -159,7 +159,8 @@ services:
       'compose.test.yml': 'services: { mq: { image: rabbitmq }, pay: { depends_on: [mq] } }',
       'compose.prod.yml': 'services: { bus: { image: nats } }',
     });
-    expect(Object.keys(services)).toEqual(['backend', 'billing', 'postgres', 'redis']);
+    expect(Object.keys(services)).toEqual(['backend', 'billing', 'insight', 'mongodb', 'postgres', 'redis']);
+    expect([services.insight.autostart, services.mongodb.autostart]).toEqual([false, false]);
     expect(services).toMatchObject({
       backend: {
         needs: ['billing', 'postgres', 'redis'],
@@ -168,11 +169,6 @@ services:
       billing: { needs: [] },
       postgres: { use: 'postgres', image: 'postgres:16-alpine', title: 'PostgreSQL 16', kind: 'infra' },
     });
-  });
-
-  test('a dependency with no preset is named in a note', async () => {
-    const compose = 'services:\n  api: { build: api, depends_on: [login] }\n  login: { image: keycloak }';
-    expect((await apiWith('', '', { 'compose.yml': compose })).notes).toEqual([expect.stringContaining('login')]);
   });
 
   test('prebuilt images are matched by name, and two databases stay two', async () => {

@@ -1,10 +1,13 @@
-import { composeTasks } from '../databases/compose-tasks.ts';
+import { readCompose } from '../compose/files.ts';
+import { connectContainer, imageService, type MemberOf, obstacleTo } from '../compose/image-services.ts';
+import { bucketsIn } from '../compose/preset-options.ts';
+import { ONE_SHOT, programOf } from '../compose/programs.ts';
+import type { ComposeService } from '../compose/service.ts';
+import { composeTasks } from '../compose/tasks.ts';
 import { connectTask } from '../databases/connect.ts';
 import { dirname, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
-import { type ComposeService, readCompose } from './compose-files.ts';
-import { ONE_SHOT, programOf } from './compose-programs.ts';
 import { settleUnwired } from './fixed-servers.ts';
 import { infrastructureOfScheme } from './infrastructure.ts';
 import { separateFixedPorts, settlePort } from './ports.ts';
@@ -12,13 +15,17 @@ import { ProgramNeeds } from './program-needs.ts';
 import { ServerNeeds, type Surroundings } from './server-needs.ts';
 import { type Server, Servers } from './servers.ts';
 import { ProgramSettings } from './settings.ts';
-import { isServer, Stack } from './stack.ts';
+import { isServer, type Member, Stack } from './stack.ts';
 
 /** The programs and presets of a repository, connected. */
 export interface Inferred {
   stack: Stack;
   programs: Program[];
   servers: Server[];
+  /** The containers that run as they are. */
+  images: Program[];
+  compose: readonly ComposeService[];
+  memberOf: MemberOf;
   settingsOf(program: Program): ProgramSettings;
 }
 
@@ -38,24 +45,41 @@ function readPrismaSchemas(repo: Repository, programs: readonly Program[]): void
 }
 
 function followDependsOn(
-  { stack, servers, compose }: Surroundings,
-  containers: Containers,
+  { stack, compose }: Surroundings,
+  memberOf: MemberOf,
   program: Program,
   own: readonly ComposeService[],
 ): void {
-  const leftOut = new Set<string>();
   for (const { name, dir, dependsOn, file } of own) {
-    for (const other of compose.filter((container) => container.dir === dir && dependsOn.includes(container.name))) {
-      const needed = servers.ofContainer(other) ?? containers.get(other);
-      if (!needed) {
-        if (other.image && !other.context && !ONE_SHOT.test(other.name)) leftOut.add(other.name);
-      } else if (isServer(needed) ? program.framework.type !== 'browser' : !needed.chore) {
+    for (const other of compose.filter((container) => container.dir === dir && dependsOn.has(container.name))) {
+      const needed = memberOf(other);
+      const isInfrastructure = needed && (isServer(needed) || needed.container);
+      if (needed && (isInfrastructure ? program.framework.type !== 'browser' : !(needed as Program).chore))
         stack.need(program, needed, file, `${name} depends on ${other.name}`);
-      }
     }
   }
-  if (leftOut.size > 0)
-    program.notes.push(`Left out for want of a preset, though compose waits for it: ${[...leftOut].join(', ')}.`);
+}
+
+/** The program that each container runs: one of the repository's, or else its own image. */
+function programsOf(repo: Repository, compose: ComposeService[], servers: Servers, found: Program[]): Containers {
+  const programFor = (container: ComposeService) => {
+    const own = programOf(container, found);
+    // The preset makes the buckets.
+    if (own || bucketsIn(container).length > 0 || (container.context && ONE_SHOT.test(container.name))) return own;
+    const isDone = found.some(
+      ({ chore }) => chore && /migrate|seed/.test(chore) && container.name.includes(chore.slice(0, 6)),
+    );
+    const obstacle =
+      (isDone ? "whose work a task of the repository's own does" : undefined) ??
+      obstacleTo(container) ??
+      (container.dir === compose[0]?.dir ? undefined : 'which is not in the main compose project');
+    if (!obstacle) return imageService(repo, container, compose);
+    repo.leaveOut(container.file, `the container ${container.name}, ${obstacle}`);
+    return undefined;
+  };
+  return new Map(
+    compose.map((container) => [container, servers.ofContainer(container) ? undefined : programFor(container)]),
+  );
 }
 
 /** A program that has a driver only through a library reads the same variables as that library's other users. */
@@ -71,7 +95,11 @@ function lendWires(stack: Stack, program: Program, server: Server, apps: readonl
 }
 
 function inferCalls(stack: Stack, apps: Program[], containers: Containers, settingsOf: Inferred['settingsOf']): void {
-  const calls = new ProgramNeeds(stack, apps, containers);
+  const calls = new ProgramNeeds(
+    stack,
+    [...apps, ...[...containers.values()].flatMap((program) => (program?.container ? program : []))],
+    containers,
+  );
   // Front ends go first: where two programs name each other, it is the front end that calls.
   const callers = apps.toSorted(
     (a, b) => Number(a.framework.type === 'server') - Number(b.framework.type === 'server'),
@@ -89,13 +117,9 @@ export function inferStack(repo: Repository, known: Program[]): Inferred {
   const compose = readCompose(repo);
   const found = [...known, ...composeTasks(repo, compose, known)];
   const servers = new Servers(repo, compose, found);
-  const containers = new Map(
-    compose.map((container) => [container, servers.ofContainer(container) ? undefined : programOf(container, found)]),
-  );
-  for (const [container, program] of containers) {
-    if (!program && !servers.ofContainer(container) && !ONE_SHOT.test(container.name))
-      repo.leaveOut(container.file, `the container ${container.name}`);
-  }
+  const containers = programsOf(repo, compose, servers, found);
+  const images = [...containers.values()].flatMap((program) => (program?.container ? program : []));
+  const memberOf: MemberOf = (container) => servers.ofContainer(container) ?? containers.get(container);
   readPrismaSchemas(repo, found);
 
   const settings = new Map<Program, ProgramSettings>();
@@ -114,11 +138,17 @@ export function inferStack(repo: Repository, known: Program[]): Inferred {
     return settings.get(program) as ProgramSettings;
   };
   const around = { stack, servers, compose, programs: found };
-  const apps = found.filter(({ chore }) => !chore);
+  const apps = found.filter(({ chore, provides }) => !chore && !provides);
+  const follow = (isReady: (other: Program) => boolean) => {
+    for (const program of found)
+      for (const other of program.after?.filter(isReady) ?? [])
+        stack.need(program, other, other.evidence.at(-1)?.file ?? '', 'its runner says so');
+  };
+  follow(({ chore }) => !chore || chore === 'run');
   for (const program of apps) {
     const own = settingsOf(program);
     settlePort(repo, program, own, own.containers);
-    followDependsOn(around, containers, program, own.containers);
+    followDependsOn(around, memberOf, program, own.containers);
     new ServerNeeds(around, program, own).infer();
   }
   for (const program of apps)
@@ -127,21 +157,39 @@ export function inferStack(repo: Repository, known: Program[]): Inferred {
     for (const server of stack.needsOf(program).filter(isServer))
       settleUnwired(stack, program, server, settingsOf(program));
   inferCalls(stack, apps, containers, settingsOf);
+  for (const image of images) connectContainer(repo, stack, image, compose, memberOf);
 
   const tasks: Program[] = [];
   for (const task of ['migrate', 'seed'].flatMap((kind) => found.filter(({ chore }) => chore === kind))) {
-    if (connectTask(around, task, settingsOf(task), tasks)) tasks.push(task);
+    if (connectTask(around, task, settingsOf(task), tasks) || task.label) tasks.push(task);
   }
+  follow(({ extra }) => !extra);
   const programs = found.filter(
     (program) => tasks.includes(program) || (program.chore !== 'migrate' && program.chore !== 'seed'),
   );
-  const needed = new Set(programs.flatMap((program) => stack.needsOf(program)));
-  const kept = servers.all.filter((server) => server.wanted || server.extra || needed.has(server));
+  const needed = new Set([...programs, ...images].flatMap((program) => stack.needsOf(program)));
+  const kept = servers.all.filter(
+    (server) =>
+      server.wanted ||
+      server.extra ||
+      needed.has(server) ||
+      (compose.length > 0 && server.containers[0]?.dir === compose[0]?.dir),
+  );
   for (const {
     label,
     containers: [container],
   } of servers.all.filter((server) => !kept.includes(server)))
-    if (container) repo.leaveOut(container.file, `the container ${label}`);
+    if (container) repo.leaveOut(container.file, `the container ${label}, which nothing is known to need`);
   separateFixedPorts(programs, kept);
-  return { stack, programs, servers: kept, settingsOf };
+  const isKept = (member: Member | undefined) =>
+    member && (isServer(member) ? kept.includes(member) : member.container || programs.includes(member));
+  return {
+    stack,
+    programs,
+    servers: kept,
+    images,
+    compose,
+    settingsOf,
+    memberOf: (container) => (isKept(memberOf(container)) ? memberOf(container) : undefined),
+  };
 }

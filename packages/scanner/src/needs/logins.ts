@@ -1,6 +1,9 @@
 import { findPreset } from '@port-daddy/presets';
-import type { Setting } from '../model.ts';
-import type { ComposeService } from './compose-files.ts';
+import { type ComposeService, commandLine } from '../compose/service.ts';
+import { escapeDollars } from '../files/interpolate.ts';
+import { dirname } from '../files/paths.ts';
+import type { Repository } from '../files/repository.ts';
+import { envSettingsIn } from './env-examples.ts';
 import type { Server } from './servers.ts';
 
 export interface Login {
@@ -54,11 +57,27 @@ export function loginInUrl(url: string): Login {
   };
 }
 
-export function loginOfContainer({ environment }: ComposeService, id: string): Login {
+export function loginOfContainer(repo: Repository, container: ComposeService, id: string): Login {
+  const fromFiles = container.envFiles.flatMap((file) => envSettingsIn(repo, dirname(file)));
+  const settings = [...container.environment.values(), ...fromFiles].filter(({ secret }) => !secret);
   const read = (name = '') => {
-    const setting: Setting | undefined = environment.get(name) ?? environment.get(name.replace('MARIADB', 'MYSQL'));
-    return setting && !setting.secret ? setting.value : undefined;
+    // Bitnami's images spell PostgreSQL's names in full.
+    const names = [
+      name,
+      name.replace('MARIADB', 'MYSQL'),
+      name
+        .replace('POSTGRES', 'POSTGRESQL')
+        .replace(/_USER$/, '_USERNAME')
+        .replace(/_DB$/, '_DATABASE'),
+    ];
+    return settings.find(({ key }) => names.includes(key))?.value;
   };
+  if (id === 'redis')
+    return {
+      password: container.secretCommand
+        ? undefined
+        : commandLine(container).match(/--requirepass[ =]["']?([^\s"'$]+)/)?.[1],
+    };
   const { user, password, database } = SETTINGS[id] ?? {};
   const root = /^(mysql|mariadb)$/.test(id) && !read(user) && read(password?.replace('_', '_ROOT_'));
   return { user: root ? 'root' : read(user), password: root || read(password), database: read(database) };
@@ -78,7 +97,10 @@ export function offerLogin(server: Server, source: keyof Logins, login: Login): 
 export function settingsOf(server: Server): Record<string, string> {
   const { type, logins, configured, passwordless } = server;
   if (configured) return configured;
-  const login: Login = Object.assign({}, ...SOURCES.map((source) => logins[source]));
+  const login: Login = Object.assign(
+    {},
+    ...(server.asImage ? [logins.compose] : SOURCES.map((source) => logins[source])),
+  );
   if (passwordless) login.password = undefined;
   if (passwordless && type.id === 'mongodb') login.user = undefined;
   // MinIO refuses to start with a shorter one.
@@ -86,7 +108,7 @@ export function settingsOf(server: Server): Record<string, string> {
   const defaults = findPreset(type.id)?.defaults ?? {};
   const settings = FIELDS.flatMap((field) => {
     const [name, value] = [SETTINGS[type.id]?.[field], login[field]];
-    return name && value && value !== defaults[name] ? [[name, value.replaceAll('$', '$$$$')]] : [];
+    return name && value && value !== defaults[name] ? [[name, escapeDollars(value)]] : [];
   });
   const open = type.id === 'postgres' ? ['POSTGRES_HOST_AUTH_METHOD', 'trust'] : ['MYSQL_ALLOW_EMPTY_PASSWORD', 'yes'];
   return Object.fromEntries([...settings, ...(passwordless && type.family ? [open] : [])]);
@@ -103,4 +125,17 @@ export function loginOf(server: Server): Required<Login> {
     database,
   } = loginInUrl(preset?.url({ port: 1, ports: {}, settings }) ?? '');
   return { user: user ?? '', password: password ?? '', database: database ?? '' };
+}
+
+/** Notes the database that a program's own settings name. Where folders name different ones, each gets its own. */
+export function offerDatabase(server: Server, dir: string, name: string | undefined): void {
+  const isUsable = name && /^\w+$/.test(name) && !PLACEHOLDER.test(name) && !SHOUTED.test(name);
+  if (isUsable && server.type.family && !server.asImage && !server.databases.has(dir)) server.databases.set(dir, name);
+}
+
+/** The login of the programs of a folder. */
+export function loginFor(server: Server, dir: string): Required<Login> {
+  const login = loginOf(server);
+  const hasSeveral = new Set(server.databases.values()).size > 1 && !server.configured;
+  return { ...login, database: (hasSeveral && server.databases.get(dir)) || login.database };
 }

@@ -1,9 +1,9 @@
+import type { ComposeService } from '../compose/service.ts';
 import { unique } from '../files/data.ts';
 import { join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
 import { fixPort } from '../source/port-in-source.ts';
-import type { ComposeService } from './compose-files.ts';
 import { folderName, wordsOf } from './names.ts';
 import type { Server } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
@@ -19,6 +19,7 @@ export function settlePort(
   containers: readonly ComposeService[],
 ): void {
   if (program.port === 'none') return;
+  const byRunner = program.label ? program.usualPorts.slice(0, 1) : [];
   const named = `${wordsOf(folderName(program.dir)).join('_').toUpperCase()}_PORT`;
   const steering = Object.keys(program.env).filter((name) => program.env[name] === '${PORT}');
   // Beside a server of its folder, a bundler has no part in that folder's PORT.
@@ -35,6 +36,7 @@ export function settlePort(
   const inScript = program.usualPorts.filter((port) => program.script?.includes(String(port)) || port === program.port);
   const isExample = ({ file }: Setting) => !containers.some((container) => container.file === file);
   program.usualPorts = unique([
+    ...byRunner,
     ...inScript,
     ...stated.filter(isExample).map(({ value }) => Number(value)),
     ...program.usualPorts,

@@ -1,6 +1,7 @@
+import type { ComposeService } from '../compose/service.ts';
+import { escapeDollars } from '../files/interpolate.ts';
 import type { Program, Setting } from '../model.ts';
 import { type Address, addressOf, companion, FOR_TESTS, isLocal, upperKey } from './address.ts';
-import type { ComposeService } from './compose-files.ts';
 import { infrastructure } from './infrastructure.ts';
 import { programNamed } from './names.ts';
 import { PORT_NOT_FOUND } from './ports.ts';
@@ -11,6 +12,9 @@ import type { Stack, Wire } from './stack.ts';
 /** Addresses that a program hands to browsers or checks requests against. It never calls them. */
 const LINK =
   /CORS|(?<!(API|BACKEND)_)ORIGIN|CALLBACK|REDIRECT|ALLOWED|WHITELIST|TRUSTED|RETURN|LINK|DOMAIN|WEBHOOK_URL|ISSUER/;
+/** An application runs without what only watches it. */
+const ONLY_OBSERVES =
+  /OTEL|OTLP|TRAC(E|ING)|TELEMETRY|METRICS|jaeger|zipkin|grafana|prometheus|loki|tempo|\bseq\b|admin/;
 const CALLED = /API|BACKEND|SERVER|GRAPHQL|GQL|SERVICE|PROXY|ENDPOINT/;
 const OWN_ADDRESS = /^((APP|SERVER|HTTP|LISTEN|BIND|GRPC)_)?(HOST(NAME)?|ADDR(ESS)?)$|^ASPNETCORE_|^KESTREL|^URLS$/;
 const DECORATION =
@@ -32,7 +36,7 @@ export class ProgramNeeds {
     programs: readonly Program[],
     private readonly containers: ReadonlyMap<ComposeService, Program | undefined>,
   ) {
-    this.listening = programs.filter(({ port }) => port !== 'none');
+    this.listening = programs.filter(({ port, provides }) => port !== 'none' && !provides);
   }
 
   /** With `surest`, only settings whose names say that they are called. */
@@ -53,7 +57,9 @@ export class ProgramNeeds {
         continue;
       const isPage =
         target.framework.type === 'browser' || (target.framework.type === 'fullstack' && !CALLED.test(key));
-      if (!LINK.test(key) && !isPage && !setting.value.includes(','))
+      const isOptional =
+        target.container && (target.container.optional || ONLY_OBSERVES.test(`${key} ${target.framework.id}`));
+      if (!LINK.test(key) && !isPage && !isOptional && !setting.value.includes(','))
         this.stack.need(program, target, setting.file, `${setting.key} points to it`);
       if (address.port && isLocal(address.host) && target.usualPorts.length === 0)
         this.expected.set(target, address.port);
@@ -76,7 +82,7 @@ export class ProgramNeeds {
       )
         continue;
       const target = programNamed(injected ?? name.replace(DECORATION, ''), this.listening, true);
-      if (!target || target === program || target.framework.type === 'browser') continue;
+      if (!target || target === program || target.framework.type === 'browser' || target.container) continue;
       if (!injected && target.framework.type !== 'server' && !CALLED.test(name)) continue;
       this.stack.need(program, target, file, `reads ${name}`);
       if (!injected) this.stack.wire(program, name, target, (refer) => refer(target, 'URL'));
@@ -86,7 +92,9 @@ export class ProgramNeeds {
   /** A proxy to `localhost:${process.env.PORT}` means the server's port, and not the bundler's own. */
   inferFromProxyPorts(program: Program, { repo, all }: ProgramSettings): void {
     if (!program.cmd.includes('${PORT}') || program.framework.ownSocket) return;
-    const others = this.listening.filter((other) => other !== program && other.framework.type !== 'browser');
+    const others = this.listening.filter(
+      (other) => other !== program && other.framework.type !== 'browser' && !other.container,
+    );
     for (const { key, value, file } of proxyPorts(repo, program.dir)) {
       const port = Number(all.find((setting) => setting.key === key)?.value || value);
       const target =
@@ -125,7 +133,7 @@ export class ProgramNeeds {
       return undefined;
     const unstated = this.listening.filter(({ usualPorts }) => usualPorts.length === 0);
     const byDefault = only(unstated.filter(({ framework }) => port && framework.usualPort === port));
-    const servers = this.listening.filter(({ framework }) => framework.type === 'server');
+    const servers = this.listening.filter(({ framework, container }) => framework.type === 'server' && !container);
     const isGeneric = /^(API|BACKEND|SERVER|GRAPHQL|PROXY)(_(API|\d+))?$/.test(subject);
     return (
       programNamed(subject, this.listening, true) ??
@@ -177,7 +185,7 @@ export class ProgramNeeds {
       );
     } else if (value.includes(',') || value.startsWith('[')) {
       set(variable, (refer) =>
-        value.replaceAll('$', '$$$$').replace(LOCAL_URL, (url, usual) => {
+        escapeDollars(value).replace(LOCAL_URL, (url, usual) => {
           const listed = this.onPort(Number(usual), 'CORS');
           return listed ? refer(listed, 'URL') : url;
         }),
@@ -187,7 +195,7 @@ export class ProgramNeeds {
         /^http/.test(scheme ?? '')
           ? refer(target, 'URL')
           : `${scheme?.replace('wss', 'ws')}://localhost:${refer(target, 'PORT')}`;
-      set(variable, (refer) => prefix + start(refer) + rest.replaceAll('$', '$$$$'));
+      set(variable, (refer) => prefix + start(refer) + escapeDollars(rest));
     }
   }
 }

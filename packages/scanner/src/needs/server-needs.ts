@@ -1,8 +1,8 @@
+import type { ComposeService } from '../compose/service.ts';
 import { dirname } from '../files/paths.ts';
 import { markedBy } from '../frameworks/framework.ts';
 import type { Program, Setting } from '../model.ts';
 import { type Address, addressOf, FOR_TESTS, isLocal, upperKey } from './address.ts';
-import type { ComposeService } from './compose-files.ts';
 import {
   EMBEDDED_DATABASE,
   type Infrastructure,
@@ -15,7 +15,7 @@ import { wireToServer } from './server-wiring.ts';
 import type { Server, Servers } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 import { isServer, type Stack } from './stack.ts';
-import { switchedOff } from './switches.ts';
+import { switchedOff, unusableChoice } from './switches.ts';
 import { knownTo, wireByName } from './wiring-by-name.ts';
 
 const ANY_DATABASE = /(^|_)(DB|DATABASE|DATASOURCE|SQL)(_|$)|^CONNECTION_STRINGS/;
@@ -30,6 +30,7 @@ export interface Surroundings {
 /** Works out which presets one program needs, and wires its variables to them. */
 export class ServerNeeds {
   private readonly drivers = new Map<Infrastructure, string>();
+  private readonly unusable?: Setting;
 
   constructor(
     private readonly around: Surroundings,
@@ -41,6 +42,9 @@ export class ServerNeeds {
       const driver = markedBy(type, names);
       if (driver) this.drivers.set(type, driver);
     }
+    const hasSql = [...this.drivers.keys()].some(({ family }) => family);
+    this.unusable =
+      hasSql && program.uses.size === 0 ? unusableChoice(settings.all, (type) => this.drivers.has(type)) : undefined;
   }
 
   infer(): void {
@@ -57,7 +61,10 @@ export class ServerNeeds {
         file &&
         !this.needed(type) &&
         !this.hasOtherOfFamily(type) &&
-        !((program.chore || file.endsWith('.py')) && this.isOff(type))
+        !(
+          (program.chore || file.endsWith('.py') || this.around.programs.some(({ provides }) => provides)) &&
+          this.isOff(type)
+        )
       )
         stack.need(program, servers.for(type, program), file, 'is configured for it');
     }
@@ -75,14 +82,26 @@ export class ServerNeeds {
       const needed = server && stack.needsOf(program).includes(server) ? server : this.needed(type);
       if (needed) wireToServer(stack, program, needed, setting, address, knownTo(settings));
     }
-    for (const server of stack.needsOf(program).filter(isServer)) wireByName(stack, program, server, settings);
+    for (const server of stack.needsOf(program).filter(isServer)) {
+      wireByName(stack, program, server, settings);
+      if (server.type.family) stack.wire(program, this.unusable?.variable, server, () => server.type.id);
+    }
   }
 
   private isOff(type: Infrastructure): boolean {
     const { program, settings, around } = this;
+    const provider = around.programs.find(({ provides }) => provides && speaksSame(provides, type));
+    if (provider)
+      around.stack.need(program, provider, provider.evidence[0]?.file ?? '', `it is the ${type.id} that it uses`);
+    if (provider) return true;
     // Only the database's data says when a task has to run again.
     if (program.chore && !isDatabase(type)) return true;
-    const setting = this.needed(type) ? undefined : switchedOff(type, settings.all);
+    const setting = this.needed(type)
+      ? undefined
+      : switchedOff(
+          type,
+          settings.all.filter((other) => other !== this.unusable),
+        );
     if (!setting) return false;
     if (!around.servers.isDeclared(type, program)) {
       if (!type.family) settings.repo.leaveOut(setting.file, `${type.id}, which ${setting.key} leaves off`);
@@ -139,7 +158,7 @@ export class ServerNeeds {
       : [];
     const type =
       infrastructure.find((row) => row.key.test(key)) ??
-      infrastructure.find((row) => row.port === port && !row.standIn) ??
+      infrastructure.find((row) => row.port === port && !row.standIn && !(this.unusable && row.family)) ??
       sql.find((row) => this.needed(row)) ??
       sql[0];
     return type && fits(type) ? { setting, address, type } : undefined;

@@ -1,6 +1,8 @@
+import { findPreset } from '@port-daddy/presets';
 import type { Program, Setting } from '../model.ts';
 import { type Address, companion, isLocal } from './address.ts';
-import { type Login, loginInUrl, loginOf, offerLogin } from './logins.ts';
+import { infrastructure } from './infrastructure.ts';
+import { type Login, loginFor, loginInUrl, loginOf, offerDatabase, offerLogin } from './logins.ts';
 import type { Server } from './servers.ts';
 import type { Stack, Wire } from './stack.ts';
 
@@ -14,15 +16,17 @@ const LOGIN_ENDINGS: Record<keyof Login, RegExp> = {
 export interface Known {
   /** The settings among which a host's port and login are looked for. */
   settings: readonly Setting[];
+  /** Those among them that no other program shares. */
+  own?: readonly Setting[];
   /** Every variable that the program's source reads. */
   read(): string[];
 }
 
 export const blank = (key: string): Setting => ({ key, variable: key, value: '', file: '' });
 
-function urlFor(server: Server, { prefix = '', scheme = '', rest = '' }: Address, secret: boolean): Wire {
+function urlFor(server: Server, dir: string, { prefix = '', scheme = '', rest = '' }: Address, secret: boolean): Wire {
   const at = (refer: Parameters<Wire>[0]) => `${HOST}:${refer(server, 'PORT')}`;
-  const part = (field: keyof Login) => encodeURIComponent(loginOf(server)[field].replaceAll('$$', '$'));
+  const part = (field: keyof Login) => encodeURIComponent(loginFor(server, dir)[field].replaceAll('$$', '$'));
   if (prefix) return (refer) => `${prefix}${scheme}://${at(refer)}/${part('database')}`;
   const driver = /\+(?!srv)|^(mysql2|trilogy|postgis|ecto|pgsql)$/.test(scheme) ? scheme : undefined;
   // A local server has no TLS, and Go's drivers insist on it unless told otherwise.
@@ -31,17 +35,21 @@ function urlFor(server: Server, { prefix = '', scheme = '', rest = '' }: Address
     : (rest.match(/(?<=[?&])(sslmode=disable|(schema|serverVersion|charset|parseTime)=[\w.-]+)/g) ?? []);
   const index = server.type.id === 'redis' && !secret ? (rest.match(/^\/\d+/)?.[0] ?? '') : '';
   const ending = index + (kept.length > 0 ? `?${kept.join('&')}` : '');
-  if (driver)
-    return (refer) => `${driver}://${part('user')}:${part('password')}@${at(refer)}/${part('database')}${ending}`;
-  return (refer) => refer(server, 'URL') + ending;
+  return (refer) => {
+    if (!driver && !server.asImage && loginFor(server, dir).database === loginOf(server).database)
+      return refer(server, 'URL') + ending;
+    const usual = findPreset(server.type.id)?.url({ port: 1, ports: {}, settings: {} }).split(':')[0];
+    const login = part('password') ? `${part('user')}:${part('password')}@` : part('user') && `${part('user')}@`;
+    return `${driver ?? usual}://${login}${at(refer)}${part('database') && `/${part('database')}`}${ending}`;
+  };
 }
 
-function valueFor(server: Server, address: Address, secret: boolean): Wire {
-  if (address.form === 'url') return urlFor(server, address, secret);
+function valueFor(server: Server, dir: string, address: Address, secret: boolean): Wire {
+  if (address.form === 'url') return urlFor(server, dir, address, secret);
   if (address.form === 'host') return () => HOST;
   const options = !secret && address.rest?.match(/\bparseTime=\w+/)?.[0];
   return (refer) => {
-    const { user, password, database } = loginOf(server);
+    const { user, password, database } = loginFor(server, dir);
     const port = refer(server, 'PORT');
     switch (address.form) {
       case 'ado':
@@ -72,10 +80,13 @@ export function wireToServer(
   const isOurs = !secret && (isLocal(address.host) || !address.host.includes('.'));
   const holdsLogin = address.form === 'url' && !address.prefix && address.scheme !== 'http';
   if (isOurs && holdsLogin) offerLogin(server, variable ? 'example' : 'code', loginInUrl(setting.value));
-  if (isOurs && address.port && isLocal(address.host)) server.usualPort ??= address.port;
+  const isAnothersPort = infrastructure.some(({ port }) => port === address.port && port !== type.port);
+  if (isOurs && address.port && isLocal(address.host) && !isAnothersPort) server.usualPort ??= address.port;
   if (!variable) return;
+  const isOwn = isOurs && !program.chore && known.own?.includes(setting);
+  if (isOwn && address.form === 'url') offerDatabase(server, program.dir, loginInUrl(setting.value).database);
   const set = (name: string | undefined, value: Wire) => stack.wire(program, name, server, value);
-  set(variable, valueFor(server, address, secret));
+  set(variable, valueFor(server, program.dir, address, secret));
   if (holdsLogin) return;
 
   const all = [...known.settings, ...known.read().map(blank)];
@@ -96,7 +107,8 @@ export function wireToServer(
     const found = beside(LOGIN_ENDINGS[field]);
     if (!found || (field === 'database' && /redis|minio|search/.test(type.id))) continue;
     if (!found.secret) login[field] = found.value;
-    set(found.variable, () => loginOf(server)[field] || (found.key.endsWith('VHOST') ? '/' : ''));
+    if (isOwn && field === 'database') offerDatabase(server, program.dir, login.database);
+    set(found.variable, () => loginFor(server, program.dir)[field] || (found.key.endsWith('VHOST') ? '/' : ''));
   }
   if (isOurs)
     offerLogin(server, 'example', {

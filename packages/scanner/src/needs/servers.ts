@@ -1,8 +1,9 @@
+import { obstacleTo } from '../compose/image-services.ts';
+import type { ComposeService } from '../compose/service.ts';
 import { at, captures, list, text } from '../files/data.ts';
 import { basename, dirname, isWithin } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Evidence, Program } from '../model.ts';
-import type { ComposeService } from './compose-files.ts';
 import { type Infrastructure, infrastructureOfImage, speaksSame } from './infrastructure.ts';
 import { type Logins, loginOfContainer, offerLogin } from './logins.ts';
 import { folderName, wordsOf } from './names.ts';
@@ -21,6 +22,10 @@ export interface Server {
   wanted: boolean;
   evidence: Evidence[];
   logins: Logins;
+  /** The database of each folder whose own settings name one. */
+  databases: Map<string, string>;
+  /** Its image does more than the preset can, so it runs as that image. */
+  asImage?: boolean;
   /** Code connects to it with no password. */
   passwordless?: boolean;
   /** The `env` that it has in the config already, which its data was made with. */
@@ -38,6 +43,8 @@ const MOST_DEPLOYMENT_FILES = 200;
 /** Images that take the same variables and paths as a preset's own. */
 const INTERCHANGEABLE =
   /^(?!.*(bitnami|dragonfly|keydb|redis-stack|redpanda|cp-kafka|wurstmeister|mailhog|maildev|mailcatcher|smtp4dev|chainguard|atlas|percona|mysql\/|supabase\/|timescaledb-ha))[a-z0-9][\w./-]*(:\w[\w.-]*)?(@sha256:\w+)?$/;
+/** Images of a preset's kind that have features which the preset lacks. */
+const DOES_MORE = /redis-stack|supabase\/|timescaledb-ha|atlas-local|nats-streaming|debezium\//;
 const HELPER = /(^|[-_])(init|setup|migrat\w+|seed|backup|create\w*|client|cli|tests?|replica|slave|sentinel)([-_]|$)/;
 
 function baseImage(repo: Repository, dockerfile: string | undefined): string {
@@ -56,7 +63,7 @@ export class Servers {
     for (const container of compose) this.addContainer(repo, container, compose[0]?.dir);
     // What other containers depend on stays only if one of them is ours, and so needs it.
     for (const server of this.all)
-      server.wanted &&= !compose.some(({ dependsOn }) => dependsOn.includes(server.label ?? ''));
+      server.wanted &&= !compose.some(({ dependsOn }) => dependsOn.has(server.label ?? '') && programs.length > 0);
     for (const file of repo.manifests(/^Dockerfile$/)) {
       const dir = dirname(file);
       const image = dir === '.' || repo.hasManifest(dir) ? '' : baseImage(repo, file);
@@ -104,7 +111,16 @@ export class Servers {
     const stem = wordsOf(folderName(program.dir))[0]?.slice(0, 5);
     const found = instances.find(({ label }) => stem && label?.includes(stem)) ?? instances[0];
     if (found) return found;
-    const server: Server = { type, dir: '.', containers: [], declared: false, wanted: false, evidence: [], logins: {} };
+    const server: Server = {
+      type,
+      dir: '.',
+      containers: [],
+      declared: false,
+      wanted: false,
+      evidence: [],
+      logins: {},
+      databases: new Map(),
+    };
     this.all.push(server);
     return server;
   }
@@ -123,6 +139,7 @@ export class Servers {
       wanted: false,
       evidence,
       logins: {},
+      databases: new Map(),
       ...details,
     };
     this.all.push(server);
@@ -138,7 +155,12 @@ export class Servers {
       (container.context && repo.hasManifest(container.context) && basename(container.dockerfile ?? '') === 'Dockerfile'
         ? undefined
         : [image.replace(/^.*[-_](?=\w+(:|$))/, ''), container.name].map(infrastructureOfImage).find(Boolean));
-    if (!type || HELPER.test(container.name)) return;
+    const isByNameAlone =
+      !infrastructureOfImage(image) &&
+      !container.context &&
+      container.ports.length > 0 &&
+      container.ports.every(({ target }) => target !== type?.port);
+    if (!type || HELPER.test(container.name) || isByNameAlone) return;
     const instances = this.ofType(type);
     const sameProject = instances.every(
       ({ containers }) => containers[0]?.dir === container.dir && containers[0].file === container.file,
@@ -148,11 +170,13 @@ export class Servers {
       (sameProject && type.id !== 'kafka' && !container.optional ? undefined : instances[0]);
     if (twin) return void twin.containers.push(container);
     const usable = !container.secretImage && INTERCHANGEABLE.test(image) && infrastructureOfImage(image);
+    const isForeign = !container.context && (DOES_MORE.test(image) || !infrastructureOfImage(image));
     const server = this.declare(type, container.file, image, {
+      asImage: isForeign && !obstacleTo(container),
       usualPort: container.ports.find(({ target }) => target === type.port)?.published,
       ...(built && container.context && container.context !== '.' && { dir: container.context }),
       label: container.name,
-      image: usable ? image : undefined,
+      image: usable && !isForeign ? image : undefined,
       containers: [container],
       wanted:
         container.dir === mainDir &&
@@ -160,6 +184,7 @@ export class Servers {
         !container.dir.includes('/') &&
         container.dir !== '.devcontainer',
     });
-    offerLogin(server, 'compose', loginOfContainer(container, type.id));
+    if (container.optional) server.extra = 'compose has it in a profile';
+    offerLogin(server, 'compose', loginOfContainer(repo, container, type.id));
   }
 }

@@ -1,10 +1,10 @@
+import type { ComposeService } from '../compose/service.ts';
 import { captures } from '../files/data.ts';
 import { upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
 import { CONFIGURES, libraryFiles } from '../source/source-files.ts';
 import { variablesIn } from '../source/variables.ts';
-import type { ComposeService } from './compose-files.ts';
 import { envSettingsIn, firstOfEach } from './env-examples.ts';
 import { browserAddresses, defaultsInSource, PUBLIC_PREFIXES, proxies } from './source-settings.ts';
 import { typedSettings } from './typed-settings.ts';
@@ -47,6 +47,7 @@ export class ProgramSettings {
     const stated = new Map(above.filter(({ value }) => value).map((setting) => [setting.key, setting]));
     const inSource = [...this.typed, ...proxies(repo, dir), ...inBrowser, ...defaultsInSource(repo, this.startUp)];
     this.own = firstOfEach([
+      ...program.settings.filter(({ key }) => key in (program.given ?? {})),
       ...containers.flatMap(({ environment }) => [...environment.values()]).filter(({ key }) => !unseen.has(key)),
       ...envSettingsIn(repo, dir).filter(({ key }) => !unseen.has(key)),
       ...program.settings,

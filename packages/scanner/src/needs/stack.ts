@@ -5,8 +5,17 @@ import type { Server } from './servers.ts';
 
 export type Member = Program | Server;
 
-/** The value of a variable, given the way to write references. Names are chosen last, once all members are known. */
-export type Wire = (refer: (member: Member, what: 'URL' | 'PORT') => string) => string;
+/** Writes a reference. Names are chosen last, once all members are known. */
+export type Refer = (member: Member, what: 'URL' | 'PORT') => string;
+/** The value of a variable, given the way to write references. */
+export type Wire = (refer: Refer) => string;
+
+interface Reason {
+  needed: Member;
+  file: string;
+  why: string;
+  kept: boolean;
+}
 
 export function isServer(member: Member): member is Server {
   return 'containers' in member;
@@ -16,7 +25,15 @@ export function isServer(member: Member): member is Server {
 export class Stack {
   private readonly needs = new Map<Member, Set<Member>>();
   private readonly wires = new Map<Program, Map<string, { to: Member; value: Wire }>>();
-  readonly reasons: { program: Program; needed: Member; file: string; why: string; kept: boolean }[] = [];
+  private readonly reasons = new Map<Program, Reason[]>();
+
+  reasonsOf(program: Program): Reason[] {
+    return this.reasons.get(program) ?? [];
+  }
+
+  firstReasonFor(member: Member): Reason | undefined {
+    return [...this.reasons.values()].flat().find(({ needed }) => needed === member);
+  }
 
   needsOf(member: Member): Member[] {
     return [...(this.needs.get(member) ?? [])];
@@ -33,13 +50,21 @@ export class Stack {
       .map(([variable]) => variable);
   }
 
+  drop(program: Program, needed: Member): void {
+    this.needs.get(program)?.delete(needed);
+    this.reasons.set(
+      program,
+      this.reasonsOf(program).filter((reason) => reason.needed !== needed),
+    );
+  }
+
   /** Of needs that would form a cycle the last one is dropped, so the surest go in first. */
   need(program: Program, needed: Member, file: string, why: string): void {
     const own = this.needs.get(program) ?? new Set();
     if (needed === program || own.has(needed)) return;
     const kept = !reachable([needed], (member) => this.needs.get(member) ?? []).includes(program);
     if (kept) this.needs.set(program, own.add(needed));
-    this.reasons.push({ program, needed, file, why, kept });
+    this.reasons.set(program, [...this.reasonsOf(program), { needed, file, why, kept }]);
   }
 
   wire(program: Program, variable: string | undefined, to: Member, value: Wire): void {

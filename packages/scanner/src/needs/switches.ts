@@ -39,3 +39,16 @@ export function switchedOff(type: Infrastructure, settings: readonly Setting[]):
     return subject && OFF.test(setting.value) && type.id !== 'minio' && type.key.test(`${subject}_HOST`);
   });
 }
+
+/** The setting that chooses a database for which the program has no driver, as a generator's example may. */
+export function unusableChoice(
+  settings: readonly Setting[],
+  hasDriver: (type: Infrastructure) => boolean,
+): Setting | undefined {
+  return settings.find((setting) => {
+    const key = upperKey(setting);
+    const chosen =
+      CHOOSES_DATABASE.test(key) && !FOR_TESTS.test(key) ? infrastructureOfScheme(setting.value) : undefined;
+    return chosen?.family && setting.variable && !hasDriver(chosen);
+  });
+}

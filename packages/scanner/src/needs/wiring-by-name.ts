@@ -8,7 +8,7 @@ import type { ProgramSettings } from './settings.ts';
 import type { Stack } from './stack.ts';
 
 export function knownTo(settings: ProgramSettings): Known {
-  return { settings: settings.all, read: () => [...settings.mentioned('everywhere').keys()] };
+  return { settings: settings.all, own: settings.own, read: () => [...settings.mentioned('everywhere').keys()] };
 }
 
 /** The form of address that a variable's name asks for, if it is about this kind of server at all. */

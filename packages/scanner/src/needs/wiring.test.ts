@@ -205,6 +205,11 @@ describe('a script that starts several things', () => {
     expect(leftOut).toEqual([{ file: 'package.json', what: '"docker compose up" of the script "dev"' }]);
   });
 
+  test('is followed through a coverage tool', async () => {
+    const scripts = { dev: 'concurrently npm:web npm:api', web: 'vite', api: 'nyc --silent node server.js' };
+    expect(commands(await withScripts(scripts))).toEqual(['npm run web -- --port ${PORT} --strictPort', 'npm run api']);
+  });
+
   test('keeps its watchers', async () => {
     const { services } = await withScripts({
       dev: 'run-p dev:*',
@@ -227,18 +232,21 @@ describe('a script that starts several things', () => {
   });
 });
 
-test('containers with no preset are named', async () => {
-  const compose =
-    'services: { adminer: { image: adminer }, maildev: { build: { context: ., dockerfile: maildev.Dockerfile } } }';
-  const { services, leftOut } = await scanned({
-    ...express('.', 'nodemailer'),
-    'package.json': pkg('node server.js', 'nodemailer'),
-    'compose.yml': compose,
-  });
-  expect([services.mailpit.use, leftOut]).toEqual([
-    'mailpit',
-    [{ file: 'compose.yml', what: 'the container adminer' }],
-  ]);
+test('a dialect for which there is no driver gives way to the one that has one', async () => {
+  const env = 'DEV_DB_DIALECT=mysql\nDEV_DB_HOST=localhost\nDEV_DB_PORT=3306';
+  const { api, postgres } = await servicesIn({ ...express('api', 'pg sequelize'), 'api/.env.example': env });
+  expect([api.needs, api.env.DEV_DB_DIALECT, postgres.preferPort]).toEqual([['postgres'], 'postgres', 5432]);
+});
+
+test.each([
+  [{}, { port: 3030 }],
+  [{ 'api/config/custom-environment-variables.json': { port: 'PORT' } }, { port: undefined, preferPort: 3030 }],
+])('the port of config/default.json with %j is %j', async (files, port) => {
+  const listener = {
+    'api/server.js': "app.listen(config.get('port'))",
+    'api/config/default.json': '{\n  "port": 3030\n}',
+  };
+  expect((await servicesIn({ ...express('api'), ...listener, ...files })).api).toMatchObject(port);
 });
 
 test('an HTTP service gets a first request, unless its health check is that request', async () => {

@@ -1,3 +1,4 @@
+import { escapeDollars } from '../files/interpolate.ts';
 import type { Program } from '../model.ts';
 import { addressOf } from '../needs/address.ts';
 import { envSettingsIn } from '../needs/env-examples.ts';
@@ -26,6 +27,6 @@ export function addContainerSettings({ programs, stack, settingsOf }: Inferred):
     );
     const users: Program[] = programs.filter((other) => other === app || (other.chore && other.dir === app.dir));
     for (const user of users)
-      for (const { key, value } of plain) stack.wire(user, key, app, () => value.replaceAll('$', '$$$$'));
+      for (const { key, value } of plain) stack.wire(user, key, app, () => escapeDollars(value));
   }
 }

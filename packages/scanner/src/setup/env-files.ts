@@ -114,12 +114,15 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
   const rootScript = JSON.stringify(
     (repo.json('package.json').scripts as Record<string, unknown> | undefined)?.dev ?? '',
   );
-  const namedBy = ({ script = '', dir }: Program) => [
+  const namedBy = ({ script = '', dir }: Pick<Program, 'script' | 'dir'>) => [
     ...captures(script, NAMED_FILE).map((file) => join(dir, file)),
     ...(/\bdotenv\S* (-c )?--|env-cmd/.test(script) ? [join(dir, '.env')] : []),
   ];
-  const atRoot = namedBy({ script: rootScript, dir: '.' } as Program);
-  const opensData = ({ chore }: Program) => !chore || chore === 'migrate' || chore === 'seed';
+  const atRoot = [
+    ...namedBy({ script: rootScript, dir: '.' }),
+    ...(repo.filesIn('.', /^process-compose\.ya?ml$/).length > 0 ? ['.env'] : []),
+  ];
+  const opensData = ({ chore }: Program) => !chore || chore === 'migrate' || chore === 'seed' || chore === 'run';
   for (const program of programs.filter(opensData)) {
     const owner = program.chore
       ? programs.find((other) => !other.chore && other.dir === program.dir && other.envFiles.length > 0)

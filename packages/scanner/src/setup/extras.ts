@@ -49,6 +49,8 @@ function reasonFor(
     settingsOf(app).containers.length > 0 && settingsOf(app).containers.every(({ optional }) => optional);
   if (isProfiled(program) && apps.some((other) => settingsOf(other).containers.length > 0 && !isProfiled(other)))
     return 'compose has it in a profile';
+  if (found && /"https?:\/\/localhost/.test(JSON.stringify(found.manifest.dependencies ?? '')))
+    return 'it installs a package from a running service';
   const workspace = found && excludingWorkspace(repo, dir);
   if (workspace && apps.some((other) => isJavaScript(repo, other) && !excludingWorkspace(repo, other.dir)))
     return 'it is outside the workspace';
@@ -60,7 +62,10 @@ function reasonFor(
 /** Marks the programs that few people want at every start. One that another needs still starts, and so is none. */
 export function markExtras(repo: Repository, inferred: Inferred): void {
   const apps = inferred.programs.filter(({ chore }) => !chore);
-  const reasons = apps.map((program) => reasonFor(repo, program, inferred, apps));
+  // What another runner starts is wanted, whatever it looks like.
+  const reasons = apps.map(
+    (program) => program.extra ?? (program.label ? undefined : reasonFor(repo, program, inferred, apps)),
+  );
   if (reasons.every(Boolean)) return;
   for (const [index, program] of apps.entries()) program.extra = reasons[index];
 }
@@ -70,13 +75,18 @@ export function startedByDefault({ stack, servers }: Inferred, programs: readonl
   const needed = new Set(programs.flatMap((program) => stack.needsOf(program)));
   const hasClient = (member: Member) =>
     isServer(member) && programs.some(({ dependencies }) => markedBy(member.type, [...dependencies.keys()]));
+  // With no application, the compose file is the whole stack.
+  const isAll = programs.every(({ container }) => container);
   const roots = [
+    ...(isAll
+      ? [...programs.filter(({ container }) => !container?.optional), ...servers.filter(({ extra }) => !extra)]
+      : []),
     ...programs.filter(
       (program) =>
         !program.extra &&
         (!program.chore || (!needed.has(program) && stack.needsOf(program).every((need) => !need.extra))),
     ),
-    ...servers.filter((server) => !server.extra && !needed.has(server) && hasClient(server)),
+    ...servers.filter((server) => server.wanted && !server.extra && !needed.has(server) && hasClient(server)),
   ];
   return new Set(reachable<Member>(roots, (member) => stack.needsOf(member)));
 }

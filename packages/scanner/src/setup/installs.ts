@@ -1,7 +1,7 @@
 import { importedPackages } from '../ecosystems/node/entry.ts';
 import { packagesOf } from '../ecosystems/node/packages.ts';
 import { installRoot } from '../ecosystems/node/workspaces.ts';
-import { unique } from '../files/data.ts';
+import { reachable, unique } from '../files/data.ts';
 import type { Repository } from '../files/repository.ts';
 import { devServers } from '../frameworks/dev-servers.ts';
 import type { Framework } from '../frameworks/framework.ts';
@@ -22,7 +22,8 @@ const OTHERS: [frameworks: Set<string>, install: (repo: Repository, program: Pro
   [idsOf(elixir), elixirInstall],
 ];
 
-export function isJavaScript(repo: Repository, { framework, dir }: Program): boolean {
+export function isJavaScript(repo: Repository, { framework, dir, provides, container }: Program): boolean {
+  if (provides || container) return false;
   return JAVASCRIPT.has(framework.id) || (framework.id === 'procfile' && packagesOf(repo).in(dir) !== undefined);
 }
 
@@ -42,7 +43,8 @@ function installRoots(repo: Repository, program: Program): string[] {
           wanted().some((name) => installed.includes(name) && !own.installed.includes(name)),
       )
     : [];
-  return unique([own.dir, ...lenders.map(({ dir }) => dir), ...program.libraries].map((dir) => installRoot(repo, dir)));
+  const linked = reachable([own], (user) => packagesOf(repo).listedBy(user));
+  return unique([...linked, ...lenders].map(({ dir }) => installRoot(repo, dir)));
 }
 
 /** Makes each program wait for the installs of its dependencies, and returns those tasks. */
@@ -57,7 +59,10 @@ export function addInstalls(repo: Repository, stack: Stack, programs: readonly P
       need(program, ofNode.get(dir));
     }
     // An entry of a Procfile belongs to the application of its folder.
-    const owner = program.framework.id === 'procfile' ? programs.find(({ dir }) => dir === program.dir) : program;
+    const owner =
+      program.framework.id === 'procfile' && !program.provides
+        ? programs.find(({ dir }) => dir === program.dir)
+        : program;
     const install = owner && OTHERS.find(([ids]) => ids.has(owner.framework.id))?.[1](repo, owner);
     if (!install) continue;
     const key = `${install.framework.id} ${install.dir}`;

@@ -22,8 +22,11 @@ function installCommand(repo: Repository, dir: string, manager: PackageManager, 
   const all = (flag: string) => (isProduction ? ` ${flag}` : '');
   const apart = excludingWorkspace(repo, dir) && !repo.first(dir, 'pnpm-workspace.yaml') ? ' --ignore-workspace' : '';
   switch (manager) {
-    case 'npm':
-      return `npm install --no-save --no-audit --no-fund${all('--include=dev')}`;
+    case 'npm': {
+      // Packages that were installed together for years can come to disagree about their peers.
+      const install = `npm install --no-save --no-audit${all('--include=dev')}`;
+      return `${install} || ${install} --legacy-peer-deps`;
+    }
     case 'pnpm':
       return `pnpm install ${locked ? '--frozen-lockfile' : '--no-lockfile'} --config.confirm-modules-purge=false${apart}${all('--prod=false')}`;
     case 'yarn':

@@ -31,10 +31,11 @@ export function prepare(repo: Repository, inferred: Inferred): Prepared {
   const added = [...addInstalls(repo, stack, built), ...addConfigCopies(repo, stack, built), ...builds.tasks];
   const programs = [...found.filter(({ chore }) => !chore), ...added, ...found.filter(({ chore }) => chore)];
   addEnvFiles(repo, inferred, programs);
+  const all = [...programs, ...inferred.images];
   return {
-    programs,
-    started: startedByDefault(inferred, programs),
-    ports: preferredPorts(programs, servers),
+    programs: all,
+    started: startedByDefault(inferred, all),
+    ports: preferredPorts(all, servers),
     tools: chooseTools(
       repo,
       programs.filter((program) => isJavaScript(repo, program)),

@@ -101,6 +101,8 @@ describe('tools', () => {
     [{ '.nvmrc': '22' }, { engines: { node: '^22.21.0' } }, { node: '^22.21.0' }],
     [{ '.tool-versions': 'nodejs 22.1.0\npnpm 9.2.0', 'pnpm-lock.yaml': '' }, {}, { node: '22', pnpm: '9.2.0' }],
     [{}, { engines: { node: '>=18' } }, {}],
+    [{ 'README.md': 'You need [Node.js](https://example.test) >= 22.' }, {}, { node: '>=22.0.0' }],
+    [{ Dockerfile: 'FROM node:18-alpine' }, { scripts: { dev: 'ts-node gen.ts && vite' } }, {}],
     [{}, { engines: { node: '>=22' } }, { node: '>=22' }],
     [{ 'package-lock.json': locked('>=22.12.0') }, {}, { node: '>=22.12.0' }],
     [{ 'package-lock.json': locked('^20.19.0 || >=22.12.0') }, {}, {}],

@@ -6,6 +6,7 @@ import { at, firstFound, keys, literally, remembered, text, unique } from '../fi
 import { join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Tools } from '../model.ts';
+import { guideFor } from '../source/instructions.ts';
 import { isModernYarn } from './node-install.ts';
 
 /** The oldest Node that `pd` runs on. A range that it satisfies asks for nothing. */
@@ -17,7 +18,7 @@ const NEWER_NODE: [sign: RegExp, range: string][] = [
   [/--experimental-(strip|transform)-types/, '>=22.7'],
   [/--env-file-if-exists/, '>=22.9'],
   [/\bnode --run\b/, '>=22'],
-  [/\bnode(?: +--(?!import|loader|require|experimental-\w+-types)[\w=./-]+)* +[\w./-]+\.m?ts\b/, '>=22.18'],
+  [/(?<![\w-])node(?: +--(?!import|loader|require|experimental-\w+-types)[\w=./-]+)* +[\w./-]+\.m?ts\b/, '>=22.18'],
 ];
 
 const validRange = (range: unknown) =>
@@ -33,6 +34,15 @@ function pinnedNode(repo: Repository, dir: string): string | undefined {
   const pinned =
     repo.text(repo.first(dir, '.nvmrc', '.node-version')).trim() || inVersionFiles(repo, dir, 'node') || '';
   return pinned.match(/^v?(\d+)/)?.[1] ?? LTS_NAMES[pinned.toLowerCase().replace('lts/', '')];
+}
+
+/** The Node that the instructions ask for, or else that the project's image is built on. */
+function saidToNeed(repo: Repository, dir: string): string[] {
+  const asked = guideFor(repo, dir).match(
+    /\bnode(?:\.?js)?(?:\]\([^)]*\))?[\s*`:(]*(?:version |v|>=? ?|≥ ?)*(1[4-9]|2\d)(?![\w-])/i,
+  )?.[1];
+  const major = asked ?? repo.text(repo.nearest(dir, 'Dockerfile')).match(/^FROM\b.* node:(\d+)/m)?.[1];
+  return major ? [`>=${major}`] : [];
 }
 
 /** The Node versions that the locked direct dependencies ask for. */
@@ -79,6 +89,7 @@ function nodeFor(repo: Repository, dir: string, manager: Tools, scripts: string)
   );
   const implied = [
     ...lockedEngines(repo, installRoot(repo, dir)),
+    ...(major ? [] : saidToNeed(repo, dir)),
     ...NEWER_NODE.filter(([sign]) => sign.test(scripts)).map(([, range]) => range),
     ...(manager.pnpm && !semver.intersects(manager.pnpm, '<11') ? ['>=22.13'] : []),
   ];

@@ -31,8 +31,8 @@ export function findHealthRoute(repo: Repository, program: Program): void {
 const SERVES_HTTP = /\bhttps?['")]*\.createServer|["'](node:)?http["']|ListenAndServe|\b(Bun|Deno)\.serve|HTTPServer/;
 
 /** A request would only puzzle a server of gRPC or of a protocol of its own. */
-export function speaksHttp(repo: Repository, { framework, dependencies, sources, role }: Program): boolean {
-  if (framework.id === 'procfile') return role === undefined;
+export function speaksHttp(repo: Repository, { framework, dependencies, sources, role, healthPath }: Program): boolean {
+  if (framework.id === 'procfile') return role === undefined || Boolean(healthPath);
   if (framework.type !== 'server') return framework.id !== 'expo';
   if ([...dependencies.keys()].some((name) => /grpc|tonic|@nestjs\/microservices/i.test(name))) return false;
   return Boolean(

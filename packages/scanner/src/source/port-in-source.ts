@@ -69,11 +69,25 @@ function steerRivalsOfPort(repo: Repository, program: Program, files: string[]):
   }
 }
 
+/** The port in a settings file that is data, such as `config/default.json`. */
+function configuredPort(repo: Repository, files: string[]): { port: number; file: string } | undefined {
+  const found = findInSource(
+    repo,
+    files.filter((file) => /config\/(default|development)\.(json5?|ya?ml)$/.test(file)),
+    /^ {0,4}["']?port["']?: *(\d{4,5})\b/m,
+  );
+  return found && !INFRASTRUCTURE_PORT.test(found.match[1] ?? '')
+    ? { port: Number(found.match[1]), file: found.file }
+    : undefined;
+}
+
 /** Puts a program that opens its own socket on the assigned port, by whatever means its source offers. */
 export function steerFromSource(repo: Repository, program: Program, listens: RegExp): void {
   const files = program.sources();
   const listener = findInSource(repo, files, listens)?.file;
   const fixed = code(repo, listener).match(LISTENS_ON_NUMBER)?.[1];
+  const configured = configuredPort(repo, files);
+  if (configured) program.usualPorts.push(configured.port);
   const searched = listener ? [listener, ...(fixed ? [] : files)] : files;
   for (const file of searched) {
     if (!/PORT|ADDR|flag\.|Flags\(|add_argument/.test(repo.text(file))) continue;
@@ -94,5 +108,6 @@ export function steerFromSource(repo: Repository, program: Program, listens: Reg
   const named = fixed ?? code(repo, listener).match(NAMES_A_NUMBER)?.[1];
   if (listener && named && !INFRASTRUCTURE_PORT.test(named) && Number(named) < 65536)
     fixPort(program, Number(named), listener);
+  else if (configured) fixPort(program, configured.port, configured.file);
   else if (files.length > 0) program.port = 'unknown';
 }

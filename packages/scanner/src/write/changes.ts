@@ -59,7 +59,8 @@ export function changesFor(scan: Scan, config: Table): Changes {
     const env = Object.entries(service.env).filter(([, value]) =>
       [...value.matchAll(REFERENCE)].every(([, what = '', name = '']) => canRefer(what, name)),
     );
-    const rename = (value: string) => value.replace(REFERENCE, (_, what, name) => `\${${what}_${finalName.get(name)}}`);
+    const rename = (value: string) =>
+      value.replace(REFERENCE, (_, what, name) => `\${${what}_${finalName.get(name) ?? name}}`);
     return {
       ...service,
       name: finalName.get(service.name) ?? service.name,
@@ -70,6 +71,8 @@ export function changesFor(scan: Scan, config: Table): Changes {
         )
         .map((name) => finalName.get(name) ?? name),
       env: Object.fromEntries(env.map(([key, value]) => [key, rename(value)])),
+      args: service.args?.map(rename),
+      entrypoint: service.entrypoint?.map(rename),
     };
   };
 

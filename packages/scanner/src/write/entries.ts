@@ -1,33 +1,28 @@
 import type { ServiceEntry } from '@port-daddy/config';
 import type { ScannedService } from '../model.ts';
 
+/** In the order in which they are written. */
+// biome-ignore format: by theme
+const KEYS = [
+  'use', 'image', 'platform', 'cmd', 'entrypoint', 'args', 'cwd', 'needs', 'tags', 'autostart',
+  'task', 'inputs', 'outputs', 'once', 'watch',
+  'noPort', 'port', 'preferPort', 'containerPort', 'ports', 'aliases', 'volumes',
+  'init', 'databases', 'extensions', 'buckets', 'replicaSet',
+  'healthPath', 'health', 'healthLog', 'healthExec', 'firstRequest', 'healthTimeout',
+  'restart', 'shutdownCmd', 'stopSignal', 'stopTimeout', 'tools', 'envFile', 'env',
+] as const;
+
 /** A service as the config has it, without what the defaults say anyway. */
 export function entryOf(service: ScannedService): NonNullable<ServiceEntry> {
-  const { use, image, cmd, cwd, needs, task, inputs, outputs, once, watch, autostart, tools, envFile, env, notes } =
-    service;
-  const { noPort, port, preferPort, healthPath, firstRequest, healthTimeout } = service;
-  const entry = {
-    ...{ use, image, cmd, cwd: cwd === '.' ? undefined : cwd, needs: needs.length > 0 ? needs : undefined },
-    ...{
-      task,
-      inputs,
-      outputs,
-      once,
-      watch,
-      autostart,
-      noPort,
-      port,
-      preferPort,
-      healthPath,
-      firstRequest,
-      healthTimeout,
-      tools,
-      envFile,
-    },
-    env: Object.keys(env).length > 0 ? env : undefined,
-    'x-note': notes.join(' ') || undefined,
-  };
-  return Object.fromEntries(Object.entries(entry).filter(([, value]) => value !== undefined));
+  const entry = [
+    ...KEYS.map((key) => [key, service[key]] as const),
+    ['x-note', service.notes.join(' ') || undefined] as const,
+  ];
+  const isDefault = ([key, value]: (typeof entry)[number]) =>
+    value === undefined ||
+    (key === 'cwd' && value === '.') ||
+    (typeof value === 'object' && Object.keys(value).length === 0);
+  return Object.fromEntries(entry.filter((field) => !isDefault(field)));
 }
 
 function inline(value: unknown): string {

@@ -10,6 +10,7 @@ const CHORE_WORDS: Record<Chore, RegExp> = {
   build: /build|\btsc\b/,
   migrate: /migrat|push|upgrade head|db:(prepare|deploy|setup)/,
   seed: /seed/,
+  run: /^$/,
 };
 const SERVER_COMMANDS: Record<string, string> = {
   postgres: 'pg_ctl|postgres',
@@ -23,7 +24,7 @@ export function pair(services: ScannedService[], entries: Map<string, Table | nu
   const mentions = (entry: Table | null, pattern: string) =>
     new RegExp(`(^|[\\s/=])(${pattern})([\\s/:-]|$)`).test(text(entry?.cmd));
   const sameFolder = (service: ScannedService, entry: Table | null) =>
-    !service.use && Boolean(entry?.cmd) && folder(entry) === service.cwd;
+    Boolean(service.cmd && entry?.cmd) && folder(entry) === service.cwd;
   const signs: ((service: ScannedService, name: string, entry: Table | null) => boolean)[] = [
     (service, name, entry) => name === service.name && sameFolder(service, entry),
     (service, _, entry) => sameFolder(service, entry) && entry?.cmd === service.cmd,
@@ -34,6 +35,8 @@ export function pair(services: ScannedService[], entries: Map<string, Table | nu
       Boolean(entry?.task) === Boolean(service.task) &&
       (!service.chore || CHORE_WORDS[service.chore].test(`${name} ${text(entry?.cmd)}`)) &&
       (service.cwd !== '.' || service.dir === '.'),
+    ({ use, image }, _, entry) =>
+      !use && image !== undefined && image.split(':')[0] === text(entry?.image).split(':')[0],
     ({ use }, _, entry) =>
       Boolean(
         use &&

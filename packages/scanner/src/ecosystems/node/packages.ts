@@ -2,6 +2,7 @@ import { at, keys, reachable, remembered, type Table, table, text } from '../../
 import { dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Module } from '../program.ts';
+import { installRoot } from './workspaces.ts';
 
 export interface NodePackage extends Module {
   name: string;
@@ -62,8 +63,15 @@ export class NodePackages {
   }
 
   /** The repository's own packages that this one lists, for any purpose. */
-  listedBy({ installed, dir }: NodePackage): NodePackage[] {
-    return installed.flatMap((name) => this.byName.get(name) ?? []).filter((other) => other.dir !== dir);
+  listedBy({ installed, dir, manifest }: NodePackage): NodePackage[] {
+    const versions = { ...table(manifest.devDependencies), ...table(manifest.dependencies) };
+    // Outside a workspace, a package of the same name comes from the registry.
+    const isLinked = (other: NodePackage) =>
+      /^(\*$|workspace:|file:|link:|portal:|\.)/.test(text(versions[other.name])) ||
+      installRoot(this.repo, other.dir) === installRoot(this.repo, dir);
+    return installed
+      .flatMap((name) => this.byName.get(name) ?? [])
+      .filter((other) => other.dir !== dir && isLinked(other));
   }
 
   named(name: string): NodePackage | undefined {

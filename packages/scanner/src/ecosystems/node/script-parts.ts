@@ -16,6 +16,7 @@ const NOT_OURS = oneOf(
 );
 const WAITS = oneOf('wait-on wait-port wait-for-it(\\.sh)? sleep echo kill-port clear open(-cli)? true exit');
 const WATCHES = /(^| )(--watch|-w|watch|chokidar|onchange)( |=|$)/;
+const KEEPS_RUNNING = /(^|:)(watch|api|server|backend|worker)(:|$)/;
 const TOUCHES_DATA = /migrat|seed|\bpush\b/;
 
 export const isSameStep = (a: Step, b: Step) => a.script === b.script && a.text === b.text;
@@ -45,7 +46,8 @@ export function restOfScript(
   lost: Step[],
 ): Program[] {
   const rest = lost.filter((step) => !WAITS.test(step.words[0] ?? '') && !(step.elsewhere && step.parallel));
-  const isWatcher = (step: Step) => step.parallel && !isReplaced(step) && WATCHES.test(step.words.join(' '));
+  const isWatcher = (step: Step) =>
+    step.parallel && !isReplaced(step) && (WATCHES.test(step.words.join(' ')) || KEEPS_RUNNING.test(step.script));
   const before = rest.filter((step) => !step.parallel && !isReplaced(step) && !TOUCHES_DATA.test(step.text));
   for (const step of rest.filter(
     (other) => !isWatcher(other) && !before.includes(other) && !TOUCHES_DATA.test(other.text),

@@ -23,7 +23,9 @@ type Scripts = Record<string, string>;
 type Place = Omit<Step, 'words'> & { calls: string[] };
 
 const ASSIGNMENT = /^\w+=/;
-const WRAPPER = oneOf('cross-env(-shell)? env exec dotenvx? env-cmd doppler infisical op npx pnpx bunx time nice');
+const WRAPPER = oneOf(
+  'cross-env(-shell)? env exec dotenvx? env-cmd doppler infisical op npx pnpx bunx time nice nyc c8 varlock cross-var dotenv-flow',
+);
 const WRAPPER_OPTION_WITH_VALUE = oneOf('-[efcv] --file --environments');
 const MANAGER = oneOf('npm pnpm yarn bun');
 const ELSEWHERE = /^(--(filter|workspaces?|prefix|cwd|dir|recursive)\b|-[wrCF]$|workspaces?$)/;

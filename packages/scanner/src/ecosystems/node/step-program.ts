@@ -25,6 +25,9 @@ const TOOL_FILE =
 /** What a hand-written server imports in order to host a framework. */
 const HOSTED = { next: 'next', '@remix-run/express': 'remix', '@react-router/express': 'react-router' };
 
+/** Where the `config` package keeps settings, and the variables that override them. */
+const NODE_CONFIG = /^(default|development|custom-environment-variables)\.(json5?|ya?ml)$/;
+
 export interface Context {
   repo: Repository;
   packages: NodePackages;
@@ -94,6 +97,8 @@ export function fileProgram(
   );
   const framework = serverFramework(found, words[0] ?? '', imported, listens);
   const sources = lazily(() => [
+    ...imports.slice(0, 1),
+    ...(command.role ? [] : repo.filesIn(join(found.dir, 'config'), NODE_CONFIG).reverse()),
     ...imports,
     ...lent,
     ...(command.role ? [] : others()),

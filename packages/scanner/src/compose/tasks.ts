@@ -1,10 +1,10 @@
+import { filesNamedBy } from '../databases/node-scripts.ts';
 import { packageManagerOf, runShell } from '../ecosystems/node/package-manager.ts';
 import { newTask, sharedWith } from '../ecosystems/program.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
-import type { ComposeService } from '../needs/compose-files.ts';
-import { ONE_SHOT, programOf } from '../needs/compose-programs.ts';
-import { filesNamedBy } from './node-scripts.ts';
+import { ONE_SHOT, programOf } from './programs.ts';
+import { type ComposeService, commandLine } from './service.ts';
 
 const RUNS_HERE = /^(npm|npx|pnpm|yarn|bun|node|tsx|python3?|(ba)?sh \.?\/?[\w/-]+\.sh|\.\/[\w/-]+\.sh)\b/;
 
@@ -15,15 +15,17 @@ export function composeTasks(
   programs: readonly Program[],
 ): Program[] {
   const tasks: Program[] = [];
-  for (const container of compose.filter(({ name, optional }) => ONE_SHOT.test(name) && !optional)) {
-    const { name, command, file } = container;
+  for (const container of compose.filter(
+    ({ name, optional, context }) => ONE_SHOT.test(name) && !optional && context,
+  )) {
+    const { name, file } = container;
     const chore = /seed/.test(name) ? 'seed' : 'migrate';
-    const app = container.context ? programOf({ ...container, name: '', command: '' }, programs) : undefined;
+    const app = programOf({ ...container, name: '', command: [], entrypoint: [] }, programs);
     const isDone = [...programs, ...tasks].some(
       (other) => other.chore === chore && (!app || other.dir === app.dir || app.libraries.includes(other.dir)),
     );
     if (isDone) continue;
-    const text = command.replace(/^(ba)?sh -c +["']?|["']$/g, '');
+    const text = commandLine(container).replace(/^(ba)?sh -c +["']?|["']$/g, '');
     // An absolute path or a container's name means nothing outside the container.
     const isForContainer =
       /(^|\s)\//.test(text) || compose.some((other) => text.includes(`${other.name}:`) && other.image);
