@@ -121,7 +121,7 @@ test('every port is bound to 127.0.0.1 alone', async ({ box, skip }) => {
 
 test('no container is left after a stop or a kill, and pd reset removes the volume', async ({ box }) => {
   const docker = fakeDocker(path.join(box.base, 'bin'));
-  box.env.PATH = `${docker.folder}:${box.env.PATH}`;
+  Object.assign(box.env, { PATH: `${docker.folder}:${box.env.PATH}`, PORTDADDY_RUNTIME: 'docker' });
   box.config({ db: { use: 'mysql', image: 'mysql:9', restart: 'no' } });
   await box.ok('up -d');
   expect(docker.calls('run')[0].args).toContain('mysql:9');
@@ -141,7 +141,7 @@ test('no container is left after a stop or a kill, and pd reset removes the volu
 test('a preset that cannot run says why, and blocks only what needs it', async ({ box }) => {
   const docker = fakeDocker(path.join(box.base, 'bin'));
   docker.stopEngine();
-  box.env.PATH = `${docker.folder}:${box.env.PATH}`;
+  Object.assign(box.env, { PATH: `${docker.folder}:${box.env.PATH}`, PORTDADDY_RUNTIME: 'docker' });
   box.config({ queue: { use: 'kafka' }, worker: box.server({ needs: ['queue'] }), web: box.server() });
   const { code, output } = await box.pd('up -d');
   expect(code).toBe(1);

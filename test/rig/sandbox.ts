@@ -64,7 +64,12 @@ export class Sandbox {
     const inherited = Object.entries(process.env).filter(
       ([name]) => !/^(FORCE_COLOR|NO_COLOR|NODE_|VITEST|PORT|GIT_|npm_(?!config_registry))/.test(name),
     );
-    this.env = { ...Object.fromEntries(inherited), PORTDADDY_HOME: this.home, PORTDADDY_PORT: String(this.httpPort) };
+    this.env = {
+      ...Object.fromEntries(inherited),
+      PORTDADDY_RUNTIME: 'native',
+      PORTDADDY_HOME: this.home,
+      PORTDADDY_PORT: String(this.httpPort),
+    };
   }
 
   /** A free port outside `portRange`. */

@@ -10,9 +10,9 @@ const DOCKER = { PORTDADDY_RUNTIME: 'docker' };
 
 describe('with nothing to run it', () => {
   test('says what to install', async () => {
-    await expect(bench('mailpit').prepare({ env: { PATH: '' } })).rejects.toThrow(
-      'Cannot run Mailpit for shop:store: no working mailpit was found, and docker is not on PATH. ' +
-        'Install it (brew install mailpit), or install Docker.',
+    await expect(bench('minio').prepare({ env: { PATH: '' } })).rejects.toThrow(
+      'Cannot run MinIO for shop:store: no working minio was found, and neither docker nor podman is on PATH. ' +
+        'Install it (brew install minio), or install Docker or Podman.',
     );
   });
 
@@ -25,8 +25,9 @@ describe('with nothing to run it', () => {
   });
 
   test.each([
-    ['podman', 'Set it to native or docker'],
-    ['native', 'runs only through Docker'],
+    ['lxc', 'Set it to native, embedded, docker or podman'],
+    ['podman', 'podman is not on PATH'],
+    ['native', 'runs only in a container'],
   ])('refuses PORTDADDY_RUNTIME=%s', async (runtime, message) => {
     await expect(bench('kafka', { PORTDADDY_RUNTIME: runtime }).prepare()).rejects.toThrow(message);
   });
@@ -34,18 +35,18 @@ describe('with nothing to run it', () => {
 
 describe('data stays with the runtime that made it', () => {
   test('when a binary is installed later', async () => {
-    const { prepare, install } = bench('mailpit');
+    const { prepare, install } = bench('minio');
     const before = await prepare();
-    install(['mailpit'], '');
+    install(['minio'], '');
     expect((await prepare()).cmd).toBe(before.cmd);
   });
 
   test('when the binary is removed', async () => {
-    const { prepare, install } = bench('mailpit');
-    const folder = install(['mailpit'], '');
+    const { prepare, install } = bench('minio');
+    const folder = install(['minio'], '');
     await prepare();
     fs.rmSync(folder, { recursive: true });
-    await expect(prepare()).rejects.toThrow('(brew install mailpit), or delete the data with: pd reset store');
+    await expect(prepare()).rejects.toThrow('(brew install minio), or delete the data with: pd reset store');
   });
 });
 
@@ -101,7 +102,7 @@ describe('installed versions', () => {
 
 describe('containers', () => {
   test('one that outlived its client is removed by the clean-up, and by the next start', async () => {
-    const { prepare, start, shell, docker } = bench('mysql');
+    const { prepare, start, shell, docker } = bench('mysql', DOCKER);
     const launch = await prepare();
     await (await start(launch))('SIGKILL');
     expect(docker.containers()).toHaveLength(1);
@@ -115,7 +116,7 @@ describe('containers', () => {
   });
 
   test('each data folder has its own, and a deleted folder starts afresh', async () => {
-    const { prepare, start, docker, root, dataDir } = bench('mysql');
+    const { prepare, start, docker, root, dataDir } = bench('mysql', DOCKER);
     await start(await prepare());
     await start(await prepare({ dataDir: path.join(root, 'other') }));
     fs.rmSync(dataDir, { recursive: true });
@@ -151,14 +152,14 @@ describe('containers', () => {
   });
 
   test('removing the data removes the volume', async () => {
-    const { prepare, start, docker, dataDir, env } = bench('mysql');
+    const { prepare, start, docker, dataDir, env } = bench('mysql', DOCKER);
     await (await start(await prepare()))('SIGKILL');
     await removePresetData(dataDir, { env });
     expect([docker.containers(), docker.volumes(), fs.existsSync(dataDir)]).toEqual([[], [], false]);
   });
 
   test('the folder is kept while its volume cannot be removed', async () => {
-    const { prepare, docker, dataDir, env } = bench('mysql');
+    const { prepare, docker, dataDir, env } = bench('mysql', DOCKER);
     await prepare();
     docker.stopEngine();
     await expect(removePresetData(dataDir, { env })).rejects.toThrow('Start Docker, then try again.');

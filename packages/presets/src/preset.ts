@@ -43,7 +43,7 @@ export interface ImageOptions extends ContainerOptions {
 }
 
 /** What is known of a preset service before it runs. */
-export interface PresetInstance {
+export interface PresetInstance extends PresetOptions {
   port: number;
   /** The extra ports, by name. */
   ports: Readonly<Record<string, number>>;
@@ -66,13 +66,45 @@ export interface Preset {
   /** Whether data opens only in the major version that wrote it. Otherwise later versions open it too. */
   sameMajorOnly?: boolean;
   stopSignal?: NodeJS.Signals;
+  /** Outside a container: the folder within the server's own that appears once its data is complete. */
+  dataPath?: string;
   native?: NativeRecipe;
+  embedded?: EmbeddedRecipe;
   docker: DockerRecipe;
+  /** Adds what is the same in every runtime. */
+  complete?(launch: PresetLaunch, request: PresetRequest): Promise<PresetLaunch>;
+}
+
+/** Why something cannot run, and a sentence without its full stop that says what to do. */
+export interface Obstacle {
+  reason: string;
+  remedy: string;
+}
+
+export interface Installation {
+  /** The path of each of the recipe's programs. */
+  programs: ReadonlyMap<string, string>;
+  major?: number;
+}
+
+/** A server that comes from npm. */
+export interface EmbeddedRecipe {
+  title: string;
+  /** It is another program than the preset's, and also serves where the native one is asked for and missing. */
+  standsIn?: boolean;
+  lacks?(options: PresetOptions): Promise<Obstacle | undefined>;
+  launch(context: ServerContext): Promise<PresetLaunch>;
 }
 
 export interface NativeRecipe {
   /** The server, then the tools that must be installed beside it. */
   programs: readonly [server: string, ...tools: string[]];
+  /** Other programs that do the same, in the same order. */
+  substitutes?: readonly [server: string, ...tools: string[]];
+  /** Whose program it is, if not the preset's own. */
+  standIn?: string;
+  /** Files that bear the server's name and start the system's own instance. */
+  ignored?: RegExp;
   /** Where packages put it outside PATH. One path segment may end in `*`. */
   folders?: readonly string[];
   /** The packages that provide it. */
@@ -80,16 +112,19 @@ export interface NativeRecipe {
   brew: string;
   /** Whether `--version` tells a major version that its data depends on. */
   versioned?: boolean;
-  /** The folder within `folder` that holds the data, if not that itself. */
-  dataPath?: string;
+  /** What an installation lacks for these options, if anything. */
+  lacks?(options: PresetOptions, installation: Installation): Promise<Obstacle | undefined>;
   /** The major version of the data in `folder`, where the data itself tells. */
   dataMajor?(folder: string): Promise<number | undefined>;
   launch(context: NativeContext): PresetLaunch | Promise<PresetLaunch>;
 }
 
-export interface NativeContext extends PresetRequest {
+export interface ServerContext extends PresetRequest {
   /** The folder for the server's data. It exists. */
   folder: string;
+}
+
+export interface NativeContext extends ServerContext {
   /** The path of one of the recipe's programs, quoted for the shell. */
   program(name: string): string;
 }
@@ -100,14 +135,14 @@ export interface DockerRecipe {
   port: number;
   /** The extra ports inside the container, by name. */
   ports?: Readonly<Record<string, number>>;
-  dataPath: string;
+  dataPath?: string;
   /** Variables that the container needs besides the settings, and that win over them. */
   env?(instance: PresetInstance): Settings;
   /** Further options for `docker run`. They show in `ps`, as do `args`. */
   options?: readonly string[];
   args?(instance: PresetInstance): readonly string[];
   /** Docker accepts connections on a published port before the server does, so a TCP check would tell nothing. */
-  check: { path: string; port?: string } | { exec: readonly string[] };
+  check: { path: string; port?: string } | { exec: readonly string[] } | 'open';
 }
 
 export interface PresetRequest extends PresetInstance {
@@ -119,7 +154,11 @@ export interface PresetRequest extends PresetInstance {
   dataDir: string;
   /** The environment that the service will get, PATH included. */
   env: Environment;
+  cwd: string;
+  homeDir: string;
   signal: AbortSignal;
+  /** Gets a sentence for the user before and after a fetch. */
+  notice?: (message: string) => void;
 }
 
 /** How to run a preset on this machine. Commands are shell text that needs no further expansion. */

@@ -4,13 +4,27 @@ import path from 'node:path';
 import { errorCode, PortDaddyError, readIfPresent, writeFileAtomic } from '@port-daddy/system';
 import type { Preset, PresetRequest } from './preset.ts';
 
+export interface ContainerRecord {
+  image: string;
+  /** The name of the container, and of a preset's volume. */
+  volume: string;
+}
+
 /** What a data folder remembers of the servers that used it. Each preset and runtime has its own file. */
 export interface Records {
   native: { major?: number };
-  docker: { image: string; volume: string };
+  embedded: object;
+  docker: ContainerRecord;
+  podman: ContainerRecord;
 }
 
 export type Runtime = keyof Records;
+
+type Place = Pick<PresetRequest, 'dataDir' | 'use'>;
+
+/** Where a server that runs outside a container keeps its data. */
+export const folderOf = (dataDir: string, use: string, runtime: Runtime) =>
+  path.join(dataDir, runtime === 'native' ? use : `${use}.${runtime}`);
 
 const recordFile = (dataDir: string, use: string, runtime: Runtime) => path.join(dataDir, `${use}.${runtime}.json`);
 
@@ -30,7 +44,7 @@ export async function readRecord<R extends Runtime>(
 }
 
 export async function writeRecord<R extends Runtime>(
-  { dataDir, use }: PresetRequest,
+  { dataDir, use }: Place,
   runtime: R,
   record: Records[R],
 ): Promise<void> {
@@ -41,7 +55,7 @@ export async function writeRecord<R extends Runtime>(
 
 /** The id of the data that a server is about to open. Call it before new data is made, so that none gets an old id. */
 export async function identifyData(
-  { dataDir, use }: PresetRequest,
+  { dataDir, use }: Place,
   runtime: Runtime,
   isNew: boolean,
 ): Promise<string | undefined> {
@@ -60,6 +74,6 @@ export function canOpen(preset: Preset, server: number | undefined, data: number
 }
 
 /** The end of a sentence that offers to start afresh. */
-export function orReset({ id }: PresetRequest): string {
+export function orReset({ id }: { id: string }): string {
   return `or delete the data with: pd reset ${id.split(':')[1] ?? id}`;
 }

@@ -11,11 +11,11 @@ async function removeVolume(volume: string, caller: Caller): Promise<void> {
       `Cannot remove the Docker volume ${volume}: ${reason}. ${remedy}, then try again.`,
       'PRESET_DATA_KEPT',
     );
-  const engine = await findEngine(caller);
-  if (!engine.ok) throw refuse(engine.reason, engine.remedy);
+  const engine = await findEngine(caller, 'docker');
+  if ('reason' in engine) throw refuse(engine.reason, engine.remedy);
   // A container that outlived its service would hold the volume. It bears the same name, and is usually absent.
-  await ask(engine.docker, ['rm', '--force', '--volumes', volume], caller);
-  const { ok, output } = await ask(engine.docker, ['volume', 'rm', '--force', volume], caller);
+  await ask(engine.program, ['rm', '--force', '--volumes', volume], caller);
+  const { ok, output } = await ask(engine.program, ['volume', 'rm', '--force', volume], caller);
   if (!ok) throw refuse(output, 'Remove the container that uses it');
 }
 

@@ -1,6 +1,6 @@
 import { shellQuote } from '@port-daddy/system';
 import type { Settings } from '../preset.ts';
-import { address, definePreset, HOST, listensInside } from './row.ts';
+import { address, definePreset, HOST, listensInside, words } from './row.ts';
 
 /** Redis takes its password from no variable, and an argument would show in `ps`. So it reads a config from stdin. */
 const REDIS_CONFIG_INPUT = '<<END\n$PORTDADDY_REDIS_CONFIG\nEND';
@@ -22,11 +22,12 @@ export const redis = definePreset({
   },
   native: {
     programs: ['redis-server', 'redis-cli'],
+    substitutes: ['valkey-server', 'valkey-cli'],
     apt: 'redis-server',
     brew: 'redis',
     versioned: true,
-    launch: ({ program, port, folder, settings }) => ({
-      cmd: `exec ${program('redis-server')} - --bind ${HOST} --port ${port} --dir ${shellQuote(folder)} --appendonly yes ${REDIS_CONFIG_INPUT}`,
+    launch: ({ program, port, folder, settings, args }) => ({
+      cmd: `exec ${program('redis-server')} - --appendonly yes${words(args)} --bind ${HOST} --port ${port} --dir ${shellQuote(folder)} ${REDIS_CONFIG_INPUT}`,
       env: { PORTDADDY_REDIS_CONFIG: '', ...redisLogin(settings) },
       // It accepts connections while it still loads its data, and redis-cli exits 0 on an error reply.
       check: { mode: 'command', command: `${program('redis-cli')} -h ${HOST} -p ${port} ping | grep -x PONG` },
@@ -42,6 +43,25 @@ export const redis = definePreset({
   },
 });
 
+export const memcached = definePreset({
+  id: 'memcached',
+  title: 'memcached',
+  // Clients take an address, not a URL.
+  url: ({ port }) => `${HOST}:${port}`,
+  native: {
+    programs: ['memcached'],
+    apt: 'memcached',
+    brew: 'memcached',
+    launch: ({ program, port, args }) => ({
+      // It heeds -u only as root, and then insists on it.
+      cmd: `exec ${program('memcached')} -u nobody${words(args)} -l ${HOST} -p ${port} -U 0`,
+      env: {},
+      check: { mode: 'tcp' },
+    }),
+  },
+  docker: { image: 'memcached:1.6-alpine', port: 11211, check: 'open' },
+});
+
 export const nats = definePreset({
   id: 'nats',
   title: 'NATS',
@@ -52,8 +72,8 @@ export const nats = definePreset({
     programs: ['nats-server'],
     apt: 'nats-server',
     brew: 'nats-server',
-    launch: ({ program, port, ports, folder }) => ({
-      cmd: `exec ${program('nats-server')} --addr ${HOST} --port ${port} --http_port ${ports.monitor} --jetstream --store_dir ${shellQuote(folder)}`,
+    launch: ({ program, port, ports, folder, args }) => ({
+      cmd: `exec ${program('nats-server')}${words(args)} --addr ${HOST} --port ${port} --http_port ${ports.monitor} --jetstream --store_dir ${shellQuote(folder)}`,
       env: {},
       check: { mode: 'http', path: '/healthz', port: ports.monitor },
     }),
@@ -75,6 +95,14 @@ export const rabbitmq = definePreset({
   url(instance) {
     const { RABBITMQ_DEFAULT_USER: user, RABBITMQ_DEFAULT_PASS: password } = instance.settings;
     return address('amqp', instance, { user, password, path: instance.settings.RABBITMQ_DEFAULT_VHOST });
+  },
+  native: {
+    programs: ['rabbitmq-server'],
+    folders: ['/usr/lib/rabbitmq/bin', '/opt/homebrew/sbin', '/usr/local/sbin'],
+    ignored: /^\/usr\/s?bin\/|script-wrapper$/,
+    apt: 'rabbitmq-server',
+    brew: 'rabbitmq',
+    launch: async (context) => (await import('../native/rabbitmq.ts')).launchRabbitmq(context),
   },
   docker: {
     image: 'rabbitmq:4-management',

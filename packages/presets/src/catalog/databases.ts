@@ -1,7 +1,8 @@
-import type { PresetInstance, Settings } from '../preset.ts';
+import type { NativeRecipe, PresetInstance, Settings } from '../preset.ts';
 import { address, definePreset, HOST, listensInside } from './row.ts';
 
 const nativePostgres = () => import('../native/postgres.ts');
+const extensions = () => import('../native/postgres-extensions.ts');
 
 export const postgres = definePreset({
   id: 'postgres',
@@ -16,6 +17,7 @@ export const postgres = definePreset({
   sameMajorOnly: true,
   // SIGTERM would wait for every client to leave.
   stopSignal: 'SIGINT',
+  dataPath: 'cluster',
   native: {
     programs: ['postgres', 'initdb', 'pg_isready'],
     folders: [
@@ -30,9 +32,14 @@ export const postgres = definePreset({
     apt: 'postgresql',
     brew: 'postgresql',
     versioned: true,
-    dataPath: 'cluster',
+    lacks: async (options, installation) => (await extensions()).lackingExtension(options.extensions, installation),
     dataMajor: async (folder) => (await nativePostgres()).clusterMajor(folder),
-    launch: async (context) => (await nativePostgres()).launchPostgres(context),
+    launch: async (context) => (await nativePostgres()).launchPostgres(context, context),
+  },
+  embedded: {
+    title: 'PostgreSQL from npm',
+    lacks: async (options) => (await extensions()).lackingExtension(options.extensions),
+    launch: async (context) => (await import('../embedded/postgres.ts')).launchEmbeddedPostgres(context),
   },
   docker: {
     image: 'postgres:17-alpine',
@@ -77,6 +84,15 @@ function mysqlUrl(instance: PresetInstance): string {
 // A ping succeeds on a refused login too, so it needs no password.
 const mysqlPing = { exec: ['sh', '-c', `"$(command -v mariadb-admin || echo mysqladmin)" ping --silent -h ${HOST}`] };
 
+const nativeMariadb: NativeRecipe = {
+  programs: ['mariadbd', 'mariadb-install-db', 'mariadb', 'mariadb-admin'],
+  folders: ['/usr/libexec', '/opt/homebrew/opt/mariadb*/bin', '/usr/local/opt/mariadb*/bin'],
+  apt: 'mariadb-server',
+  brew: 'mariadb',
+  versioned: true,
+  launch: async (context) => (await import('../native/mariadb.ts')).launchMariadb(context),
+};
+
 export const mysql = definePreset({
   id: 'mysql',
   title: 'MySQL',
@@ -84,6 +100,8 @@ export const mysql = definePreset({
   defaults: mysqlDefaults('MYSQL'),
   derive: (given) => mysqlSettings('MYSQL', given),
   url: mysqlUrl,
+  dataPath: 'data',
+  native: { ...nativeMariadb, standIn: 'MariaDB' },
   docker: { image: 'mysql:8.4', port: 3306, dataPath: '/var/lib/mysql', check: mysqlPing },
 });
 
@@ -94,6 +112,8 @@ export const mariadb = definePreset({
   defaults: mysqlDefaults('MARIADB'),
   derive: (given) => mysqlSettings('MARIADB', given),
   url: mysqlUrl,
+  dataPath: 'data',
+  native: nativeMariadb,
   docker: { image: 'mariadb:11.4', port: 3306, dataPath: '/var/lib/mysql', check: mysqlPing },
 });
 
@@ -113,7 +133,8 @@ export const mongodb = definePreset({
     return user ? `${url}?authSource=admin` : url;
   },
   sameMajorOnly: true,
-  docker: { image: 'mongo:8.0', port: 27017, dataPath: '/data/db', check: listensInside(27017) },
+  // Version 8 does not start on Linux 6.19 to 7.0.13.
+  docker: { image: 'mongo:7.0', port: 27017, dataPath: '/data/db', check: listensInside(27017) },
 });
 
 export const clickhouse = definePreset({

@@ -90,6 +90,7 @@ const cases = [
     settings: { MINIO_ROOT_PASSWORD: SECRET },
   },
   { id: 'mailpit', url: 'smtp://127.0.0.1:4000', inside: [1025, 8025], data: '/data', http: ['/readyz', 4001] },
+  { id: 'memcached', url: '127.0.0.1:4000', inside: [11211] },
 ];
 
 test('every preset has a case', () => {
@@ -106,16 +107,16 @@ test.each(cases)('$id has its URL and its container', async ({ id, url, custom =
   const [{ args, env }] = docker.calls('run');
   const valuesOf = (flag) => args.filter((_, index) => args[index - 1] === flag);
   expect(valuesOf('--publish')).toEqual(expected.inside.map((port, index) => `127.0.0.1:${4000 + index}:${port}`));
-  expect(valuesOf('--volume')).toEqual([`${docker.volumes()[0]}:${expected.data}`]);
+  expect(valuesOf('--volume')).toEqual(expected.data ? [`${docker.volumes()[0]}:${expected.data}`] : []);
   expect(args).toEqual(expect.arrayContaining(['--rm', findPreset(id).docker.image]));
   expect(env).toMatchObject(settings);
   expect(JSON.stringify([launch.cmd, launch.check])).not.toContain('s3cret');
 
   if (expected.http) expect(launch.check).toEqual({ mode: 'http', path: expected.http[0], port: expected.http[1] });
-  else shell(launch.check.command, launch);
+  else if (expected.data) shell(launch.check.command, launch);
   await stop();
   expect(docker.containers()).toEqual([]);
-  if (!expected.http) expect(() => shell(launch.check.command, launch)).toThrow('No such container');
+  if (!expected.http && expected.data) expect(() => shell(launch.check.command, launch)).toThrow('No such container');
 });
 
 test.each([

@@ -1,5 +1,5 @@
 import type { Preset } from '../preset.ts';
-import { kafka, nats, rabbitmq, redis } from './brokers.ts';
+import { kafka, memcached, nats, rabbitmq, redis } from './brokers.ts';
 import { clickhouse, mariadb, mongodb, mysql, postgres } from './databases.ts';
 import { elasticsearch, mailpit, meilisearch, minio } from './web-services.ts';
 
@@ -17,6 +17,7 @@ export const presets: readonly Preset[] = [
   clickhouse,
   minio,
   mailpit,
+  memcached,
 ];
 
 export function findPreset(id: string): Preset | undefined {

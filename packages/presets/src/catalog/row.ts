@@ -1,3 +1,4 @@
+import { shellQuote } from '@port-daddy/system';
 import type { Preset, PresetInstance, Settings } from '../preset.ts';
 
 interface Row extends Omit<Preset, 'ports' | 'options' | 'defaults' | 'variables'> {
@@ -8,6 +9,9 @@ interface Row extends Omit<Preset, 'ports' | 'options' | 'defaults' | 'variables
 }
 
 export const HOST = '127.0.0.1';
+
+/** Arguments as shell text, each after a space. */
+export const words = (args: readonly string[] = []) => args.map((arg) => ` ${shellQuote(arg)}`).join('');
 
 const withoutEmpty = (settings: Settings) => Object.fromEntries(Object.entries(settings).filter(([, value]) => value));
 

@@ -1,5 +1,5 @@
 import { shellQuote } from '@port-daddy/system';
-import { address, definePreset, HOST } from './row.ts';
+import { address, definePreset, HOST, words } from './row.ts';
 
 export const elasticsearch = definePreset({
   id: 'elasticsearch',
@@ -24,9 +24,9 @@ export const meilisearch = definePreset({
   native: {
     programs: ['meilisearch'],
     brew: 'meilisearch',
-    launch: ({ program, port, folder }) => ({
+    launch: ({ program, port, folder, args }) => ({
       // It writes dumps and snapshots to its working directory.
-      cmd: `cd ${shellQuote(folder)} && exec ${program('meilisearch')} --http-addr ${HOST}:${port} --db-path data.ms`,
+      cmd: `cd ${shellQuote(folder)} && exec ${program('meilisearch')}${words(args)} --http-addr ${HOST}:${port} --db-path data.ms`,
       env: {},
       check: { mode: 'http', path: '/health' },
     }),
@@ -43,20 +43,22 @@ export const minio = definePreset({
   native: {
     programs: ['minio'],
     brew: 'minio',
-    launch: ({ program, port, ports, folder }) => ({
-      cmd: `exec ${program('minio')} server ${shellQuote(folder)} --address ${HOST}:${port} --console-address ${HOST}:${ports.console}`,
+    launch: ({ program, port, ports, folder, args }) => ({
+      cmd: `exec ${program('minio')} server ${shellQuote(folder)}${words(args)} --address ${HOST}:${port} --console-address ${HOST}:${ports.console}`,
       env: { MINIO_UPDATE: 'off' },
       check: { mode: 'http', path: '/minio/health/ready' },
     }),
   },
   docker: {
-    image: 'minio/minio:RELEASE.2025-04-22T22-12-26Z',
+    image: 'quay.io/minio/minio:RELEASE.2025-04-22T22-12-26Z',
     port: 9000,
     ports: { console: 9001 },
     dataPath: '/data',
     args: () => ['server', '/data', '--console-address', ':9001'],
     check: { path: '/minio/health/ready' },
   },
+  complete: async (launch, request) =>
+    request.buckets ? (await import('../init/buckets.ts')).withBuckets(launch, request) : launch,
 });
 
 export const mailpit = definePreset({
@@ -68,11 +70,16 @@ export const mailpit = definePreset({
   native: {
     programs: ['mailpit'],
     brew: 'mailpit',
-    launch: ({ program, port, ports, folder }) => ({
-      cmd: `exec ${program('mailpit')} --smtp ${HOST}:${port} --listen ${HOST}:${ports.ui}`,
+    launch: ({ program, port, ports, folder, args }) => ({
+      cmd: `exec ${program('mailpit')}${words(args)} --smtp ${HOST}:${port} --listen ${HOST}:${ports.ui}`,
       env: { MP_DATABASE: `${folder}/mailpit.db` },
       check: { mode: 'http', path: '/readyz', port: ports.ui },
     }),
+  },
+  embedded: {
+    title: "pd's own mail catcher",
+    standsIn: true,
+    launch: async (context) => (await import('../embedded/mail.ts')).launchMailCatcher(context),
   },
   docker: {
     image: 'axllent/mailpit:v1.27',

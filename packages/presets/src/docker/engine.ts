@@ -1,13 +1,75 @@
+import os from 'node:os';
+import { redactUrls } from '@port-daddy/system';
+import type { Obstacle } from '../preset.ts';
 import { ask, type Caller, findProgram, pathFolders } from '../programs.ts';
 
-type Engine = { ok: true; docker: string } | { ok: false; reason: string; remedy: string };
+export type EngineName = 'docker' | 'podman';
 
-/** The caller's docker command, if an engine answers it. */
-export async function findEngine(caller: Caller): Promise<Engine> {
-  const docker = await findProgram('docker', pathFolders(caller));
-  if (!docker) return { ok: false, reason: 'docker is not on PATH', remedy: 'Install Docker' };
-  const { ok, output } = await ask(docker, ['version', '--format', '{{.Server.Version}}'], caller);
-  return ok ? { ok, docker } : { ok, reason: `no Docker engine answers (${output})`, remedy: 'Start Docker' };
+export interface Engine {
+  /** The name of its command. Podman may go by `docker`. */
+  name: EngineName;
+  title: string;
+  program: string;
+  isPodman: boolean;
+}
+
+const TITLES = { docker: 'Docker', podman: 'Podman' };
+
+function isElsewhere(address: string): boolean {
+  if (!/^(tcp|ssh|https?):/.test(address) || !URL.canParse(address)) return false;
+  const { hostname } = new URL(address);
+  return !/^(localhost|127(\.\d+){3}|\[::1\]|)$/.test(hostname) && hostname !== os.hostname();
+}
+
+/** Where the command would send its requests. It is read from the client's settings, with no connection. */
+async function addressOf(name: EngineName, program: string, caller: Caller): Promise<string> {
+  const { DOCKER_HOST, DOCKER_CONTEXT, CONTAINER_HOST, CONTAINER_CONNECTION } = caller.env;
+  if (name === 'docker') {
+    if (DOCKER_HOST && !DOCKER_CONTEXT) return DOCKER_HOST.includes('://') ? DOCKER_HOST : `tcp://${DOCKER_HOST}`;
+    const { ok, output } = await ask(program, ['context', 'inspect', '--format', '{{.Endpoints.docker.Host}}'], caller);
+    return ok ? output : '';
+  }
+  // On Linux, Podman uses a saved connection only when it is told to.
+  if (CONTAINER_HOST || (process.platform === 'linux' && !CONTAINER_CONNECTION)) return CONTAINER_HOST ?? '';
+  const { output } = await ask(
+    program,
+    ['system', 'connection', 'list', '--format', '{{.Name}} {{.Default}} {{.URI}}'],
+    caller,
+  );
+  const rows = output.split('\n').map((line) => line.split(' '));
+  return (
+    rows.find(([label, isDefault]) =>
+      CONTAINER_CONNECTION ? label === CONTAINER_CONNECTION : isDefault === 'true',
+    )?.[2] ?? ''
+  );
+}
+
+async function examine(name: EngineName, program: string, caller: Caller): Promise<Engine | Obstacle> {
+  const title = TITLES[name];
+  const address = await addressOf(name, program, caller);
+  if (isElsewhere(address)) {
+    return {
+      reason: `the ${title} engine is on another machine (${redactUrls(address)}), whose loopback ports cannot be reached from here`,
+      remedy:
+        'Run the container there yourself and give the service "remote" with its URL, or switch to an engine on this machine',
+    };
+  }
+  const { ok, output } = await ask(program, ['version'], caller);
+  if (!ok) return { reason: `no ${title} engine answers (${output})`, remedy: `Start ${title}` };
+  return { name, title, program, isPodman: name === 'podman' || /^Client:\s+Podman/m.test(output) };
+}
+
+/** The first of the caller's docker and podman commands that an engine on this machine answers. */
+export async function findEngine(caller: Caller, only?: EngineName): Promise<Engine | Obstacle> {
+  let obstacle: Obstacle | undefined;
+  for (const name of only ? [only] : (['docker', 'podman'] as const)) {
+    const program = await findProgram(name, pathFolders(caller));
+    const outcome = program ? await examine(name, program, caller) : undefined;
+    if (outcome && !('reason' in outcome)) return outcome;
+    obstacle ??= outcome;
+  }
+  if (only) return obstacle ?? { reason: `${only} is not on PATH`, remedy: `Install ${TITLES[only]}` };
+  return obstacle ?? { reason: 'neither docker nor podman is on PATH', remedy: 'Install Docker or Podman' };
 }
 
 /** The major version that an image's tag names: 16 for `postgres:16.2-alpine` and `pgvector/pgvector:pg16`. */

@@ -52,7 +52,7 @@ export async function launchContainer(preset: Preset, docker: string, request: P
   const run = command(
     ...['run', '--rm', '--name', name, '--label', `port-daddy.service=${request.id}`],
     ...published.flatMap(([outside, inside]) => ['--publish', `${HOST}:${outside}:${inside}`]),
-    ...['--volume', `${name}:${recipe.dataPath}`],
+    ...(recipe.dataPath ? ['--volume', `${name}:${recipe.dataPath}`] : []),
     // Names alone: docker takes the values from its environment, so they stay out of `ps`.
     ...Object.keys(env).flatMap((variable) => (HOST_SETTINGS.test(variable) ? [] : ['--env', variable])),
     ...(recipe.options ?? []),
@@ -66,9 +66,11 @@ export async function launchContainer(preset: Preset, docker: string, request: P
     cmd: `${remove}\nexec ${run}`,
     env,
     check:
-      'exec' in check
-        ? { mode: 'command', command: command('exec', name, ...check.exec) }
-        : { mode: 'http', path: check.path, port: check.port ? request.ports[check.port] : undefined },
+      check === 'open'
+        ? { mode: 'tcp' }
+        : 'exec' in check
+          ? { mode: 'command', command: command('exec', name, ...check.exec) }
+          : { mode: 'http', path: check.path, port: check.port ? request.ports[check.port] : undefined },
     cleanupCmd: remove,
     healthTimeout: HEALTH_TIMEOUT,
     dataId,

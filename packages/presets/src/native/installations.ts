@@ -1,13 +1,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { NativeRecipe } from '../preset.ts';
+import type { Installation, NativeRecipe } from '../preset.ts';
 import { ask, type Caller, findProgram, pathFolders } from '../programs.ts';
-
-export interface Installation {
-  /** The path of each of the recipe's programs. */
-  programs: ReadonlyMap<string, string>;
-  major?: number;
-}
 
 /** Debian keeps some servers in sbin, which is on root's PATH alone. */
 const USUAL_FOLDERS = [
@@ -29,32 +23,44 @@ async function expand(pattern: string): Promise<string[]> {
     .map((name) => path.join(parent, name, rest));
 }
 
-async function inspect(recipe: NativeRecipe, server: string, caller: Caller): Promise<Installation | undefined> {
-  const folders = [path.dirname(await fs.realpath(server)), path.dirname(server)];
+async function inspect(
+  recipe: NativeRecipe,
+  names: readonly string[],
+  server: string,
+  caller: Caller,
+): Promise<Installation | undefined> {
+  const own = [path.dirname(await fs.realpath(server)), path.dirname(server)];
+  // A server in sbin has its tools in bin.
+  const folders = [...own, ...own.map((folder) => folder.replace(/\/(sbin|libexec)$/, '/bin'))];
   // The server keeps the name it was found under: Debian's redis-server is a link to a program that asks.
   const programs = new Map([[recipe.programs[0], server]]);
-  for (const tool of recipe.programs.slice(1)) {
-    const file = await findProgram(tool, folders);
+  for (const [index, tool] of recipe.programs.entries()) {
+    if (index === 0) continue;
+    const file = await findProgram(names[index] ?? tool, folders);
     if (!file) return undefined;
     programs.set(tool, file);
   }
   if (!recipe.versioned) return { programs };
   // This also passes over a version manager's shim that has nothing behind it.
   const { ok, output } = await ask(server, ['--version'], caller);
-  const major = output.match(/\d+/)?.[0];
+  const major = output.replace(server, '').match(/\d+/)?.[0];
   return ok ? { programs, major: major === undefined ? undefined : Number(major) } : undefined;
 }
 
 /** Every complete installation of a server, those on the caller's PATH first. */
 export async function findInstallations(recipe: NativeRecipe, caller: Caller): Promise<Installation[]> {
   const elsewhere = await Promise.all((recipe.folders ?? []).map(expand));
-  const servers = new Map<string, string>();
-  for (const folder of [...pathFolders(caller), ...elsewhere.flat(), ...USUAL_FOLDERS]) {
-    const server = await findProgram(recipe.programs[0], [folder]);
-    if (!server) continue;
-    const real = await fs.realpath(server);
-    if (!servers.has(real)) servers.set(real, server);
+  const servers = new Map<string, [names: readonly string[], server: string]>();
+  for (const names of recipe.substitutes ? [recipe.programs, recipe.substitutes] : [recipe.programs]) {
+    for (const folder of [...pathFolders(caller), ...elsewhere.flat(), ...USUAL_FOLDERS]) {
+      const server = await findProgram(names[0], [folder]);
+      if (!server) continue;
+      const real = await fs.realpath(server);
+      if (!servers.has(real) && !recipe.ignored?.test(real)) servers.set(real, [names, server]);
+    }
   }
-  const found = await Promise.all([...servers.values()].map((server) => inspect(recipe, server, caller)));
+  const found = await Promise.all(
+    [...servers.values()].map(([names, server]) => inspect(recipe, names, server, caller)),
+  );
   return found.filter((installation) => installation !== undefined);
 }

@@ -2,9 +2,8 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { isDirectory, PortDaddyError, shellQuote } from '@port-daddy/system';
 import { imageMajor } from '../docker/engine.ts';
-import type { NativeRecipe, Preset, PresetLaunch, PresetRequest } from '../preset.ts';
+import type { Installation, NativeRecipe, Preset, PresetLaunch, PresetRequest } from '../preset.ts';
 import { canOpen, identifyData, orReset, readRecord, writeRecord } from '../records.ts';
-import type { Installation } from './installations.ts';
 
 /** Runs the installed server that fits the data best, or with no data yet, the one of the image's version. */
 export async function launchNative(
@@ -14,6 +13,8 @@ export async function launchNative(
   request: PresetRequest,
 ): Promise<PresetLaunch> {
   const folder = path.join(request.dataDir, preset.id);
+  const isNew = !isDirectory(path.join(folder, preset.dataPath ?? ''));
+  const title = recipe.standIn ?? preset.title;
   const dataMajor = recipe.dataMajor
     ? await recipe.dataMajor(folder)
     : (await readRecord(request.dataDir, preset.id, 'native'))?.major;
@@ -23,12 +24,11 @@ export async function launchNative(
   if (!chosen) {
     const installed = [...new Set(installations.map(({ major }) => major))].join(' and ');
     throw new PortDaddyError(
-      `The data of ${request.id} in ${folder} is from ${preset.title} ${dataMajor}, and this machine has ${installed}. ` +
-        `Install ${preset.title} ${dataMajor}, ${orReset(request)}`,
+      `The data of ${request.id} in ${folder} is from ${title} ${dataMajor}, and this machine has ${installed}. ` +
+        `Install ${title} ${dataMajor}, ${orReset(request)}`,
       'PRESET_DATA_VERSION',
     );
   }
-  const isNew = !isDirectory(recipe.dataPath ? path.join(folder, recipe.dataPath) : folder);
   const dataId = await identifyData(request, 'native', isNew);
   await fs.mkdir(folder, { recursive: true, mode: 0o700 });
   const program = (name: string) => shellQuote(chosen.programs.get(name) ?? name);

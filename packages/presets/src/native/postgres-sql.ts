@@ -1,4 +1,4 @@
-import type { Settings } from '../preset.ts';
+import type { PresetInstance, Settings } from '../preset.ts';
 
 /** Leaves nothing that could end a quotation, or the line, which in single-user mode ends the statement. */
 function escaped(text: string): string {
@@ -8,18 +8,38 @@ function escaped(text: string): string {
 const name = (text: string) => `U&"${escaped(text)}"`;
 const literal = (text: string) => `U&'${escaped(text)}'`;
 
-/** What the first script prints when the second is needed. */
-export const DATABASE_MISSING = 'database is missing';
+/** What the role's script prints for a database that is not there yet. */
+export const missingMark = (index: number) => `database ${index} is missing`;
 
-/** Two scripts that bring a cluster in line with the settings. CREATE DATABASE cannot be made conditional. */
-export function accountScripts(settings: Settings): { role: string; database: string } {
-  const { POSTGRES_USER: user = '', POSTGRES_PASSWORD: password = '', POSTGRES_DB: database = '' } = settings;
+/** Scripts that bring a cluster in line with the settings. CREATE DATABASE cannot be made conditional. */
+export function accountScripts(settings: Settings, databases: readonly string[], extensions: readonly string[] = []) {
+  const { POSTGRES_USER: user = '', POSTGRES_PASSWORD: password = '' } = settings;
   return {
     role: [
       `DO $$ BEGIN IF NOT EXISTS (SELECT FROM pg_roles WHERE rolname = ${literal(user)}::name) THEN CREATE ROLE ${name(user)}; END IF; END $$`,
       `ALTER ROLE ${name(user)} LOGIN SUPERUSER PASSWORD ${literal(password)}`,
-      `SELECT '${DATABASE_MISSING}' WHERE NOT EXISTS (SELECT FROM pg_database WHERE datname = ${literal(database)}::name)`,
+      ...databases.map(
+        (database, index) =>
+          `SELECT '${missingMark(index)}' WHERE NOT EXISTS (SELECT FROM pg_database WHERE datname = ${literal(database)}::name)`,
+      ),
     ].join('\n'),
-    database: `CREATE DATABASE ${name(database)} OWNER ${name(user)}`,
+    databases: databases.map((database) => `CREATE DATABASE ${name(database)} OWNER ${name(user)}`),
+    extensions: extensions.map((extension) => `CREATE EXTENSION IF NOT EXISTS ${name(extension)} CASCADE`),
   };
+}
+
+export const databasesOf = ({ settings, databases = [] }: PresetInstance) => [
+  ...new Set([settings.POSTGRES_DB ?? '', ...databases]),
+];
+
+/** `databases` and `extensions` as a psql script, for the image, which has made the first database. */
+export function imageScript(instance: PresetInstance): string {
+  const all = databasesOf(instance);
+  const { databases, extensions } = accountScripts(instance.settings, all, instance.extensions);
+  const lines = all.flatMap((database, index) => [
+    `SELECT ${literal(databases[index] ?? '')} WHERE NOT EXISTS (SELECT FROM pg_database WHERE datname = ${literal(database)}::name) \\gexec`,
+    `\\connect "${database.replaceAll('"', '""')}"`,
+    ...extensions.map((statement) => `${statement};`),
+  ]);
+  return `${lines.join('\n')}\n`;
 }

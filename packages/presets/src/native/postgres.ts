@@ -1,11 +1,14 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { errorCode, inspector, PortDaddyError, shellQuote } from '@port-daddy/system';
-import { HOST } from '../catalog/row.ts';
-import type { NativeContext, PresetLaunch } from '../preset.ts';
+import { HOST, words } from '../catalog/row.ts';
+import { initLines, scratchFolder } from '../init/script.ts';
+import type { NativeContext, PresetLaunch, ServerContext } from '../preset.ts';
 import { ask, findProgram, pathFolders } from '../programs.ts';
 import { orReset } from '../records.ts';
-import { accountScripts, DATABASE_MISSING } from './postgres-sql.ts';
+import { installProgram } from '../standalone/install.ts';
+import { accountScripts, databasesOf, missingMark } from './postgres-sql.ts';
+import { FIRST_START_TIMEOUT, SYSTEM_PATH } from './shell.ts';
 import { unprivileged } from './unprivileged.ts';
 
 const CLUSTER = 'cluster';
@@ -41,14 +44,42 @@ async function removeStaleLock(cluster: string): Promise<void> {
 }
 
 /** The official image's locale where it is installed. The caller's own may be missing, and differs between people. */
-async function chooseLocale(context: NativeContext): Promise<string> {
+async function chooseLocale(context: ServerContext): Promise<string> {
   const locale = await findProgram('locale', [...pathFolders(context), '/usr/bin']);
   const installed = locale ? (await ask(locale, ['-a'], context)).output : '';
   return installed.match(/^en_US\.utf-?8$/im)?.[0] ?? installed.match(/^C\.utf-?8$/im)?.[0] ?? 'C';
 }
 
-export async function launchPostgres(context: NativeContext): Promise<PresetLaunch> {
-  const { program, port, settings } = context;
+/** An installed server, or the folder of an embedded one. */
+type Programs = Pick<NativeContext, 'program'> | { root: string };
+
+/** The client's tools for init files. Where there are none, a program of ours does the usual part of their work. */
+async function clientTools(context: ServerContext, programs: Programs): Promise<Record<string, string>> {
+  const names = ['psql', 'createdb', 'pg_isready'];
+  if ('program' in programs) {
+    const beside = (name: string) => programs.program('pg_isready').replace(/pg_isready('?)$/, `${name}$1`);
+    return Object.fromEntries([...names, 'createuser', 'pg_restore'].map((name) => [name, beside(name)]));
+  }
+  const ours = await installProgram(context.dataDir, 'psql');
+  return Object.fromEntries(names.map((name) => [name, `${ours} ${name}`]));
+}
+
+/** Shell lines that bring a cluster in line with the settings. `single` runs SQL in the database that follows it. */
+function settleLines(context: ServerContext, single: string): string[] {
+  const names = databasesOf(context);
+  const { databases, extensions } = accountScripts(context.settings, names, context.extensions);
+  const run = (database: string, sql: string) =>
+    `printf '%s\\n' ${shellQuote(sql)} | ${single} ${shellQuote(database)} >/dev/null`;
+  return [
+    // A here-document keeps the password out of every command line.
+    `answer=$(${single} template1 <<END\n$PORTDADDY_ROLE_SQL\nEND\n)`,
+    ...databases.map((sql, index) => `case $answer in *'${missingMark(index)}'*) ${run('template1', sql)} ;; esac`),
+    ...(extensions.length > 0 ? names.map((name) => run(name, extensions.join('\n'))) : []),
+  ];
+}
+
+export async function launchPostgres(context: ServerContext, programs: Programs): Promise<PresetLaunch> {
+  const { port, settings } = context;
   const clusterPath = path.join(context.folder, CLUSTER);
   const exists = Boolean(await fs.stat(clusterPath).catch(unlessMissing));
   if (exists && (await clusterMajor(context.folder)) === undefined) {
@@ -59,36 +90,89 @@ export async function launchPostgres(context: NativeContext): Promise<PresetLaun
   }
   await removeStaleLock(clusterPath);
 
-  const { setUp, prefix, folder } = await unprivileged(context, 'postgres');
+  const { setUp, prefix, folder, owner } = await unprivileged(context, 'postgres');
   const [cluster, unfinished] = [`${folder}/${CLUSTER}`, `${folder}/${UNFINISHED}`];
-  const locale = exists ? 'C' : await chooseLocale(context);
+  const scratch = scratchFolder();
+  const runsInit = !exists && context.init !== undefined;
+  // It finds its libraries by its real path, which for another user must lie outside the closed home.
+  const copied = owner && 'root' in programs ? shellQuote(programs.root) : undefined;
+  const program = (name: string) =>
+    'program' in programs
+      ? programs.program(name)
+      : `${copied ? `${scratch}/server` : shellQuote(programs.root)}/bin/${name}`;
   const server = `${prefix}${program('postgres')}`;
+  const args = words(context.args);
+  const access = (line: string, data: string) =>
+    `printf '%s\\n' '# Written at every start.' ${shellQuote(line)} | ${prefix}tee ${data}/pg_hba.conf >/dev/null`;
   // No client can connect in single-user mode, so none meets a server that lacks its database.
-  const single = `${server} --single -D ${cluster} ${SINGLE_USER_OPTIONS} template1`;
-  const access = `host all all ${HOST}/32 ${settings.POSTGRES_HOST_AUTH_METHOD ?? 'scram-sha-256'}`;
-  const scripts = accountScripts(settings);
+  const settle = (data: string) => settleLines(context, `${server} --single -D ${data}${args} ${SINGLE_USER_OPTIONS}`);
+
+  const firstRun = async () => {
+    const tools = await clientTools(context, programs);
+    const sql = `${tools.psql} -X -v ON_ERROR_STOP=1`;
+    const lines = await initLines(context, {
+      scratch,
+      server: `${server} -D ${unfinished}${args} -h '' -p 5432 -k ${scratch}/socket`,
+      stopSignal: 'INT',
+      isReady: 'pg_isready',
+      discard: `${prefix}rm -rf ${unfinished}`,
+      tools,
+      variables: [
+        ...[`PGHOST=${scratch}/socket`, 'PGPORT=5432', 'PGUSER="$POSTGRES_USER"', 'PGDATABASE="$POSTGRES_DB"'],
+        ...[`PGDATA=${unfinished}`, 'PGCLIENTENCODING=UTF8'],
+      ],
+      sql,
+      sqlFile: `${sql} -f`,
+    });
+    return [
+      ...settle(unfinished),
+      access('local all all trust', unfinished),
+      `mkdir -m 700 ${scratch}/socket`,
+      ...(owner ? [`chown ${owner.uid} ${scratch}/socket`] : []),
+      // These would send the files to some other server.
+      'unset PGHOSTADDR PGSERVICE',
+      ...lines,
+    ];
+  };
+  const usesScratch = runsInit || copied !== undefined;
+  const locale = exists ? 'C' : await chooseLocale(context);
   const lines = [
     'set -e',
+    SYSTEM_PATH,
     ...setUp,
+    ...(usesScratch
+      ? [owner ? `mkdir -m 750 ${scratch}; chgrp ${owner.gid} ${scratch}` : `mkdir -m 700 ${scratch}`]
+      : []),
+    ...(copied
+      ? [
+          `cp -al ${copied} ${scratch}/server 2>/dev/null || cp -aTf ${copied} ${scratch}/server`,
+          `chmod -R a+rX ${scratch}/server`,
+        ]
+      : []),
     `if [ ! -e ${cluster} ]; then`,
-    "  echo 'Creating the database cluster'",
-    `  ${prefix}rm -rf ${unfinished}`,
-    `  ${prefix}${program('initdb')} -D ${unfinished} -U postgres -A reject -E UTF8 --locale ${locale} ${settings.POSTGRES_INITDB_ARGS ?? ''} >/dev/null`,
-    `  ${prefix}mv ${unfinished} ${cluster}`,
+    "echo 'Creating the database cluster'",
+    `${prefix}rm -rf ${unfinished}`,
+    `${prefix}${program('initdb')} -D ${unfinished} -U postgres -A reject -E UTF8 --locale ${locale} ${settings.POSTGRES_INITDB_ARGS ?? ''} >/dev/null`,
+    ...(runsInit ? await firstRun() : []),
+    `${prefix}mv ${unfinished} ${cluster}`,
     'fi',
-    `printf '%s\\n' '# Written at every start.' ${shellQuote(access)} | ${prefix}tee ${cluster}/pg_hba.conf >/dev/null`,
-    // Here-documents keep the password out of every command line.
-    `answer=$(${single} <<END\n$PORTDADDY_ROLE_SQL\nEND\n)`,
-    `case $answer in *'${DATABASE_MISSING}'*) ${single} >/dev/null <<END\n$PORTDADDY_DATABASE_SQL\nEND\nesac`,
-    `exec ${server} -D ${cluster} -h ${HOST} -p ${port} -k ''`,
+    access(`host all all ${HOST}/32 ${settings.POSTGRES_HOST_AUTH_METHOD ?? 'scram-sha-256'}`, cluster),
+    ...settle(cluster),
+    `exec ${server} -D ${cluster}${args} -h ${HOST} -p ${port} -k ''`,
   ];
   const user = shellQuote(settings.POSTGRES_USER ?? '');
+  const isReady =
+    'program' in programs
+      ? `${program('pg_isready')} -h ${HOST} -p ${port} -U ${user} -d postgres`
+      : `${await installProgram(context.dataDir, 'probe')} postgres ${port} ${user}`;
   return {
     cmd: lines.join('\n'),
     // On macOS the server refuses to start without a valid LC_ALL.
-    env: { LC_ALL: 'C', PORTDADDY_ROLE_SQL: scripts.role, PORTDADDY_DATABASE_SQL: scripts.database },
+    env: { LC_ALL: 'C', PORTDADDY_ROLE_SQL: accountScripts(settings, databasesOf(context)).role },
     // To its other processes the same signal means something else, such as cancelling a query.
     stopsItsChildren: true,
-    check: { mode: 'command', command: `${program('pg_isready')} -h ${HOST} -p ${port} -U ${user} -d postgres` },
+    check: { mode: 'command', command: isReady },
+    ...(usesScratch && { cleanupCmd: `/bin/rm -rf ${scratch}` }),
+    ...(runsInit && { healthTimeout: FIRST_START_TIMEOUT }),
   };
 }

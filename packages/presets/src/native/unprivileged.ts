@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import { PortDaddyError, shellQuote } from '@port-daddy/system';
-import type { NativeContext } from '../preset.ts';
+import type { ServerContext } from '../preset.ts';
 import { ask, findProgram, pathFolders } from '../programs.ts';
 
 /** Shell text for running a server that refuses to be root. */
@@ -11,6 +11,8 @@ export interface Unprivileged {
   prefix: string;
   /** The data folder, by a path that the server can use. */
   folder: string;
+  /** Absent when it is the caller. */
+  owner?: { uid: number; gid: number };
 }
 
 const DESCRIPTOR = 8;
@@ -22,7 +24,7 @@ async function findAccount(names: readonly string[]): Promise<{ uid: number; gid
 }
 
 /** As root, hands the data folder to `account`, or to nobody where there is no such account. */
-export async function unprivileged(context: NativeContext, account: string): Promise<Unprivileged> {
+export async function unprivileged(context: ServerContext, account: string): Promise<Unprivileged> {
   if (process.getuid?.() !== 0) return { setUp: [], prefix: '', folder: shellQuote(context.folder) };
   const refuse = (remedy: string) =>
     new PortDaddyError(`The server of ${context.id} refuses to run as root. ${remedy}.`, 'PRESET_AS_ROOT');
@@ -41,6 +43,7 @@ export async function unprivileged(context: NativeContext, account: string): Pro
     // The home is closed to that user and stays so. An open descriptor leads to this one folder without passing it.
     setUp: [`exec ${DESCRIPTOR}<${shellQuote(context.folder)}`, 'cd /'],
     prefix: `${shellQuote(setpriv)} --reuid ${owner.uid} --regid ${owner.gid} --clear-groups `,
+    owner,
     folder: `/proc/self/fd/${DESCRIPTOR}`,
   };
 }

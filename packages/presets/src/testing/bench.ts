@@ -15,7 +15,7 @@ export function bench(use: string, variables: Record<string, string> = {}) {
   const env: Record<string, string> = { PATH: docker.folder, ...variables };
   const dataDir = path.join(root, "it's data");
   const ports = Object.fromEntries((findPreset(use)?.ports ?? []).map((name) => [name, 4001]));
-  const request = { use, id: 'shop:store', port: 4000, ports, settings: {}, dataDir, env };
+  const request = { use, id: 'shop:store', port: 4000, ports, settings: {}, dataDir, env, cwd: root, homeDir: root };
   return {
     root,
     docker,

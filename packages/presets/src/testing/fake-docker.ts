@@ -22,7 +22,7 @@ else if (verb === 'run') {
   if (fs.existsSync(container)) fail('The container name is already in use');
   const stop = () => { fs.rmSync(container, { force: true }); process.exit(0); };
   process.on('SIGINT', stop).on('SIGTERM', stop);
-  fs.writeFileSync(at('volumes', values('--volume')[0].split(':')[0]), '');
+  for (const volume of values('--volume')) if (volume[0] !== '/') fs.writeFileSync(at('volumes', volume.split(':')[0]), '');
   fs.writeFileSync(container, '');
   console.log('started');
   setInterval(() => {}, 1000);

@@ -1,6 +1,6 @@
 import type { HealthCheck, Variables } from '@port-daddy/config';
 import { preparePreset } from '@port-daddy/presets';
-import { describePortOwner, isDirectory, isPortFree, LOOPBACK, PortDaddyError } from '@port-daddy/system';
+import { describePortOwner, isDirectory, isPortFree, LOOPBACK, PortDaddyError, resolveHome } from '@port-daddy/system';
 import type { Probe } from '../health/probes.ts';
 import type { ServiceSpec } from './spec.ts';
 
@@ -25,18 +25,23 @@ export function portsOf({ port, extraPorts }: ServiceSpec): number[] {
   return [...(port === undefined ? [] : [port]), ...Object.values(extraPorts)];
 }
 
-export async function resolveLaunch(spec: ServiceSpec, dataDir: string, signal: AbortSignal): Promise<Launch> {
+export async function resolveLaunch(
+  spec: ServiceSpec,
+  dataDir: string,
+  signal: AbortSignal,
+  notice?: (message: string) => void,
+): Promise<Launch> {
   const { source, check, shutdownCmd, stopSignal, healthTimeout } = spec;
   if (source.type !== 'preset' || source.cmd) {
     const cmd = source.type === 'remote' ? '' : (source.cmd ?? '');
     const fallback = spec.task ? undefined : ({ mode: 'tcp' } as const);
     return { cmd, env: {}, check: check ?? fallback, shutdownCmd, stopSignal: stopSignal ?? 'SIGTERM', healthTimeout };
   }
-  const { use, image, settings } = source;
   const preset = await preparePreset({
-    use,
-    image,
-    settings,
+    ...source,
+    cwd: spec.cwd,
+    homeDir: resolveHome().dir,
+    notice,
     id: spec.id,
     port: spec.port ?? 0,
     ports: spec.extraPorts,
