@@ -9,19 +9,19 @@ const DEBIAN_PYTHON = '/usr/bin/python3';
 function copy(box, folder) {
   const filter = (file) => !/^(node_modules|\.portdaddyrc)$/.test(path.basename(file));
   fs.cpSync(path.join(REPOSITORY, folder), box.dir, { recursive: true, filter });
-  box.confinePorts();
 }
-
-const install = (box) => box.run('npm', ['ci', '--prefer-offline', '--no-audit', '--no-fund']);
 
 /** Scans, starts, and gives each service's framework and a way to ask it. */
 async function scanThenUp(box) {
   const { services } = (await box.ok('scan --json')).json;
+  box.withoutPreferredPorts();
   await box.ok('up -d');
   const status = await box.status();
   for (const { name, task } of services) expect(status[name].status, name).toBe(task ? 'completed' : 'healthy');
   return {
-    frameworks: Object.fromEntries(services.map(({ name, framework }) => [name, framework])),
+    frameworks: Object.fromEntries(
+      services.filter(({ task }) => !task).map(({ name, framework }) => [name, framework]),
+    ),
     ports: Object.values(status).flatMap(({ port }) => port ?? []),
     get: async (name, route) => (await fetch(`http://localhost:${status[name].port}${route}`)).text(),
   };
@@ -36,7 +36,6 @@ async function expectCleanStop(box, ports) {
 test('Next.js, Vite, Express, Fastify, Hono and NestJS run as scanned', async ({ box }) => {
   copy(box, 'test/slow/frameworks/javascript');
   box.env.NEXT_TELEMETRY_DISABLED = '1';
-  await install(box);
   const { frameworks, ports, get } = await scanThenUp(box);
   expect(frameworks).toEqual({
     express: 'express',
@@ -69,6 +68,7 @@ test('Flask and Django run as scanned', async ({ box, skip }) => {
     box.env.PATH = `${box.base}/bin:${box.env.PATH}`;
   }
   copy(box, 'test/slow/frameworks/python');
+  box.env.PIP_NO_INDEX = '1';
   const { frameworks, ports, get } = await scanThenUp(box);
   expect(frameworks).toEqual({ 'django-site': 'django', 'flask-app': 'flask' });
   expect(await get('flask-app', '/health')).toBe('flask, django');
@@ -77,7 +77,6 @@ test('Flask and Django run as scanned', async ({ box, skip }) => {
 
 test('the quickstart runs as scanned, in the order of its own config', async ({ box }) => {
   copy(box, 'examples/quickstart');
-  await install(box);
   const { ports, get } = await scanThenUp(box);
   const own = await box.ok(['plan', '--json', '--config', path.join(REPOSITORY, 'examples/quickstart/.portdaddyrc')]);
   expect((await box.ok('plan --json')).json.waves).toEqual(own.json.waves);

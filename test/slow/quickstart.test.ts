@@ -8,21 +8,21 @@ test('with its config deleted, the quickstart is scanned, started in part and st
   const { stdout: files } = await box.run('git', ['ls-files'], { cwd: example });
   for (const file of files.trim().split('\n'))
     if (file !== '.portdaddyrc') fs.cpSync(path.join(example, file), box.path(file));
-  await box.run('npm', ['ci', '--prefer-offline']);
-  box.confinePorts();
 
   expect((await box.ok('scan')).stdout).toMatch(
-    /apps\/dashboard +Vite.* needs: \[api\][\s\S]*Wrote \.portdaddyrc \(5 services/,
+    /apps\/dashboard +Vite.* needs: \[api\][\s\S]*Wrote \.portdaddyrc \(4 services/,
   );
   const written = JSON.parse(box.read('.portdaddyrc'));
   expect(box.exists(written.$schema)).toBe(true);
   expect(written.services).toEqual(JSON.parse(fs.readFileSync(path.join(example, '.portdaddyrc'), 'utf8')).services);
 
+  box.withoutPreferredPorts();
   const up = box.start('up --service dashboard');
-  await up.waitFor('4 of 5 services started. Skipped: worker.');
+  await up.waitFor('5 of 6 services started. Skipped: worker.');
   expect(up.stdout).toContain('dashboard -> api -> orders -> orders-migrate');
   const status = await box.status();
   expect(await box.statuses()).toEqual({
+    install: 'completed',
     dashboard: 'healthy',
     api: 'healthy',
     orders: 'healthy',

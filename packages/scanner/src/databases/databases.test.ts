@@ -40,7 +40,8 @@ describe('the schema of a JavaScript application', () => {
       ...express('other'),
       'db/package.json': { name: 'db', scripts: { push: 'drizzle-kit push' }, dependencies: versions('pg') },
       'db/index.ts': READS_URL,
-      'db/drizzle.config.ts': 'export default { url: process.env.DIRECT_URL ?? process.env.DATABASE_URL }',
+      'db/drizzle.config.ts':
+        'export default { url: process.env.DIRECT_URL ?? process.env.DATABASE_URL, a: process.env.MONGO_DB_URL }',
     });
     expect(services['db-migrate']).toMatchObject({ cmd: 'npm run push', cwd: 'db' });
     expect(services['db-migrate'].env).toEqual({ DATABASE_URL: '${URL_postgres}', DIRECT_URL: '${URL_postgres}' });

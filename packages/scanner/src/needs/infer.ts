@@ -1,5 +1,5 @@
 import { readCompose } from '../compose/files.ts';
-import { connectContainer, imageService, type MemberOf, obstacleTo } from '../compose/image-services.ts';
+import { connectContainer, imageName, imageService, type MemberOf, obstacleTo } from '../compose/image-services.ts';
 import { bucketsIn } from '../compose/preset-options.ts';
 import { ONE_SHOT, programOf } from '../compose/programs.ts';
 import type { ComposeService } from '../compose/service.ts';
@@ -8,14 +8,16 @@ import { connectTask } from '../databases/connect.ts';
 import { dirname, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
+import { manifestName } from '../naming.ts';
 import { settleUnwired } from './fixed-servers.ts';
-import { infrastructureOfScheme } from './infrastructure.ts';
+import { infrastructureOfScheme, isDatabase } from './infrastructure.ts';
 import { separateFixedPorts, settlePort } from './ports.ts';
 import { ProgramNeeds } from './program-needs.ts';
 import { ServerNeeds, type Surroundings } from './server-needs.ts';
 import { type Server, Servers } from './servers.ts';
 import { ProgramSettings } from './settings.ts';
 import { isServer, type Member, Stack } from './stack.ts';
+import { switchedOff } from './switches.ts';
 
 /** The programs and presets of a repository, connected. */
 export interface Inferred {
@@ -48,11 +50,12 @@ function followDependsOn(
   { stack, compose }: Surroundings,
   memberOf: MemberOf,
   program: Program,
-  own: readonly ComposeService[],
+  settings: ProgramSettings,
 ): void {
-  for (const { name, dir, dependsOn, file } of own) {
+  for (const { name, dir, dependsOn, file } of settings.containers) {
     for (const other of compose.filter((container) => container.dir === dir && dependsOn.has(container.name))) {
       const needed = memberOf(other);
+      if (needed && isServer(needed) && isDatabase(needed.type) && switchedOff(needed.type, settings.all)) continue;
       const isInfrastructure = needed && (isServer(needed) || needed.container);
       if (needed && (isInfrastructure ? program.framework.type !== 'browser' : !(needed as Program).chore))
         stack.need(program, needed, file, `${name} depends on ${other.name}`);
@@ -69,7 +72,9 @@ function programsOf(repo: Repository, compose: ComposeService[], servers: Server
     const isDone = found.some(
       ({ chore }) => chore && /migrate|seed/.test(chore) && container.name.includes(chore.slice(0, 6)),
     );
+    const isOwn = found.length > 0 && imageName(container.image ?? '') === manifestName(repo)?.toLowerCase();
     const obstacle =
+      (isOwn ? 'which is a release of this repository' : undefined) ??
       (isDone ? "whose work a task of the repository's own does" : undefined) ??
       obstacleTo(container) ??
       (container.dir === compose[0]?.dir ? undefined : 'which is not in the main compose project');
@@ -148,7 +153,7 @@ export function inferStack(repo: Repository, known: Program[]): Inferred {
   for (const program of apps) {
     const own = settingsOf(program);
     settlePort(repo, program, own, own.containers);
-    followDependsOn(around, memberOf, program, own.containers);
+    followDependsOn(around, memberOf, program, own);
     new ServerNeeds(around, program, own).infer();
   }
   for (const program of apps)

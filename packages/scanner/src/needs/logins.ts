@@ -37,7 +37,7 @@ const SETTINGS: Record<string, Login> = {
   clickhouse: { user: 'CLICKHOUSE_USER', password: 'CLICKHOUSE_PASSWORD', database: 'CLICKHOUSE_DB' },
   minio: { user: 'MINIO_ROOT_USER', password: 'MINIO_ROOT_PASSWORD' },
 };
-const PLACEHOLDER = /[<>[\]{}*\s]|^(your|enter|replace|change)|^(x+|null|none|\.+|\/)$|^pg_/i;
+const PLACEHOLDER = /[<>[\]{}*\s]|^(your|enter|replace|change)|^(x+|null|none|\.+|\/)$|^pg_|_prod(uction)?$/i;
 const SHOUTED = /^[A-Z_]+$/;
 
 function decoded(text: string): string {

@@ -1,7 +1,7 @@
 import type { Program } from '../model.ts';
 import { type Address, addressOf, FOR_TESTS } from './address.ts';
 import { customarySettings } from './customary-settings.ts';
-import type { Infrastructure } from './infrastructure.ts';
+import { type Infrastructure, infrastructure } from './infrastructure.ts';
 import { blank, type Known, wireToServer } from './server-wiring.ts';
 import type { Server } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
@@ -14,6 +14,15 @@ export function knownTo(settings: ProgramSettings): Known {
 /** The form of address that a variable's name asks for, if it is about this kind of server at all. */
 function formOf(name: string, { id, variables, key, family }: Infrastructure): Address['form'] | undefined {
   if (FOR_TESTS.test(name) || /DEFAULT|UPSTASH|REPLICA/.test(name)) return undefined;
+  const isAnothers =
+    !key.test(name) &&
+    infrastructure.some(
+      (other) =>
+        !other.standIn &&
+        other.key.test(name) &&
+        !(family && other.family && /MYSQL|MARIADB/.test(name) && id !== 'postgres'),
+    );
+  if (isAnothers) return undefined;
   const urls = id === 'mongodb' ? [...variables, 'DATABASE_URL'] : variables;
   if (urls.some((variable) => `_${name}`.endsWith(`_${variable}`))) return 'url';
   if (!key.test(name) && !(family && /(^|_)(DB|DATABASE)_/.test(name))) return undefined;

@@ -10,7 +10,7 @@ import type { Program } from '../model.ts';
 import { infrastructure } from '../needs/infrastructure.ts';
 import { steerFromSource } from '../source/port-in-source.ts';
 import { findInSource } from '../source/source-files.ts';
-import type { Entry } from './entry.ts';
+import { type Entry, endsByItself } from './entry.ts';
 import { folderOf, likeness, wordsIn } from './match.ts';
 import { mprocsEntries } from './mprocs.ts';
 import { pm2Entries } from './pm2.ts';
@@ -137,6 +137,9 @@ function adopt(program: Program, entry: Entry): void {
 }
 
 function applyFile(repo: Repository, file: string, all: Entry[], programs: Program[]): void {
+  for (const entry of all)
+    entry.task ||=
+      endsByItself(entry) && !entry.port && !entry.fields.health && !entry.fields.healthLog && !entry.fields.restart;
   const folders = new Map(all.map((entry) => [entry, entry.cwd.startsWith('/') ? '.' : folderOf(repo, entry)]));
   const pairs = all.flatMap((entry) => {
     const isAlone = all.filter((other) => !other.task && folders.get(other) === folders.get(entry)).length === 1;

@@ -1,3 +1,4 @@
+import { splitCommands } from '@port-daddy/toolchain';
 import type { Fields } from '../model.ts';
 
 /** One process in the file of another runner. */
@@ -21,9 +22,19 @@ export interface Entry {
   fields: Fields;
 }
 
-const BASH_ONLY = /\[\[|&>|(^|[;&|]\s*)source |<\(|<<<|pipefail|\{\d+\.\.\d+\}/;
+const BASH_ONLY = /\[\[|&>|(^|[;&|]\s*)source |<\(|<<<|pipefail|\bRANDOM\b|\{\d+\.\.\d+\}/;
 
 export const needsBash = (cmd: string) => BASH_ONLY.test(cmd);
+
+/** Other runners let any process end. In a config, one that is meant to has to be a task. */
+export function endsByItself({ name, cmd }: Entry): boolean {
+  const programs = splitCommands(cmd).map(({ words }) => words[0] ?? '');
+  if (programs.every((program) => /^(echo|printf|ls|cat|mkdir|cp|mv|rm|touch|true|date)$/.test(program))) return true;
+  return (
+    /(^|[-_:])(migrat\w+|seed|build|codegen|generate|setup|install)$/.test(name) &&
+    !/watch|\s-w\b|\b(dev|serve|start)\b/.test(cmd)
+  );
+}
 
 const SIGNALS: Record<string, Fields['stopSignal']> = {
   1: 'SIGHUP',

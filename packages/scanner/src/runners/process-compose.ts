@@ -52,7 +52,11 @@ function probeOf(
 export function processComposeEntries(repo: Repository, file: string): Entry[] {
   const override = repo.first(dirname(file), 'process-compose.override.yaml', 'process-compose.override.yml');
   const project = merged(repo.yaml(file)[0] ?? {}, repo.yaml(override)[0] ?? {});
-  const processes = Object.entries(table(project.processes)).map(([name, process]) => [name, table(process)] as const);
+  const processes = Object.entries(table(project.processes)).map(
+    ([name, process]) =>
+      [name, merged(table(at(project.processes, text(at(process, 'extends')))), table(process))] as const,
+  );
+  for (const name of keys(project.env_cmds)) repo.leaveOut(file, `the variable ${name}, which a command gives`);
   const conditions = processes.flatMap(([, process]) => Object.entries(table(process.depends_on)));
   return processes.flatMap(([name, process]): Entry[] => {
     const vars: Table = { PC_REPLICA_NUM: 0, ...table(project.vars), ...table(process.vars) };

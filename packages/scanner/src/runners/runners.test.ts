@@ -88,12 +88,14 @@ test('mprocs gives each form of its processes, and a script keeps its port flag'
   site: { shell: npm run dev, cwd: <CONFIG_DIR>/web, env: { A: $1, B: null } }
   tail: [tail, -f, a b.log]
   tests: { shell: jest -w, autostart: false, stop: SIGKILL, add_path: bin }
+  codegen: ./gen.sh
   open: { $select: os, windows: start, $else: xdg-open }`,
   });
   expect(services).toMatchObject({
     site: { cmd: 'npm run dev -- --port ${PORT} --strictPort', env: { A: '$$1' } },
     tail: { cmd: "tail -f 'a b.log'", noPort: true },
     tests: { autostart: false, stopSignal: 'SIGKILL', env: { PATH: 'bin:${PATH}' } },
+    codegen: { task: true },
     open: { cmd: 'xdg-open' },
   });
 });
