@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { describe, expect } from 'vitest';
 import { eventually, isListening, isRunning, test } from './rig/index.ts';
 
@@ -134,6 +135,9 @@ describe('refusals', () => {
 
   test('missing dependencies are answered with the install command', async ({ box }) => {
     box.write('pnpm-lock.yaml', '');
+    box.write('bin/pnpm', '');
+    fs.chmodSync(box.path('bin/pnpm'), 0o755);
+    box.env.PATH += `:${box.path('bin')}`;
     box.write('web/package.json', { devDependencies: { 'some-bundler': '1' } });
     box.write('api/main.mjs', 'import "some-framework";');
     box.config({

@@ -30,7 +30,7 @@ export interface DetachedRunRequest extends RunRequest {
   idleTimeout?: Duration;
 }
 
-export interface DetachedRunResult extends ServiceReport {
+export interface DetachedRunResult extends Omit<ServiceReport, 'failure'> {
   ok: boolean;
   /** It was running already. */
   existing: boolean;

@@ -69,7 +69,7 @@ export interface LogsRequest extends StackSelection {
   session?: string;
 }
 
-/** Why a service is down. */
+/** Why a service is down, or runs without working. */
 export interface Failure {
   reason: string;
   exitCode?: number;
@@ -100,6 +100,8 @@ export interface ServiceReport {
   remote: boolean;
   /** Why it is down or unhealthy, or why a set-up task was not run, in a few words. */
   detail: string | null;
+  /** Present while its app has crashed under a watcher, or its first request gets a 5xx. */
+  failure?: Failure;
   /** True for a set-up task that is completed because nothing has changed since it last ran. */
   upToDate?: boolean;
   /** False when it starts only if named, tagged or needed. */
@@ -282,6 +284,8 @@ export interface StopResult {
   dependentsLeft: string[];
   /** Services with a process that could not be ended. */
   survivors: string[];
+  /** The ports of the stopped services that the rest of their stack, a claim by name or another process still holds. */
+  portsKept?: { port: number; by: 'stack' | 'claim' | 'process' }[];
 }
 
 export interface LogsResult {

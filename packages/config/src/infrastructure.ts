@@ -2,7 +2,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { findPreset, type Mount, type PresetOption, presets } from '@port-daddy/presets';
 import { suggestion } from '@port-daddy/system';
-import type { MergedService } from './layers.ts';
+import type { MergedService } from './merged.ts';
 import type { ServiceSource } from './model.ts';
 import type { Report } from './problems.ts';
 

@@ -1,18 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ConfigFile, ServiceEntry } from './config-file.ts';
+import type { ConfigFile } from './config-file.ts';
 import { CONFIG_NAME, CONFIG_NAMES } from './find.ts';
 import { currentBranch } from './git.ts';
 import { INFRASTRUCTURE_FIELDS } from './infrastructure.ts';
+import type { MergedConfig, MergedService } from './merged.ts';
 import type { AppliedLayer, Removal, StackConfig, Warning } from './model.ts';
 
-type WithoutNull<T> = { [Key in keyof T]: NonNullable<T[Key]> };
-type Scalars = Record<string, string | number | boolean>;
-export type MergedService = WithoutNull<Omit<NonNullable<ServiceEntry>, 'env'>> & { env?: Scalars };
-export type MergedConfig = WithoutNull<Omit<ConfigFile, 'env' | 'services'>> & {
-  env?: Scalars;
-  services?: Record<string, MergedService>;
-};
+export type { MergedConfig, MergedService };
 
 /** What describes the local process, and so stops applying when an override makes a service remote. */
 const LOCAL_FIELDS = [

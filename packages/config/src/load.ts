@@ -73,7 +73,7 @@ function missingFolders({ services, root, locate }: StackConfig): Warning[] {
 export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
   const file = configFileFor(options);
   if (!file) throw noConfigError(options.cwd);
-  const { merged, layers, problems, warnings, complete, damaged, nulled, locate } = await readLayers(
+  const { merged, layers, problems, warnings, complete, damaged, nulled, servers, locate } = await readLayers(
     file,
     options.branch,
   );
@@ -135,6 +135,7 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
     locate,
   };
   if (nulled.size > 0) config.removals = dropRemoved(config, nulled, options.env);
+  for (const removal of config.removals ?? []) if (servers.has(removal.name)) removal.wasServer = true;
   for (const [service, own] of [[undefined, sharedFiles] as const, ...filesOf]) {
     const fileLayers = fileLayersOf(config, service, own);
     if (fileLayers) (service ?? config).fileLayers = fileLayers;

@@ -102,6 +102,8 @@ export interface AppliedLayer {
 /** A service that was set to `null`, and what went with it. */
 export interface Removal {
   name: string;
+  /** It was a preset or an image, so what needed it now reaches a server of the user's own. */
+  wasServer?: true;
   /** The services that had it among their needs. */
   neededBy: string[];
   /** The variables that pointed to it. Without `service`, one of the top level. */

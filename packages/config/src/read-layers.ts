@@ -16,6 +16,8 @@ export interface Layered {
   damaged: Set<unknown>;
   /** The services that end up null, each with the file that says so. */
   nulled: Map<string, string>;
+  /** The services that some layer made a preset or an image. */
+  servers: Set<string>;
   locate(path: KeyPath): Where;
 }
 
@@ -34,6 +36,7 @@ export async function readLayers(file: string, branch: string | undefined): Prom
     complete: true,
     damaged: new Set(),
     nulled: new Map(),
+    servers: new Set(),
     locate(path) {
       for (let length = path.length; length > 0; length--) {
         const holder = documents.findLast((document) => document.has(path.slice(0, length)));
@@ -58,6 +61,7 @@ export async function readLayers(file: string, branch: string | undefined): Prom
       for (const [name, entry] of Object.entries(layer.services ?? {})) {
         if (entry === null) result.nulled.set(name, layerFile);
         else result.nulled.delete(name);
+        if (entry?.use || entry?.image) result.servers.add(name);
       }
       return layer;
     } catch (error) {

@@ -3,7 +3,6 @@ export type { Overview, Surroundings } from './overview.ts';
 export { SHELL_WORDS } from './run/script.ts';
 export { endStrays, findStrays } from './run/strays.ts';
 export { describeProcesses } from './run/terminate.ts';
-export { installerFor } from './service/install-hint.ts';
-export type { ServiceRecord } from './service/service.ts';
+export type { ServiceRecord } from './service/host.ts';
 export type { PortWish } from './stack/pick-ports.ts';
 export { Supervisor } from './supervisor.ts';

@@ -1,7 +1,7 @@
 import type { EventBody, ServiceStatus } from '@port-daddy/client';
 import { DEFAULT_PORT_RANGE, findConfigIn, readLayers } from '@port-daddy/config';
 import type { PortRange, PortSlot } from '@port-daddy/planner';
-import type { StackDirectory } from './stack/directory.ts';
+import { AT_A_GLANCE, type StackDirectory } from './stack/directory.ts';
 import { currentSlots } from './stack/ports.ts';
 import { rootCauses, serviceReport } from './stack/reports.ts';
 
@@ -34,7 +34,7 @@ export class Overview {
   async surroundings(cwd: string | undefined, env?: Record<string, string>): Promise<Surroundings> {
     const stack = cwd === undefined ? undefined : this.directory.find({ cwd });
     if (!stack) return { range: DEFAULT_PORT_RANGE, slots: [] };
-    const { config, context } = await this.directory.view(stack, { cwd: stack.root, env });
+    const { config, context } = await this.directory.view(stack, { cwd: stack.root, env }, AT_A_GLANCE);
     if (config) return { range: config.portRange, slots: (await currentSlots(stack, config, context)).slots };
     // A config that cannot run, such as one without services, may still set the range.
     const file = findConfigIn(stack.root);

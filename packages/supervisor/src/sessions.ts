@@ -70,6 +70,15 @@ export class Sessions {
     }
   }
 
+  /** For a session that ends in failure. The status keeps showing that, but nothing that it alone held starts by itself. */
+  abandon(stack: Stack, id: string): void {
+    for (const service of stack.present) {
+      const isOwn = service.wanted && service.holders.every((holder) => holder.id === id);
+      if (isOwn && service.atRest && !service.instance) service.disarm();
+    }
+    this.detach(stack, id);
+  }
+
   private watch({ id, process }: Holder, readsLogs = false): void {
     if (!process) return;
     this.watched.set(id, { process, bookmarks: this.bookmarksOf(id) ?? (readsLogs ? new Bookmarks() : undefined) });

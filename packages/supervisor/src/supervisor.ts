@@ -11,7 +11,8 @@ import { DashboardOperations } from './operations/dashboard.ts';
 import { catchUp, checkHealth, environmentOf, reportOf, serviceInfo } from './operations/inspect.ts';
 import { loggedServices, streamLogs } from './operations/logs.ts';
 import { resetData } from './operations/reset.ts';
-import { type StartOrder, startServices } from './operations/start.ts';
+import { startServices } from './operations/start.ts';
+import type { StartOrder } from './operations/start-order.ts';
 import { mergeStopResults, stopServices } from './operations/stop.ts';
 import { Overview } from './overview.ts';
 import { ProcessTable } from './run/process-table.ts';
@@ -19,7 +20,7 @@ import type { RunTools } from './run/run.ts';
 import { DETACHED, withHolders } from './service/holders.ts';
 import { Sessions } from './sessions.ts';
 import { adoptStack, endUnknownRuns } from './stack/adoption.ts';
-import { namesIn, StackDirectory } from './stack/directory.ts';
+import { AT_A_GLANCE, namesIn, StackDirectory } from './stack/directory.ts';
 import { PortAllocator } from './stack/ports.ts';
 import { renewSpec } from './stack/renewal.ts';
 import { stackReport } from './stack/reports.ts';
@@ -71,6 +72,15 @@ export class Supervisor {
     const plan = planStart(config, request);
     const holder = await this.sessions.holderFor(session);
     const stack = this.directory.ofFile(config.file);
+    const moved = this.directory.movedTo(config.file);
+    if (moved) {
+      emit({
+        type: 'notice',
+        level: 'info',
+        message: `Stopping what was started while this checkout was at ${moved.root}.`,
+      });
+      await stopServices(moved, {}, () => {});
+    }
     if (session) this.sessions.visit(session.id, stack);
     for (const name of plan.waves.flat()) this.sessions.bookmarksOf(session?.id)?.place(stack.logOf(name).archive);
     const eager = request.eager || config.startup === 'eager';
@@ -132,7 +142,7 @@ export class Supervisor {
     this.pending.cancel(({ stack }) => stack === whole);
     // A mistyped --config must not pass for a stack that is already down.
     if (whole && (whole.inUse || request.config === undefined)) return stopServices(whole, { force }, emit);
-    const view = await this.directory.open(request);
+    const view = await this.directory.open(request, AT_A_GLANCE);
     return stopServices(view.stack, { names: namesIn(view, request), cascade, force }, emit);
   }
 
@@ -140,14 +150,14 @@ export class Supervisor {
   async status(request: Wire.StackTarget & { all?: boolean }): Promise<Omit<Wire.StatusReport, 'daemon'>> {
     await Promise.all(this.directory.all().map(catchUp));
     const here = this.directory.find(request);
-    const view = here && (await this.directory.view(here, request));
+    const view = here && (await this.directory.view(here, request, AT_A_GLANCE));
     if (view?.configError && !here?.services.size && !request.all) throw view.configError;
     // A folder whose ad-hoc servers have all been stopped is no project.
     const own = view && view.config?.services.size !== 0 ? stackReport(view) : undefined;
     if (own && !request.all) return own;
     const inUse = this.directory.all().filter(({ present }) => present.length > 0);
     const views = await Promise.all(
-      inUse.map((stack) => this.directory.view(stack, { cwd: stack.root, env: request.env })),
+      inUse.map((stack) => this.directory.view(stack, { cwd: stack.root, env: request.env }, AT_A_GLANCE)),
     );
     return { ...own, stacks: views.map(stackReport) };
   }
@@ -157,16 +167,16 @@ export class Supervisor {
     emit: (event: Wire.LogEvent) => Promise<void>,
     signal: AbortSignal,
   ): Promise<Wire.LogsResult> {
-    const view = await this.directory.open(request);
+    const view = await this.directory.open(request, AT_A_GLANCE);
     const { session, untilIdle } = request;
     const result = await streamLogs(view, request, emit, signal, this.sessions.bookmarksOf(session));
     // Nothing runs any more, and the failure should stay in the status after the session has gone.
-    if (session !== undefined && untilIdle && result.failed.length > 0) this.sessions.detach(view.stack, session);
+    if (session !== undefined && untilIdle && result.failed.length > 0) this.sessions.abandon(view.stack, session);
     return result;
   }
 
   async flushLogs(request: Wire.StackSelection): Promise<{ flushed: string[] }> {
-    const view = await this.directory.open(request);
+    const view = await this.directory.open(request, AT_A_GLANCE);
     const flushed = loggedServices(view, request).map(({ name }) => name);
     for (const log of flushed.map((name) => view.stack.logOf(name))) {
       log.drain(true);
@@ -194,7 +204,7 @@ export class Supervisor {
   async health(request: ForService): Promise<Wire.HealthReport> {
     const wanted = request.service.includes(':') ? await this.idleNameOf(request) : request.service;
     if (wanted === undefined) return this.healthOf(request.service);
-    const view = await this.directory.open(request);
+    const view = await this.directory.open(request, AT_A_GLANCE);
     const { id, port, status } = reportOf(view, wanted);
     const service = view.stack.present.find(({ name }) => name === wanted);
     return service
@@ -203,7 +213,7 @@ export class Supervisor {
   }
 
   async info(request: ForService): Promise<Wire.ServiceInfo> {
-    return serviceInfo(await this.directory.open(request), request.service);
+    return serviceInfo(await this.directory.open(request, AT_A_GLANCE), request.service);
   }
 
   /** With `emit` it fetches the tools that are missing, and says so. */
@@ -233,7 +243,7 @@ export class Supervisor {
   private async idleNameOf(request: ForService): Promise<string | undefined> {
     const hasRun = ({ services }: Stack) => [...services.values()].some(({ spec }) => spec.id === request.service);
     const here = this.directory.all().some(hasRun) ? undefined : this.directory.find(request);
-    const report = here && stackReport(await this.directory.view(here, request));
+    const report = here && stackReport(await this.directory.view(here, request, AT_A_GLANCE));
     return report?.services.find(({ id }) => id === request.service)?.name;
   }
 

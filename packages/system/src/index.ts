@@ -11,6 +11,7 @@ export type { Environment, Home } from './home.ts';
 export { assertOwnSocketDir, prepareHome, resolveHome, resolveHttpPort, shortHash, withoutLinks } from './home.ts';
 export type { PortOwner } from './ports.ts';
 export { describePortOwner, isPortFree, LOOPBACK, portOwner } from './ports.ts';
+export { commandLines } from './processes/command-line.ts';
 export { identify, inspector, isAlive, sendSignal, stillAlive } from './processes/current.ts';
 export { endProcesses } from './processes/end.ts';
 export type { Listener, ProcessId, ProcessInfo } from './processes/inspector.ts';

@@ -19,7 +19,7 @@ type TaskHandle = Parameters<ListrTask['task']>[1];
 const namesOf = (rows: Row[]) => rows.map(({ service }) => service.name).join(', ');
 const isUp = ({ service, event }: Row) =>
   event ? event.status === 'healthy' || event.status === 'completed' : service.kept;
-const hasFailed = ({ event }: Row) => event?.status === 'down' && event.retryInMs === undefined;
+const hasFailed = ({ event }: Row) => event?.failure !== undefined && event.retryInMs === undefined;
 const isSettled = (row: Row) =>
   isUp(row) || hasFailed(row) || ['blocked', 'stopped', 'unhealthy'].includes(row.event?.status ?? '');
 

@@ -45,15 +45,15 @@ function outcome({ services, skipped, total, ok, failures }: StartResult, { styl
     return style.green(
       services.length === 1 ? `1 service ${services[0]?.status}.` : `All ${services.length} services healthy.`,
     );
+  const failed = new Set(failures.map(({ service }) => service));
+  const well = services.filter(({ name, status }) => ['healthy', 'completed'].includes(status) && !failed.has(name));
   const troubles = [
     [failures.length, 'failed'],
     [amount('blocked'), 'blocked'],
     [amount('stopped', 'stopping'), 'stopped meanwhile'],
   ];
   const listed = troubles.filter(([number]) => number).map((parts) => `, ${parts.join(' ')}`);
-  return style.red(
-    `${amount('healthy', 'completed')} of ${count(services.length, 'service')} healthy${listed.join('')}.`,
-  );
+  return style.red(`${well.length} of ${count(services.length, 'service')} healthy${listed.join('')}.`);
 }
 
 export function startSummary(result: StartResult, channel: Channel, offersExtras: boolean): string[] {

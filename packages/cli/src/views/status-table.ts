@@ -26,9 +26,10 @@ function row({
   remote,
   upToDate,
   autostart,
+  failure,
 }: ServiceReport): string[] {
   const notes = [
-    upstream ? `upstream: ${upstream}` : detail,
+    upstream ? `upstream: ${upstream}` : (failure?.reason.split(': ', 1)[0] ?? detail),
     remote && 'remote',
     upToDate && 'up to date',
     autostart === false && status === 'stopped' && 'on demand',
@@ -58,6 +59,13 @@ export function stackLines(stack: StackReport, withRoot: boolean): string[] {
       HEADINGS.map((heading) => style.dim('-'.repeat(heading.length))),
       ...services.map(row),
     ]),
+    ...services.flatMap(({ name, failure }) =>
+      failure
+        ? paragraph(`${name} ${failure.reason}`).concat(
+            wrapWords(`Try: ${failure.hint ?? `pd logs ${name}`}`, columns()),
+          )
+        : [],
+    ),
     ...(differences.length > 0
       ? paragraph(`The running stack differs from the config: ${differences.join(', ')}. Apply it with: pd up`)
       : []),

@@ -17,9 +17,25 @@ export function printStopEvent(event: StopEvent, channel: Channel): void {
   else if (event.status === 'stopped') printEvent({ ...event, detail: event.detail ?? 'was not running' }, channel);
 }
 
+const KEPT_BY = {
+  stack: 'reserved while the rest of the stack runs',
+  claim: 'claimed by name until pd release',
+  process: 'held by a process that pd did not start',
+};
+
+function describePorts(kept: NonNullable<StopResult['portsKept']>): string {
+  const sentences = Object.entries(KEPT_BY).flatMap(([holder, text]) => {
+    const ports = kept.filter(({ by }) => by === holder).map(({ port }) => port);
+    if (ports.length === 0) return [];
+    if (ports.length === 1) return `Port ${ports[0]} stays ${text}.`;
+    return `${ports.length > 5 ? count(ports.length, 'port') : `Ports ${ports.join(', ')}`} stay ${text}.`;
+  });
+  return sentences.join(' ') || 'Ports released.';
+}
+
 /** `whole` says that nothing was left out of the stop. Sets the exit code when something survived. */
 export function printStopResult(
-  { stopped, dependentsLeft, survivors }: StopResult,
+  { stopped, dependentsLeft, survivors, portsKept = [] }: StopResult,
   whole: boolean,
   channel: Channel,
 ): void {
@@ -31,7 +47,7 @@ export function printStopResult(
     );
   } else if (stopped.length > 0) {
     const amount = `${whole && stopped.length > 1 ? 'All ' : ''}${count(stopped.length, 'service')}`;
-    channel.print('', channel.style.green(`${amount} stopped. Ports released.`));
+    channel.print('', channel.style.green(`${amount} stopped. ${describePorts(portsKept)}`));
   }
   if (dependentsLeft.length > 0) {
     warn(`Still running without what they need: ${dependentsLeft.join(', ')}. Add --cascade to stop dependents too.`);

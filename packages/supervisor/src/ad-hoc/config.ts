@@ -9,7 +9,6 @@ import {
 } from '@port-daddy/config';
 import { usageError } from '@port-daddy/system';
 import type { Stack } from '../stack/stack.ts';
-import { OWN_PORT } from './command.ts';
 
 /** Whether a stack that has no config file is whole without one. */
 export function runsOnlyAdHoc(stack: Stack): boolean {
@@ -44,12 +43,6 @@ export function withAdHoc(config: StackConfig, stack: Stack): StackConfig {
     config,
     stack.present.flatMap(({ name, spec }) => (spec.adHoc && !config.services.has(name) ? spec.adHoc : [])),
   );
-}
-
-/** What is stored of a server that has stopped. Its variables can hold secrets, unless they are only its port. */
-export function withoutVariables(service: ServiceConfig): ServiceConfig {
-  const lost = Object.keys(service.env).filter((name) => service.env[name] !== OWN_PORT);
-  return lost.length === 0 ? service : { ...service, env: {}, adHoc: { ...service.adHoc, lostVariables: lost } };
 }
 
 /** Brings back the stopped servers that a restart names. */

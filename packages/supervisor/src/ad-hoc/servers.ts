@@ -15,7 +15,7 @@ import {
   withoutLinks,
 } from '@port-daddy/system';
 import { Toolsets } from '../groundwork/toolsets.ts';
-import type { StartOrder } from '../operations/start.ts';
+import type { StartOrder } from '../operations/start-order.ts';
 import { DETACHED } from '../service/holders.ts';
 import type { StackDirectory, StackView } from '../stack/directory.ts';
 import { asConfigured, defaultName, type Invocation, invocationOf, onPort } from './command.ts';

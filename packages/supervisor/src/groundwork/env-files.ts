@@ -3,7 +3,7 @@ import { loadConfig, type StackConfig } from '@port-daddy/config';
 import { planStart } from '@port-daddy/planner';
 import type { Home } from '@port-daddy/system';
 import { withServices } from '../ad-hoc/config.ts';
-import type { StartOrder } from '../operations/start.ts';
+import type { StartOrder } from '../operations/start-order.ts';
 
 /** Most starts have no use for it, and the daemon starts faster without. */
 export const loadEnvFiles = () => import('@port-daddy/env-files');

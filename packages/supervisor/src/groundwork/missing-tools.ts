@@ -1,9 +1,10 @@
 import type { NoticeEvent } from '@port-daddy/client';
 import type { ServiceConfig } from '@port-daddy/config';
+import { withLocalPrograms } from '@port-daddy/diagnosis';
 import type { StartPlan } from '@port-daddy/planner';
 import { PortDaddyError } from '@port-daddy/system';
 import { commandsOf, type MissingTool, missingTool, programsIn } from '@port-daddy/toolchain';
-import type { StartOrder } from '../operations/start.ts';
+import type { StartOrder } from '../operations/start-order.ts';
 import type { SpecBuilder } from '../service/spec.ts';
 import { isActive } from '../service/state.ts';
 import { isSetUpTask } from '../set-up/definition.ts';
@@ -19,7 +20,9 @@ async function lackOf(service: ServiceConfig, order: StartOrder, specs: SpecBuil
     const commands = origin === 'missing' ? commandsOf({ [name]: wanted }) : [];
     if (trouble && programsIn(cmd).some((program) => commands.includes(program))) return { tool: name, ...trouble };
   }
-  const context = { cwd: service.cwd, env: specs.environmentOf(service).all(), tools: service.tools, signal };
+  const env = specs.environmentOf(service).all();
+  const PATH = withLocalPrograms([cmd], env, { cwd: service.cwd, root: config.root });
+  const context = { cwd: service.cwd, env: PATH ? { ...env, PATH } : env, tools: service.tools, signal };
   if (!(await missingTool(cmd, context))) return undefined;
   const before = plan.graph.withNeeds(service.needs).map((name) => config.services.get(name));
   return missingTool(cmd, { ...context, after: before.flatMap((need) => (need?.task && commandOf(need)) || []) });

@@ -1,5 +1,5 @@
 import { PortDaddyError } from '@port-daddy/system';
-import type { StartOrder } from '../operations/start.ts';
+import type { StartOrder } from '../operations/start-order.ts';
 
 export const startCancelled = () => new PortDaddyError('The start was cancelled.', 'CANCELLED', 409);
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { NoticeEvent } from '@port-daddy/client';
 import type { StackConfig, StackEnvironment } from '@port-daddy/config';
-import type { StartOrder } from '../operations/start.ts';
+import type { StartOrder } from '../operations/start-order.ts';
 import type { ServiceSpec } from '../service/spec.ts';
 import type { Objection } from '../set-up/definition.ts';
 import { loadEnvFiles } from './env-files.ts';

@@ -4,14 +4,15 @@ import type { ServiceLog } from '@port-daddy/logs';
 import { LineMatcher } from '@port-daddy/patterns';
 import { cleanLine, inspector, race, sleep, stayAwakeFor } from '@port-daddy/system';
 import type { Run } from '../run/run.ts';
-import { type CheckResult, HTTP_HEADERS, isHealthyStatus, type Probe, runProbe, urlFor } from './probes.ts';
+import { type CheckResult, type Probe, runProbe } from './probes.ts';
 
 type OnResult = (result: CheckResult) => void;
 
 const SLICE_MS = 1000;
+const RETRY_MS = 100;
 const OUTPUT_PROBE_PAUSE_MS = 100;
 /** A development server can compile for this long on its first request. */
-const FIRST_ANSWER_MS = 30_000;
+const FIRST_ANSWER_MS = 120_000;
 const COMMAND_TIMEOUT_MS = 10_000;
 const SLOW_LINE_MS = 1000;
 const UNCHECKED = { lookEveryMs: 150, mostLooks: 7 };
@@ -23,48 +24,37 @@ async function waitOnSlice(resource: string, interval: number): Promise<void> {
   await waitOn({
     resources: [resource],
     timeout: SLICE_MS,
-    httpTimeout: SLICE_MS,
     tcpTimeout: SLICE_MS,
     interval,
     window: interval,
     simultaneous: 1,
-    // Otherwise it sends loopback requests through HTTP_PROXY.
-    proxy: false,
-    followRedirect: false,
-    strictSSL: true,
-    validateStatus: isHealthyStatus,
-    headers: HTTP_HEADERS,
   });
 }
 
-/** Waits up to one slice for the port to open on any host, and for HTTP, one more for a good answer there. */
-async function networkSlice(probe: Exclude<Probe, { mode: 'command' }>): Promise<boolean> {
-  const opens = async (host: string, index: number) => {
-    // Most servers take IPv4, so the other family is asked less often.
-    await waitOnSlice(`tcp:${net.isIPv6(host) ? `[${host}]` : host}:${probe.port}`, index === 0 ? 80 : 250);
-    return host;
-  };
-  try {
-    const host = await Promise.any(probe.hosts.map(opens));
-    if (probe.mode === 'http') await waitOnSlice(urlFor(probe, host).replace(/^(https?):/, '$1-get:'), 100);
-    return true;
-  } catch {
-    return false;
-  }
+/** Waits up to one slice for the port to open on any host. */
+async function untilOpen({ hosts, port }: Exclude<Probe, { mode: 'command' }>): Promise<void> {
+  // Most servers take IPv4, so the other family is asked less often.
+  const opens = (host: string, index: number) =>
+    waitOnSlice(`tcp:${net.isIPv6(host) ? `[${host}]` : host}:${port}`, index === 0 ? 80 : 250);
+  await Promise.any(hosts.map(opens)).catch(() => {});
 }
 
-/** Returns once the probe passes. `onResult` hears each verdict on the way. */
+/** Returns once the probe passes. `onResult` hears each verdict on the way, and of a request that takes its time. */
 export async function untilProbePasses(probe: Probe, onResult: OnResult, signal: AbortSignal): Promise<void> {
   for (let pause = 50; ; pause = Math.min(500, pause * 1.5)) {
-    // wait-on says only that it timed out, and never passes a slow or endless answer, so one probe precedes each slice.
-    const result = await runProbe(probe, probe.mode === 'command' ? COMMAND_TIMEOUT_MS : FIRST_ANSWER_MS, signal);
+    let slow: NodeJS.Timeout | undefined;
+    const onOpen = () => {
+      if (probe.mode !== 'http') return;
+      const detail = `it listens on port ${probe.port}, but has not answered GET ${probe.path} yet`;
+      slow ??= setTimeout(() => onResult({ ok: false, reached: true, detail, latencyMs: 0 }), RETRY_MS * 3);
+    };
+    const timeoutMs = probe.mode === 'command' ? COMMAND_TIMEOUT_MS : FIRST_ANSWER_MS;
+    const result = await runProbe(probe, timeoutMs, signal, onOpen).finally(() => clearTimeout(slow));
     onResult(result);
     if (result.ok) return;
-    if (probe.mode !== 'command' && (await race(signal, () => networkSlice(probe)))) {
-      const detail = probe.mode === 'http' ? `GET ${probe.path} succeeded` : `port ${probe.port} accepts connections`;
-      return onResult({ ...result, ok: true, detail });
-    }
-    await sleep(probe.mode === 'command' ? pause : 1, signal);
+    if (probe.mode === 'command') await sleep(pause, signal);
+    else if (result.reached) await sleep(Math.max(RETRY_MS, pause / 2), signal);
+    else await race(signal, () => Promise.all([untilOpen(probe), sleep(10)]));
   }
 }
 

@@ -4,16 +4,18 @@ import type { Run } from '../run/run.ts';
 
 export interface WrongPort {
   reason: string;
-  hint: string;
+  hint?: string;
 }
 
 export interface PortWatch {
   run: Run;
-  cmd: string;
   port: number;
   /** Its other assigned ports. */
   expected: number[];
   onSuspicion(finding: WrongPort): void;
+  /** Whether a variable that is about its own port holds this one. */
+  isNamed(port: number): boolean;
+  hintFor(actual: number): Promise<string | undefined>;
 }
 
 /** Debuggers and hot-reload sockets open before the real port does. */
@@ -23,28 +25,12 @@ const DEFAULT_PORTS = /^(300\d|4000|4173|4200|4321|5000|517\d|6006|6379|8000|808
 const LOOK_EVERY_MS = 1000;
 const LOOKS_UNTIL_EVIDENT = 6;
 
-const PORT_FLAGS: [command: RegExp, flag: string][] = [
-  [/\bnpm (run|start)\b(?!.* -- )/, '-- --port ${PORT}'],
-  [/\b(runserver|http\.server)\b/, '${PORT}'],
-  [/\bgunicorn\b/, '--bind 127.0.0.1:${PORT}'],
-  [/\bdotnet\b/, '--urls http://localhost:${PORT}'],
-  [/spring-boot:run/, '-Dspring-boot.run.arguments=--server.port=${PORT}'],
-];
-
-export function describeWrongPort(cmd: string, given: number, actual: number): WrongPort {
-  const flag = PORT_FLAGS.find(([command]) => command.test(cmd))?.[1] ?? '--port ${PORT}';
-  return {
-    reason: `listens on ${actual}, was given ${given}`,
-    hint: `Add \`${flag}\` to its "cmd", or have it read $PORT, or set "port": ${actual}.`,
-  };
-}
-
 /**
  * Looks for a service that listens elsewhere than it was told. It says so at once, but returns only when the port is a
- * well-known default and stays the only one: any other may be a metrics port that happens to open first.
+ * well-known default, or that of a variable such as APP_PORT, and stays the only one: any other may be a metrics port that happens to open first.
  */
 export async function untilWrongPortIsEvident(
-  { run, cmd, port, expected, onSuspicion }: PortWatch,
+  { run, port, expected, onSuspicion, isNamed, hintFor }: PortWatch,
   signal: AbortSignal,
 ): Promise<WrongPort> {
   for (let looks = 0; ; ) {
@@ -56,9 +42,9 @@ export async function untilWrongPortIsEvident(
     const actual = others.find((other) => DEFAULT_PORTS.test(String(other))) ?? others[0];
     looks = actual === undefined ? 0 : looks + 1;
     if (actual === undefined || signal.aborted) continue;
-    const finding = describeWrongPort(cmd, port, actual);
+    const finding = async () => ({ reason: `listens on ${actual}, was given ${port}`, hint: await hintFor(actual) });
     // Tools open ephemeral ports for their own use, so one of those must last before it is worth a word.
-    if (looks === (actual >= FIRST_EPHEMERAL_PORT ? 3 : 1)) onSuspicion(finding);
-    if (looks >= LOOKS_UNTIL_EVIDENT && DEFAULT_PORTS.test(String(actual))) return finding;
+    if (looks === (actual >= FIRST_EPHEMERAL_PORT ? 3 : 1)) onSuspicion(await finding());
+    if (looks >= LOOKS_UNTIL_EVIDENT && (DEFAULT_PORTS.test(String(actual)) || isNamed(actual))) return finding();
   }
 }

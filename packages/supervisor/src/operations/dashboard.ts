@@ -4,7 +4,7 @@ import { cleanLine, PortDaddyError } from '@port-daddy/system';
 import { DETACHED, withHolders } from '../service/holders.ts';
 import { namesIn, type StackDirectory, type StackView } from '../stack/directory.ts';
 import { streamLogs } from './logs.ts';
-import type { StartOrder } from './start.ts';
+import type { StartOrder } from './start-order.ts';
 import { stopServices } from './stop.ts';
 import { keyOf, viewFromLastShell, watchStacks } from './watch.ts';
 

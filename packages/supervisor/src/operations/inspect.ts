@@ -1,8 +1,9 @@
 import type { EnvReport, HealthReport, ServiceInfo } from '@port-daddy/client';
-import { variableSuffix } from '@port-daddy/config';
+import { type ServiceConfig, variableSuffix } from '@port-daddy/config';
 import { selectedNames } from '@port-daddy/planner';
 import { type ProcessInfo, race, redactUrls, sleep } from '@port-daddy/system';
 import { type ToolErrand, Toolsets } from '../groundwork/toolsets.ts';
+import { httpsVariables, withHttps } from '../health/https.ts';
 import { processKey } from '../run/process-table.ts';
 import { LocalInstance } from '../service/local-instance.ts';
 import type { Service } from '../service/service.ts';
@@ -26,26 +27,12 @@ export async function catchUp(stack: Stack): Promise<void> {
   );
 }
 
-const checking = new WeakMap<Service, Promise<void>>();
-
-/** Checks a running service now. Callers at the same time share one check. */
+/** Checks a running service now. */
 export async function checkHealth(stack: Stack, service: Service): Promise<HealthReport> {
   await catchUp(stack);
-  const { instance } = service;
-  const isRunning = () => service.state.phase === 'running' && service.instance === instance;
-  if (instance && isRunning()) {
-    const check =
-      checking.get(service) ??
-      instance.check().then((result) => {
-        if (!isRunning()) return;
-        service.onCheck(result);
-        service.setHealthy(result.ok);
-      });
-    checking.set(service, check);
-    await check.finally(() => checking.delete(service));
-  }
+  await service.checkNow();
   const { id, port, status, upstream, detail } = serviceReport(service, rootCauses(stack));
-  const last = isRunning() ? service.lastCheck : undefined;
+  const last = service.state.phase === 'running' ? service.lastCheck : undefined;
   return { id, port, status, latency: `${last?.latencyMs ?? 0}ms`, upstream, detail: detail ?? last?.detail ?? null };
 }
 
@@ -80,7 +67,7 @@ export async function serviceInfo(view: StackView, name: string): Promise<Servic
   const report = reportOf(view, name);
   const definition = report.status === 'stopped' ? config?.services.get(name) : undefined;
   const spec = (definition && specs?.spec(definition)) ?? service?.spec;
-  const launched = service?.instance instanceof LocalInstance ? service.instance.record.launch.cmd : undefined;
+  const launched = service?.instance?.record?.launch.cmd;
   const cmd = launched ?? (spec?.source.type === 'remote' ? undefined : spec?.source.cmd);
   const { ok, detail = '', latencyMs = 0 } = service?.lastCheck ?? {};
   return {
@@ -110,12 +97,12 @@ export async function environmentOf(
   const running = stack.present.flatMap(({ instance, spec }) => (instance ? spec : []));
   const builder = specs.reaching(running, toolsets);
   const { environment } = builder;
-  const added = builder.environmentOf(named).added();
-  if (named) return { variables: added, url: environment.url(named) ?? null };
-  const urls = [...config.services.values()].map((service) => [
-    `URL_${variableSuffix(service.name)}`,
-    environment.url(service),
-  ]);
+  const secure = stack.securePorts();
+  const urlOf = (service: ServiceConfig) => withHttps(environment.url(service) ?? '', secure);
+  const plain = builder.environmentOf(named).added();
+  const added = { ...plain, ...httpsVariables(plain, secure) };
+  if (named) return { variables: added, url: urlOf(named) || null };
+  const urls = [...config.services.values()].map((service) => [`URL_${variableSuffix(service.name)}`, urlOf(service)]);
   return {
     variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...added },
     url: null,

@@ -1,7 +1,8 @@
-import type { StartResult } from '@port-daddy/client';
+import type { Failure, StartResult } from '@port-daddy/client';
 import type { StackConfig } from '@port-daddy/config';
 import type { StartPlan } from '@port-daddy/planner';
 import type { Service } from '../service/service.ts';
+import { troubleOf } from '../service/state.ts';
 import { rootCauses, serviceReport } from '../stack/reports.ts';
 import type { Stack } from '../stack/stack.ts';
 import { webApps } from './web-apps.ts';
@@ -24,8 +25,13 @@ export function eagerSaving(plan: StartPlan, durationOf: DurationOf): number {
   return inWaves - Math.max(0, ...timeAhead(plan, true, durationOf).values());
 }
 
-function failureOf({ state, name, lastCheck }: Service) {
+function failureOf({ state, name, lastCheck, lastExit }: Service, isUnsteady: boolean): Failure | undefined {
+  if (isUnsteady && lastExit) {
+    const { at: _at, ...last } = lastExit;
+    return { ...last, reason: `keeps crashing; last it ${last.reason}` };
+  }
   if (state.phase === 'down') return state.failure;
+  if (troubleOf(state)) return troubleOf(state);
   if (state.phase !== 'running' || state.healthy) return undefined;
   return {
     reason: 'is running but fails its health check',
@@ -37,14 +43,14 @@ function failureOf({ state, name, lastCheck }: Service) {
 
 export function startResult(
   { stack, config, plan, eager }: { stack: Stack; config: StackConfig; plan: StartPlan; eager: boolean },
-  startedHere: ReadonlySet<string>,
+  { startedHere, unsteady }: { startedHere: ReadonlySet<string>; unsteady: ReadonlySet<Service> },
   elapsedMs: number,
 ): StartResult {
   const selected = stack.named(plan.waves.flat());
   const causeOf = rootCauses(stack);
   const services = selected.map((service) => serviceReport(service, causeOf));
   const failures = selected.flatMap((service) => {
-    const failure = failureOf(service);
+    const failure = failureOf(service, unsteady.has(service));
     const blocks = services
       .filter(({ status, upstream }) => status === 'blocked' && upstream === service.name)
       .map(({ name }) => name);
@@ -54,7 +60,7 @@ export function startResult(
   const skipped = plan.skipped.filter((name) => stack.named([name]).every(({ state }) => state.phase === 'stopped'));
   return {
     project: stack.row.project,
-    ok: services.every(({ status }) => status === 'healthy' || status === 'completed'),
+    ok: failures.length === 0 && services.every(({ status }) => status === 'healthy' || status === 'completed'),
     services,
     skipped,
     onDemand: skipped.filter((name) => plan.onDemand.includes(name)),

@@ -1,21 +1,22 @@
 import type { PlanEvent, StartEvent, StartResult } from '@port-daddy/client';
-import { configError, describeLayers, formatProblem, type StackConfig } from '@port-daddy/config';
-import { planPorts, type StartPlan, toPortMap } from '@port-daddy/planner';
-import type { Environment, Home } from '@port-daddy/system';
+import { configError, describeLayers, formatProblem } from '@port-daddy/config';
+import { shellWarnings } from '@port-daddy/diagnosis';
+import { planPorts, toPortMap } from '@port-daddy/planner';
+import type { Home } from '@port-daddy/system';
 import { withAdHoc } from '../ad-hoc/config.ts';
 import { placeholdersOf, withEnvFiles } from '../groundwork/env-files.ts';
 import { checkTools } from '../groundwork/missing-tools.ts';
 import type { PendingStarts } from '../groundwork/pending-starts.ts';
 import { RedirectGuard } from '../groundwork/redirects.ts';
 import { Toolsets } from '../groundwork/toolsets.ts';
-import { type Holder, withHolders, withoutDetached } from '../service/holders.ts';
+import { withHolders, withoutDetached } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
-import { withStart } from '../service/start-times.ts';
-import { isActive } from '../service/state.ts';
+import { crashOf, isActive } from '../service/state.ts';
 import type { StackDirectory } from '../stack/directory.ts';
 import type { PortAllocator } from '../stack/ports.ts';
-import type { Stack } from '../stack/stack.ts';
+import { untilOutcome } from './outcome.ts';
+import type { StartOrder } from './start-order.ts';
 import { startResult, timeAhead } from './start-result.ts';
 import { reportTaskProgress } from './task-progress.ts';
 
@@ -26,22 +27,6 @@ export interface StartContext {
   allocator: PortAllocator;
   /** Throws when the start must not begin after all. */
   assertStillWanted(): void;
-}
-
-export interface StartOrder {
-  stack: Stack;
-  config: StackConfig;
-  plan: StartPlan;
-  cwd: string;
-  env: Environment;
-  branch: string | null;
-  eager: boolean;
-  holders: Holder[];
-  /** Restarts exactly these. Otherwise, what differs from the config is restarted or stopped. */
-  restart?: string[];
-  /** Asked for by name, so that a set-up task among them runs even if it is up to date. */
-  named?: string[];
-  toolsets?: Toolsets;
 }
 
 type Emit = (event: StartEvent) => void;
@@ -59,7 +44,8 @@ function preflight({ config, plan, cwd }: StartOrder, emit: Emit): void {
   if (fatal.length > 0) throw configError(fatal, cwd);
   for (const message of describeLayers(config))
     emit({ type: 'notice', level: 'info', message: `[${config.project}] ${message}` });
-  for (const warning of concerning) emit({ type: 'notice', level: 'warning', message: formatProblem(warning, cwd) });
+  for (const warning of [...concerning, ...shellWarnings(config, selected)])
+    emit({ type: 'notice', level: 'warning', message: formatProblem(warning, cwd) });
 }
 
 /** What comes before anything starts. It can be slow, so it runs outside the stack's mutex. */
@@ -84,6 +70,8 @@ async function layGroundwork({ home }: StartContext, asked: StartOrder, emit: Em
 function reasonToRenew(service: Service, spec: ServiceSpec, { stack, plan, restart }: StartOrder): string | undefined {
   const { state } = service;
   if (restart?.includes(spec.name)) return '';
+  // What was wrong may be nothing that its watcher sees, such as a missing package.
+  if (crashOf(state)) return '';
   if (!isActive(state) && state.phase !== 'completed') return '';
   // It decides anew whether it is up to date, unless stopping it would undo its work.
   if (spec.setUp && state.phase === 'completed' && !service.instance) return '';
@@ -130,6 +118,7 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
   const slots = await context.allocator.claimFor(stack, config, movable, emit);
   const builder = new SpecBuilder(config, identityContext, toPortMap(slots), order.env, order.toolsets);
   const specs = names.flatMap((name) => config.services.get(name) ?? []).map((service) => builder.spec(service));
+  stack.listed = [...config.services.values()].map((service) => ({ ...service, port: builder.outline(service).port }));
   const guard = new RedirectGuard(order, config, builder.environment);
   for (const spec of specs) await guard.restrain(spec);
 
@@ -138,12 +127,19 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
     emit({ type: 'notice', level: 'info', service: service.name, message: 'Stopping: it is no longer in the config' });
     service.hold([]);
   }
+  const dependents = stack.present.some(({ disarmed }) => disarmed) ? plan.graph.withDependents(names) : [];
+  // Nobody waits for these any more, and "blocked" would be untrue once their needs are up.
+  for (const service of stack.present.filter(({ name }) => config.services.has(name) && !names.includes(name))) {
+    if (!service.disarmed || service.state.phase !== 'blocked' || !dependents.includes(service.name)) continue;
+    service.hold([]);
+    inTheWay.push(service);
+  }
   for (const spec of specs) {
     const service = stack.services.get(spec.name);
     const reason = service && service.state.phase !== 'stopped' ? reasonToRenew(service, spec, order) : undefined;
     if (!service || reason === undefined) continue;
     if (reason) emit({ type: 'notice', level: 'info', service: spec.name, message: reason });
-    if (service.state.phase === 'running') service.restarts++;
+    if (service.state.phase === 'running') service.countRestart();
     // Whoever starts it anew takes it over from the command that left it failed or finished.
     if (!restart && service.atRest) service.hold(withHolders(withoutDetached(service.holders), order.holders));
     inTheWay.push(service);
@@ -155,7 +151,7 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
 /** Sets every service of the selection going. Each waits for its own turn. */
 function launchWaves({ stack, plan, eager, holders, env, restart, named }: StartOrder, specs: ServiceSpec[]): void {
   const askedAt = Date.now();
-  if (stack.present.length === 0) for (const service of stack.services.values()) service.starts = [];
+  if (stack.present.length === 0) for (const service of stack.services.values()) service.forgetStarts();
   const starting = specs
     .map(({ name }) => name)
     .filter((name) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
@@ -170,13 +166,12 @@ function launchWaves({ stack, plan, eager, holders, env, restart, named }: Start
       .flatMap((name) => byName.get(name) ?? [])) {
       const service = stack.services.get(spec.name) ?? new Service(stack, spec);
       stack.services.set(spec.name, service);
-      service.spec = { ...service.spec, kind: spec.kind, tags: spec.tags };
+      service.relabel(spec);
       // A restart does not change for whom a service runs.
       if (!restart || !service.wanted) service.hold(withHolders(service.holders, holders));
-      if (spec.setUp && named?.includes(spec.name)) service.urge = 'named';
+      if (spec.setUp && named?.includes(spec.name)) service.urge('named');
       if (service.state.phase !== 'stopped') continue;
-      service.starts = withStart(service.starts, { askedAt, eager });
-      service.start(spec, eager ? undefined : turn);
+      service.start(spec, { turn: eager ? undefined : turn, asked: { askedAt, eager } });
     }
     const members = stack.named(wave);
     turn = Promise.resolve(turn).then(() => stack.changes.until(() => members.every(({ settled }) => settled)));
@@ -185,7 +180,7 @@ function launchWaves({ stack, plan, eager, holders, env, restart, named }: Start
 
 /** Starts a selection, and returns when each of its services is up or will not get there. */
 export async function startServices(context: StartContext, asked: StartOrder, emit: Emit): Promise<StartResult> {
-  const began = performance.now();
+  const [began, askedAt] = [performance.now(), Date.now()];
   context.assertStillWanted();
   const order = await context.pending.during(asked, (signal) => layGroundwork(context, asked, emit, signal));
   const { stack, plan } = order;
@@ -214,8 +209,9 @@ export async function startServices(context: StartContext, asked: StartOrder, em
     const services = stack.named(names);
     endProgress = reportTaskProgress(stack, services, emit);
     const [placeholders] = await Promise.all([placeholdersOf(order), warnings]);
-    await stack.changes.until(() => services.every(({ settled }) => settled));
-    return { ...startResult(order, startedHere, performance.now() - began), ...placeholders };
+    const { unsteady, notes } = await untilOutcome(stack, services, askedAt, emit);
+    const result = { ...startResult(order, { startedHere, unsteady }, performance.now() - began), ...placeholders };
+    return notes.length > 0 ? { ...result, notes: [...notes, ...(result.notes ?? [])] } : result;
   } finally {
     endProgress();
     unsubscribe();

@@ -1,5 +1,7 @@
 import type { StopEvent, StopResult } from '@port-daddy/client';
+import { isPortFree } from '@port-daddy/system';
 import { withHolders } from '../service/holders.ts';
+import { portsOf } from '../service/launch.ts';
 import type { Service } from '../service/service.ts';
 import { isActive } from '../service/state.ts';
 import type { Stack } from '../stack/stack.ts';
@@ -15,12 +17,15 @@ export interface StopOrder {
   keepShell?: boolean;
 }
 
-export const NOTHING_STOPPED: StopResult = { stopped: [], dependentsLeft: [], survivors: [] };
+export const NOTHING_STOPPED: StopResult = { stopped: [], dependentsLeft: [], survivors: [], portsKept: [] };
 
 export function mergeStopResults(results: StopResult[]): StopResult {
-  const all = <Key extends keyof StopResult>(key: Key) =>
-    results.flatMap<StopResult[Key][number]>((result) => result[key]) as StopResult[Key];
-  return { stopped: all('stopped'), dependentsLeft: all('dependentsLeft'), survivors: all('survivors') };
+  return {
+    stopped: results.flatMap(({ stopped }) => stopped),
+    dependentsLeft: results.flatMap(({ dependentsLeft }) => dependentsLeft),
+    survivors: results.flatMap(({ survivors }) => survivors),
+    portsKept: results.flatMap(({ portsKept = [] }) => portsKept),
+  };
 }
 
 /** Takes a session's hold away. What others have come to need passes to them; the rest is returned. */
@@ -44,6 +49,22 @@ function choose(stack: Stack, { names, cascade }: StopOrder): Service[] {
   if (!names) return stack.present;
   const chosen = new Set(cascade ? stack.graph().withDependents(names) : names);
   return stack.present.filter(({ name }) => chosen.has(name));
+}
+
+/** The ports of stopped services that are not free for others, as they will be once the stack's mutex is let go. */
+async function portsKeptOf(stack: Stack, services: Service[]): Promise<NonNullable<StopResult['portsKept']>> {
+  const ports = services.flatMap(({ spec }) => (spec.source.type === 'remote' ? [] : portsOf(spec)));
+  if (stack.present.length > 0) return ports.map((port) => ({ port, by: 'stack' }));
+  const claimed = new Set(
+    services
+      .flatMap(({ spec }) => stack.registry.claims.get(spec.id) ?? [])
+      .flatMap((claim) => (claim.terms ? claim.ports : [])),
+  );
+  const free = await Promise.all(ports.map((port) => claimed.has(port) || isPortFree(port)));
+  return ports.flatMap((port, index) => {
+    if (claimed.has(port)) return { port, by: 'claim' as const };
+    return free[index] ? [] : { port, by: 'process' as const };
+  });
 }
 
 /** Stops services of one stack in reverse order of their needs. */
@@ -86,6 +107,7 @@ export async function stopServices(
         .named(graph.withDependents(wereNeeded))
         .filter(({ state }) => isActive(state))
         .map(({ name }) => name),
+      portsKept: await portsKeptOf(stack, services),
       survivors: [...endings].filter(([, { survivors }]) => survivors.length > 0).map(([{ name }]) => name),
     };
   });

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { StackWatchEvent, WatchedStack } from '@port-daddy/client';
 import { DependencyGraph } from '@port-daddy/planner';
 import { pushChanges, race, sleep } from '@port-daddy/system';
-import type { StackDirectory, StackView } from '../stack/directory.ts';
+import { AT_A_GLANCE, type StackDirectory, type StackView } from '../stack/directory.ts';
 import { stackReport } from '../stack/reports.ts';
 import type { Stack } from '../stack/stack.ts';
 import { UsageMeter } from './usage.ts';
@@ -15,10 +15,10 @@ const SAMPLE_MS = 2000;
 export const keyOf = (stack: Stack) => path.basename(stack.dir);
 
 /** The stack as the shell that last started it would see it. */
-export function viewFromLastShell(directory: StackDirectory, stack: Stack): Promise<StackView> {
+export function viewFromLastShell(directory: StackDirectory, stack: Stack, reading = {}): Promise<StackView> {
   const { env } = stack.shell;
   const branch = (env && stack.row.branch) ?? undefined;
-  return directory.view(stack, { cwd: stack.root, env: env as Record<string, string> | undefined, branch });
+  return directory.view(stack, { cwd: stack.root, env: env as Record<string, string> | undefined, branch }, reading);
 }
 
 function describe(view: StackView): WatchedStack {
@@ -63,7 +63,7 @@ function pushStacks(directory: StackDirectory, also: string | undefined, emit: E
   const look = async (): Promise<StackWatchEvent> => {
     for (const stack of directory.all())
       if (stack.present.length > 0 || stack.shell.pinned || keyOf(stack) === also) shown.add(stack);
-    const views = await Promise.all([...shown].map((stack) => viewFromLastShell(directory, stack)));
+    const views = await Promise.all([...shown].map((stack) => viewFromLastShell(directory, stack, AT_A_GLANCE)));
     return { type: 'stacks', stacks: views.map(describe) };
   };
   const subscribe = (onChange: () => void) => {

@@ -2,6 +2,7 @@ import type { WebApp } from '@port-daddy/client';
 import type { StackConfig } from '@port-daddy/config';
 import { redactUrls } from '@port-daddy/system';
 import type { ServiceSpec } from '../service/spec.ts';
+import { urlOf } from '../stack/reports.ts';
 import type { Stack } from '../stack/stack.ts';
 
 /** What makes the guess of a kind say "infra", though it is as often an app. */
@@ -28,6 +29,6 @@ export function webApps(stack: Stack, config: StackConfig): WebApp[] {
     .named(names)
     .filter(({ state, spec }) => state.phase === 'running' && /^https?:/.test(spec.url ?? ''))
     .filter(({ spec }) => !isInfrastructure(spec, config))
-    .map(({ spec: { name, kind, url = '' } }) => ({ name, kind, url: redactUrls(url) }))
+    .map((service) => ({ name: service.name, kind: service.spec.kind, url: redactUrls(urlOf(service) ?? '') }))
     .sort((a, b) => Number(b.kind === 'frontend') - Number(a.kind === 'frontend'));
 }

@@ -1,9 +1,22 @@
 import type { Failure } from '@port-daddy/client';
 import { never, type ProcessInfo, stayAwakeFor } from '@port-daddy/system';
 import type { CheckResult } from '../health/probes.ts';
+import type { RunRecord } from '../run/run.ts';
 import type { Termination } from '../run/terminate.ts';
+import type { Launch } from './launch.ts';
 
 export const DEFAULT_HEALTH_TIMEOUT = 60;
+
+/** What a later daemon needs to adopt an instance. Stored, so fields may only be added. */
+export interface InstanceRecord {
+  run: RunRecord;
+  launch: Launch;
+  /** Where its output begins in the archive. */
+  logStart: number;
+  wasHealthy: boolean;
+  /** It speaks TLS on its port. */
+  secure?: boolean;
+}
 
 export interface Observer {
   onCheck(result: CheckResult): void;
@@ -16,11 +29,19 @@ export interface Instance {
   readonly startedAt: number;
   /** Its command has exited and left a daemon, so that a failing check means that it is dead. */
   readonly daemonized: boolean;
+  /** Absent when nothing of it runs on this machine. */
+  readonly record?: InstanceRecord;
   /** Returns nothing once it is healthy or, as a task, complete. */
   untilReady(signal: AbortSignal): Promise<Failure | undefined>;
   /** Returns when it ends by itself. */
   untilGone(signal: AbortSignal): Promise<Failure>;
+  /** Returns when its app has crashed under a watcher that runs on. */
+  untilCrash(signal: AbortSignal): Promise<Failure>;
+  /** After such a crash: returns nothing once it is healthy, or else the next crash. */
+  untilMended(signal: AbortSignal): Promise<Failure | undefined>;
   check(signal?: AbortSignal): Promise<CheckResult>;
+  /** Requests its `firstRequest`. A 5xx is a failure. */
+  request(timeoutMs: number, signal?: AbortSignal): Promise<Failure | 'good' | 'unanswered'>;
   processes(): Promise<ProcessInfo[]>;
   /** Leaves no process behind. */
   end(force?: AbortSignal): Promise<Termination>;
@@ -31,7 +52,7 @@ const REMINDER_MS = 10_000;
 /** Keeps a slow start from being a silent one. */
 export async function remindWhileWaiting(
   describe: () => string,
-  observer: Observer,
+  observer: Pick<Observer, 'notify'>,
   signal: AbortSignal,
 ): Promise<never> {
   for (let round = 1; round <= 5; round++) {

@@ -1,14 +1,31 @@
 import type { Failure } from '@port-daddy/client';
-import { errorMessage, onTheBeat, PortDaddyError, race, sleep } from '@port-daddy/system';
+import { errorMessage, never, onTheBeat, PortDaddyError, race, sleep } from '@port-daddy/system';
 import { judge } from '../health/policy.ts';
-import type { Instance } from './instance.ts';
+import type { Urge } from '../set-up/ledger.ts';
+import type { Host } from './host.ts';
+import type { Instance, Observer } from './instance.ts';
 import { CRASH_WINDOW_MS, MOST_CRASHES, RestartBudget } from './restart-policy.ts';
-import type { Service } from './service.ts';
+import type { ServiceSpec } from './spec.ts';
+import { crashOf, type State, withAnswer, withHealth } from './state.ts';
 
-interface Ending {
-  failure: Failure;
-  wasHealthy: boolean;
+/** All that the life cycle may know of a service, and do to it. */
+export interface Subject extends Observer {
+  readonly spec: ServiceSpec;
+  readonly host: Pick<Host, 'untilReady' | 'setUp'>;
+  state(): State;
+  urge(): Urge | undefined;
+  /** `elapsedMs` is how long the start took that ends in this state. */
+  enter(state: State, elapsedMs?: number): void;
+  launch(signal: AbortSignal): Promise<Instance>;
+  endInstance(): Promise<unknown>;
 }
+
+type Ending = { failure: Failure; wasHealthy: boolean } | { completed: State; elapsedMs?: number };
+
+/** A development server can compile its first page for minutes. */
+const FIRST_ANSWER_MS = 300_000;
+const ASK_AGAIN_MS = { first: 2000, longest: 10_000, unanswered: 500 };
+const MOST_UNANSWERED = 4;
 
 function failureFrom(error: unknown): Failure {
   const hint = error instanceof PortDaddyError ? error.details.hint : undefined;
@@ -19,61 +36,130 @@ function failureFrom(error: unknown): Failure {
   };
 }
 
+const ready = ({ firstRequest, port }: ServiceSpec): State => ({
+  phase: 'running',
+  healthy: true,
+  answer: firstRequest && port !== undefined ? 'awaited' : undefined,
+});
+
 /** Checks for as long as it runs. Returns only for a daemon, which has no other sign of life. */
-async function monitor(service: Service, instance: Instance, signal: AbortSignal): Promise<Failure> {
-  for (let failures = service.state.phase === 'running' && !service.state.healthy ? 2 : 0; ; ) {
+async function monitor(subject: Subject, instance: Instance, signal: AbortSignal): Promise<Failure> {
+  const first = subject.state();
+  for (let failures = first.phase === 'running' && !first.healthy ? 2 : 0; ; ) {
     await sleep(onTheBeat(judge(failures).nextCheckMs), signal);
     const result = await instance.check(signal);
     signal.throwIfAborted();
-    service.onCheck(result);
+    subject.onCheck(result);
     failures = result.ok ? 0 : failures + 1;
     const { healthy } = judge(failures);
     if (!healthy && instance.daemonized)
       return { reason: 'no longer passes its health check', lastCheck: result.detail, output: [] };
-    service.setHealthy(healthy);
+    subject.enter(withHealth(subject.state(), healthy));
   }
 }
 
-/** Takes one instance, new or adopted, to its end. Returns nothing when a task has run to completion. */
-async function attempt(service: Service, signal: AbortSignal): Promise<Ending | 'skipped' | undefined> {
-  let wasHealthy = service.state.phase === 'running';
-  try {
-    if (!service.instance) {
-      await service.untilNeedsAreReady(signal);
-      if (await service.skip(signal)) return 'skipped';
+/** Makes its first request, and repeats it for as long as the answer is a 5xx. */
+async function askUntilGood(subject: Subject, instance: Instance, signal: AbortSignal): Promise<never> {
+  for (let pause = ASK_AGAIN_MS.first, unanswered = 0; ; ) {
+    const state = subject.state();
+    if (state.phase !== 'running' || !state.answer) return never();
+    const answer = await instance.request(FIRST_ANSWER_MS, signal);
+    signal.throwIfAborted();
+    // Whether it listens at all is for its health check to say.
+    const isAwaited = answer === 'unanswered' && state.answer === 'awaited';
+    if (isAwaited && ++unanswered < MOST_UNANSWERED) {
+      await sleep(ASK_AGAIN_MS.unanswered, signal);
+      continue;
     }
-    const began = performance.now();
-    const instance = service.instance ?? (await service.launch(signal));
-    if (!wasHealthy) {
-      const failure = await instance.untilReady(signal);
-      if (failure) return { failure, wasHealthy };
-      service.startupMs = Math.round(performance.now() - began);
-      if (service.spec.task) return void (await service.recordSuccess(signal));
-      wasHealthy = true;
-      service.enter({ phase: 'running', healthy: true }, service.startupMs);
+    subject.enter(withAnswer(subject.state(), isAwaited ? 'good' : answer));
+    await sleep(pause, signal);
+    pause = Math.min(2 * pause, ASK_AGAIN_MS.longest);
+  }
+}
+
+/** Follows a running instance through the crashes of its app and their fixes. Returns as `monitor` does. */
+async function attend(subject: Subject, instance: Instance, signal: AbortSignal): Promise<Failure> {
+  const crashed = (crash: Failure): State => ({ phase: 'running', healthy: false, crash });
+  for (;;) {
+    while (crashOf(subject.state())) {
+      const crash = await instance.untilMended(signal);
+      subject.enter(crash ? crashed(crash) : ready(subject.spec));
     }
-    const failure = await race(
+    const outcome = await race<{ crash: Failure } | { failure: Failure }>(
       signal,
-      (scope) => instance.untilGone(scope),
-      (scope) => monitor(service, instance, scope),
+      async (scope) => ({ crash: await instance.untilCrash(scope) }),
+      async (scope) => ({ failure: await monitor(subject, instance, scope) }),
+      (scope) => askUntilGood(subject, instance, scope),
     );
-    return { failure, wasHealthy };
+    if ('failure' in outcome) return outcome.failure;
+    subject.enter(crashed(outcome.crash));
+  }
+}
+
+/** Waits for its needs. Returns the state of a set-up task that does not have to run. */
+async function untilItsTurn(subject: Subject, signal: AbortSignal): Promise<State | undefined> {
+  const { host, spec } = subject;
+  await host.untilReady(spec, (by) => subject.enter({ phase: 'blocked', by }), signal);
+  if (!spec.setUp) return undefined;
+  if (subject.state().phase === 'blocked') subject.enter({ phase: 'waiting' });
+  const skip = await race(signal, () => host.setUp.begin(spec, subject.urge(), signal));
+  return skip && { phase: 'completed', ...skip };
+}
+
+/** Takes one instance, new or adopted, to its end. */
+async function attempt(subject: Subject, adopted: Instance | undefined, signal: AbortSignal): Promise<Ending> {
+  const { host, spec } = subject;
+  let instance = adopted;
+  const failed = (failure: Failure) => ({ failure, wasHealthy: instance?.record?.wasHealthy ?? false });
+  try {
+    const skipped = instance ? undefined : await untilItsTurn(subject, signal);
+    if (skipped) return { completed: skipped };
+    const began = performance.now();
+    instance ??= await subject.launch(signal);
+    const current = instance;
+    if (subject.state().phase !== 'running') {
+      const { failure, crash } = await race<{ failure?: Failure; crash?: Failure }>(
+        signal,
+        async (scope) => ({ failure: await current.untilReady(scope) }),
+        async (scope) => ({ crash: await current.untilCrash(scope) }),
+      );
+      if (failure) return { failure, wasHealthy: false };
+      const elapsedMs = Math.round(performance.now() - began);
+      if (spec.task) {
+        const missing = await host.setUp.finish(spec, signal);
+        if (missing.length > 0)
+          subject.notify(`It did not make ${missing.join(', ')}, so it will run again. Correct its "outputs".`);
+        return { completed: { phase: 'completed' }, elapsedMs };
+      }
+      subject.enter(crash ? { phase: 'running', healthy: false, crash } : ready(spec), elapsedMs);
+    }
+    return failed(
+      await race(
+        signal,
+        (scope) => current.untilGone(scope),
+        (scope) => attend(subject, current, scope),
+      ),
+    );
   } catch (error) {
     signal.throwIfAborted();
-    return { failure: failureFrom(error), wasHealthy };
+    return failed(failureFrom(error));
   }
 }
 
 /** A service's life from one start until it completes, is given up on, or `signal` aborts. */
-export async function live(service: Service, everHealthy: boolean, signal: AbortSignal): Promise<void> {
-  const budget = new RestartBudget(service.spec.task ? 'no' : service.spec.restart, everHealthy);
-  for (;;) {
-    const ending = await attempt(service, signal);
-    if (ending === 'skipped') return;
-    if (!ending) {
+export async function live(
+  subject: Subject,
+  past: { instance?: Instance; everHealthy: boolean },
+  signal: AbortSignal,
+): Promise<void> {
+  const { spec } = subject;
+  const budget = new RestartBudget(spec.task ? 'no' : spec.restart, past.everHealthy);
+  for (let adopted = past.instance; ; adopted = undefined) {
+    const ending = await attempt(subject, adopted, signal);
+    if ('completed' in ending) {
       // What a task with a shutdownCmd started, such as containers, stays until the stack stops.
-      if (!service.spec.shutdownCmd) await service.endInstance();
-      return service.enter({ phase: 'completed' }, service.startupMs);
+      if (!spec.shutdownCmd) await subject.endInstance();
+      return subject.enter(ending.completed, ending.elapsedMs);
     }
     const { failure, wasHealthy } = ending;
     const verdict = budget.record({ at: performance.now(), clean: failure.exitCode === 0, wasHealthy });
@@ -82,11 +168,10 @@ export async function live(service: Service, everHealthy: boolean, signal: Abort
     }
     const retryInMs = 'retryInMs' in verdict ? verdict.retryInMs : undefined;
     // A crash shows at once. A failed start shows when nothing is left of it, since a caller is waiting to go on.
-    if (!wasHealthy) await service.endInstance();
-    service.enter({ phase: 'down', failure, retryInMs });
-    await service.endInstance();
+    if (!wasHealthy) await subject.endInstance();
+    subject.enter({ phase: 'down', failure, retryInMs });
+    await subject.endInstance();
     if (retryInMs === undefined) return;
     await sleep(retryInMs, signal);
-    service.restarts++;
   }
 }

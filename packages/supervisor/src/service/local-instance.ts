@@ -1,5 +1,6 @@
 import type { Failure } from '@port-daddy/client';
 import { overlay, type Variables } from '@port-daddy/config';
+import { EXAMINED_LINES, errorLine, type Peer, telling } from '@port-daddy/diagnosis';
 import type { ServiceLog } from '@port-daddy/logs';
 import {
   describePortOwner,
@@ -11,47 +12,38 @@ import {
   sleep,
   stayAwakeFor,
 } from '@port-daddy/system';
-import { HEALTH_POLICY } from '../health/policy.ts';
-import { type CheckResult, type Probe, runProbe } from '../health/probes.ts';
-import {
-  untilLogMatches,
-  untilProbePasses,
-  untilProbePassesOnOutput,
-  untilSettledDown,
-  untilUnderWay,
-} from '../health/readiness.ts';
+import type { CheckResult } from '../health/probes.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
-import type { Run, RunRecord } from '../run/run.ts';
+import type { Run } from '../run/run.ts';
 import { runShellCommand } from '../run/shell-command.ts';
 import { type Termination, terminate } from '../run/terminate.ts';
-import { EXAMINED_LINES, explainExit, explainTimeout, telling } from './diagnosis.ts';
-import { DEFAULT_HEALTH_TIMEOUT, type Instance, type Observer, remindWhileWaiting } from './instance.ts';
-import { type Launch, portsOf, probeFor } from './launch.ts';
+import { Examiner } from './examiner.ts';
+import { advise, explainExit, type Setting, timeoutReason } from './explain.ts';
+import {
+  DEFAULT_HEALTH_TIMEOUT,
+  type Instance,
+  type InstanceRecord,
+  type Observer,
+  remindWhileWaiting,
+} from './instance.ts';
+import { portsOf } from './launch.ts';
 import type { ServiceSpec } from './spec.ts';
-
-/** What a later daemon needs to adopt an instance. Stored, so fields may only be added. */
-export interface InstanceRecord {
-  run: RunRecord;
-  launch: Launch;
-  /** Where its output begins in the archive. */
-  logStart: number;
-  wasHealthy: boolean;
-}
 
 export interface Surroundings {
   spec: ServiceSpec;
   root: string;
   log: ServiceLog;
   observer: Observer;
+  peers(): Peer[];
 }
 
+const OWN_PORT_VARIABLES = ['APP_PORT', 'SERVER_PORT', 'HTTP_PORT', 'LISTEN_PORT'];
 const DAEMON_POLL_MS = 300;
 const CLEANUP_TIMEOUT_MS = 30_000;
 
 /** A service's command, running on this machine. */
 export class LocalInstance implements Instance {
-  private readonly probe?: Probe;
-  private lastCheck?: CheckResult;
+  private readonly examiner: Examiner;
   private daemon?: ProcessInfo;
   /** It outlived an earlier daemon and PM2, or more likely did not. */
   stranded = false;
@@ -61,7 +53,13 @@ export class LocalInstance implements Instance {
     readonly record: InstanceRecord,
     private readonly around: Surroundings,
   ) {
-    this.probe = probeFor(record.launch, around.spec, () => this.helperEnv());
+    this.examiner = new Examiner({
+      ...around,
+      run,
+      record,
+      helperEnv: () => this.helperEnv(),
+      setting: (output) => this.setting(output),
+    });
     around.log.attach(run.output);
   }
 
@@ -92,12 +90,12 @@ export class LocalInstance implements Instance {
 
   async untilReady(signal: AbortSignal): Promise<Failure | undefined> {
     const { spec, observer } = this.around;
-    const { cmd, healthTimeout } = this.record.launch;
+    const { healthTimeout } = this.record.launch;
     const seconds = healthTimeout ?? (spec.task ? Number.POSITIVE_INFINITY : DEFAULT_HEALTH_TIMEOUT);
     let wrongPort: WrongPort | undefined;
     const onSuspicion = (finding: WrongPort) => {
       wrongPort = finding;
-      observer.notify(`It ${finding.reason}. ${finding.hint}`);
+      observer.notify(`It ${finding.reason}. ${finding.hint ?? ''}`);
     };
     const failure = await race<Failure | undefined>(
       signal,
@@ -109,22 +107,22 @@ export class LocalInstance implements Instance {
       (scope) => (spec.task ? never() : this.untilCheckPasses(scope)),
       async (scope) => {
         await stayAwakeFor(seconds * 1000, scope);
-        const timeout = explainTimeout(spec, seconds, this.lastCheck, this.output());
-        return wrongPort
-          ? { ...timeout, reason: `${timeout.reason}; it ${wrongPort.reason}`, hint: wrongPort.hint }
-          : timeout;
+        return this.explainTimeout(seconds, wrongPort);
       },
       async (scope) => {
-        if (spec.port === undefined || !this.probe) return never();
+        if (spec.port === undefined || !this.examiner.probe) return never();
         const finding = await untilWrongPortIsEvident(
-          { run: this.run, cmd, port: spec.port, expected: portsOf(spec), onSuspicion },
+          {
+            ...{ run: this.run, port: spec.port, expected: portsOf(spec), onSuspicion },
+            isNamed: (port) => OWN_PORT_VARIABLES.some((name) => spec.env[name] === String(port)),
+            hintFor: (actual) => advise(this.setting([]), { type: 'wrong port', actual }),
+          },
           scope,
         );
         // Whoever set a time-out of their own gets all of it.
         return healthTimeout === undefined ? { ...finding, output: telling(this.output()) } : never();
       },
-      (scope) =>
-        spec.task ? never() : remindWhileWaiting(() => this.lastCheck?.detail ?? 'no answer yet', observer, scope),
+      (scope) => (spec.task ? never() : remindWhileWaiting(() => this.describeWait(), observer, scope)),
     );
     this.around.log.drain(false);
     this.record.wasHealthy = !failure;
@@ -139,16 +137,31 @@ export class LocalInstance implements Instance {
       const daemon = await this.findDaemon();
       if (daemon) while (await isAlive(daemon)) await sleep(DAEMON_POLL_MS, signal);
       if (daemon && (await this.findDaemon())) continue;
-      const result = this.probe ? await this.check(signal) : { ok: !daemon, detail: undefined };
+      const result = this.examiner.probe ? await this.check(signal) : { ok: !daemon, detail: undefined };
       if (result.ok) return never();
       return { reason: 'is no longer running', lastCheck: result.detail, output: telling(this.output()) };
     }
   }
 
+  untilCrash(signal: AbortSignal): Promise<Failure> {
+    return this.examiner.untilCrash(signal);
+  }
+
+  async untilMended(signal: AbortSignal): Promise<Failure | undefined> {
+    const crash = await this.examiner.untilMended(signal);
+    if (!crash && !this.examiner.probe) this.around.observer.onCheck(await this.check());
+    return crash;
+  }
+
+  request(timeoutMs: number, signal?: AbortSignal) {
+    return this.examiner.request(timeoutMs, signal);
+  }
+
   async check(signal?: AbortSignal): Promise<CheckResult> {
     // A probe would pass for a client, and keep it from ever being idle.
     const mayIdle = this.around.spec.adHoc?.adHoc?.idleTimeoutMs !== undefined;
-    if (this.probe && !mayIdle) return runProbe(this.probe, HEALTH_POLICY.timeoutMs, signal);
+    const { probe } = this.examiner;
+    if (probe && !mayIdle) return this.examiner.check(probe, signal);
     const ok = this.daemonized || this.run.exit === undefined;
     return { ok, detail: ok ? 'it is running' : 'it has ended', latencyMs: 0 };
   }
@@ -181,7 +194,7 @@ export class LocalInstance implements Instance {
   /** A `pg_ctl start` that failed may have met someone else's server, which `pg_ctl stop` must then leave alone. */
   private async hasSomethingToShutDown(): Promise<boolean> {
     if (this.stranded)
-      return (await this.processes()).length > 0 || (this.probe !== undefined && (await this.check()).ok);
+      return (await this.processes()).length > 0 || (this.examiner.probe !== undefined && (await this.check()).ok);
     return this.record.wasHealthy || !this.run.exit?.code;
   }
 
@@ -196,25 +209,8 @@ export class LocalInstance implements Instance {
   }
 
   private async untilCheckPasses(signal: AbortSignal): Promise<undefined> {
-    const { probe } = this;
-    const { check } = this.record.launch;
-    const onResult = (result: CheckResult) => {
-      this.lastCheck = result;
-      this.around.observer.onCheck(result);
-    };
-    if (probe) {
-      await race(
-        signal,
-        (scope) => untilProbePasses(probe, onResult, scope),
-        (scope) =>
-          probe.mode === 'command' ? never() : untilProbePassesOnOutput(probe, this.around.log, onResult, scope),
-      );
-    } else if (check?.mode === 'log') {
-      onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
-      await untilLogMatches(this.around.log, this.record.logStart, check.pattern, this.around.observer.notify, signal);
-    } else if (check?.mode === 'none') await untilUnderWay(this.run, signal);
-    else await untilSettledDown(this.run, signal);
-    if (!this.probe) onResult(await this.check());
+    await this.examiner.untilCheckPasses(signal);
+    if (!this.examiner.probe) this.around.observer.onCheck(await this.check());
     if (await this.run.isRunning()) return undefined;
     // A service whose process died is never healthy, whoever answered.
     await this.run.ended();
@@ -238,10 +234,41 @@ export class LocalInstance implements Instance {
     return this.around.log.lastLines(EXAMINED_LINES, this.record.logStart);
   }
 
+  private setting(output: string[]): Setting {
+    const { spec, root, peers } = this.around;
+    const { name, cwd, port, task, needs } = spec;
+    const { cmd, env } = this.record.launch;
+    return {
+      name,
+      cmd,
+      cwd,
+      root,
+      port,
+      task,
+      needs,
+      output,
+      env: overlay(spec.env, env),
+      adHoc: Boolean(spec.adHoc),
+      peers: peers(),
+    };
+  }
+
   private async explainExit(): Promise<Failure> {
     const exit = await this.run.ended();
     const leftBehind = exit.code === 0 ? await this.processes() : [];
-    const { spec, root } = this.around;
-    return explainExit({ spec, root, exit, leftBehind, wasHealthy: this.record.wasHealthy, output: this.output() });
+    return explainExit(this.setting(this.output()), exit, { leftBehind, wasHealthy: this.record.wasHealthy });
+  }
+
+  private async explainTimeout(seconds: number, wrongPort: WrongPort | undefined): Promise<Failure> {
+    const [output, lastCheck] = [this.output(), this.examiner.lastCheck?.detail];
+    const failure = { reason: timeoutReason(seconds, this.around.spec.task), lastCheck, output: telling(output) };
+    if (wrongPort) return { ...failure, reason: `${failure.reason}; it ${wrongPort.reason}`, hint: wrongPort.hint };
+    const awaitsLine = this.record.launch.check?.mode === 'log';
+    return { ...failure, hint: await advise(this.setting(output), { type: 'timeout', lastCheck, awaitsLine }) };
+  }
+
+  private describeWait(): string {
+    const error = errorLine(this.around.log.lastLines(EXAMINED_LINES, this.record.logStart));
+    return `${this.examiner.lastCheck?.detail ?? 'no answer yet'}${error ? `. Its output shows: ${error}` : ''}`;
   }
 }

@@ -1,11 +1,10 @@
 import { DependencyGraph } from '@port-daddy/planner';
 import { expect, test } from 'vitest';
 import { judge } from '../health/policy.ts';
-import { describeWrongPort } from '../health/wrong-port.ts';
 import { eagerSaving } from '../operations/start-result.ts';
 import { withExec } from '../run/script.ts';
 import { summariseCommand } from '../run/terminate.ts';
-import { RestartBudget } from './restart-policy.ts';
+import { probationMs, RestartBudget } from './restart-policy.ts';
 
 const crashesEvery = (ms, times, crash = {}, budget = new RestartBudget('on-failure')) =>
   Array.from({ length: times }, (_, index) =>
@@ -27,20 +26,16 @@ test('a service that was never healthy is not retried, and one that was is not r
   });
 });
 
-test('one failed check is looked at again; two make a service unhealthy', () => {
-  expect([0, 1, 2].map((failures) => judge(failures).healthy)).toEqual([true, true, false]);
+test('a start waits past the age of an early crash, but not for one crash from before it', () => {
+  const at = (time, uptimeMs) => ({ at: time, uptimeMs });
+  expect(probationMs([at(1, 4000)], 0)).toBe(9000);
+  expect(probationMs([at(1, 3_600_000)], 0)).toBe(3000);
+  expect(probationMs([at(-1, 4000)], 0)).toBe(0);
+  expect(probationMs([at(-9000, 4000), at(-1, 2000)], 0)).toBe(9000);
 });
 
-test.for([
-  ['npm run dev', '`-- --port ${PORT}`'],
-  ['npm run dev -- --host', '`--port ${PORT}`'],
-  ['pnpm dev', '`--port ${PORT}`'],
-  ['python manage.py runserver', '`${PORT}`'],
-])('"%s" is told to add %s', ([cmd, flag]) => {
-  expect(describeWrongPort(cmd, 4120, 5173)).toEqual({
-    reason: 'listens on 5173, was given 4120',
-    hint: expect.stringContaining(`Add ${flag}`),
-  });
+test('one failed check is looked at again; two make a service unhealthy', () => {
+  expect([0, 1, 2].map((failures) => judge(failures).healthy)).toEqual([true, true, false]);
 });
 
 test('only a plain command replaces its shell', () => {

@@ -3,7 +3,7 @@ import { LOOPBACK, never, race, stayAwakeFor } from '@port-daddy/system';
 import { HEALTH_POLICY } from '../health/policy.ts';
 import { type CheckResult, type Probe, runProbe } from '../health/probes.ts';
 import { untilProbePasses } from '../health/readiness.ts';
-import { explainTimeout } from './diagnosis.ts';
+import { timeoutReason } from './explain.ts';
 import { DEFAULT_HEALTH_TIMEOUT, type Instance, type Observer, remindWhileWaiting } from './instance.ts';
 import type { ServiceSpec } from './spec.ts';
 
@@ -38,6 +38,7 @@ export class RemoteInstance implements Instance {
     const { probe, spec, observer } = this;
     if (!probe) return undefined;
     const seconds = spec.healthTimeout ?? DEFAULT_HEALTH_TIMEOUT;
+    const hint = 'Check its "remote" URL, and that this machine can reach it.';
     let last: CheckResult | undefined;
     const onResult = (result: CheckResult) => {
       last = result;
@@ -46,13 +47,31 @@ export class RemoteInstance implements Instance {
     return race<Failure | undefined>(
       signal,
       (scope) => untilProbePasses(probe, onResult, scope).then(() => undefined),
-      (scope) => stayAwakeFor(seconds * 1000, scope).then(() => explainTimeout(spec, seconds, last, [])),
+      (scope) =>
+        stayAwakeFor(seconds * 1000, scope).then(() => ({
+          reason: timeoutReason(seconds),
+          lastCheck: last?.detail,
+          output: [],
+          hint,
+        })),
       (scope) => remindWhileWaiting(() => last?.detail ?? 'no answer yet', observer, scope),
     );
   }
 
   untilGone(): Promise<Failure> {
     return never();
+  }
+
+  untilCrash(): Promise<Failure> {
+    return never();
+  }
+
+  async untilMended() {
+    return undefined;
+  }
+
+  async request() {
+    return 'good' as const;
   }
 
   async check(signal?: AbortSignal): Promise<CheckResult> {

@@ -38,3 +38,25 @@ export class RestartBudget {
       : { retryInMs: Math.round(FIRST_DELAY_MS * BACKOFF ** (strikes - 1)) };
   }
 }
+
+export interface PastCrash {
+  at: number;
+  uptimeMs: number;
+}
+
+const PROBATION_MS = 3000;
+/** A later crash is not worth waiting for. */
+const EARLY_CRASH_MS = 20_000;
+
+export const withCrash = (crashes: readonly PastCrash[], added: PastCrash) => [...crashes, added].slice(-MOST_CRASHES);
+
+/**
+ * How long a service must stay up before a start that began at `began` counts it: well past the age at which it
+ * crashed. One crash from before that start is no reason to wait.
+ */
+export function probationMs(crashes: readonly PastCrash[], began: number): number {
+  const recent = crashes.filter(({ at }) => at > began - CRASH_WINDOW_MS);
+  if (recent.length < 2 && !recent.some(({ at }) => at >= began)) return 0;
+  const ages = recent.slice(-2).map(({ uptimeMs }) => uptimeMs);
+  return PROBATION_MS + 1.5 * Math.max(0, ...ages.filter((age) => age <= EARLY_CRASH_MS));
+}

@@ -1,83 +1,100 @@
-import type { Failure, NoticeEvent, ServiceEvent, StartTiming } from '@port-daddy/client';
-import type { ServiceLog } from '@port-daddy/logs';
-import { type Notifier, race } from '@port-daddy/system';
-import { withoutVariables } from '../ad-hoc/config.ts';
+import type { Failure, ServiceEvent, StartTiming } from '@port-daddy/client';
+import { race } from '@port-daddy/system';
+import { withoutVariables } from '../ad-hoc/stored.ts';
+import { HEALTH_POLICY } from '../health/policy.ts';
 import type { CheckResult } from '../health/probes.ts';
-import { Run, type RunTools } from '../run/run.ts';
 import { describeProcesses, type Termination } from '../run/terminate.ts';
-import type { SetUpLedger, Urge } from '../set-up/ledger.ts';
+import type { Urge } from '../set-up/ledger.ts';
 import { ServiceWatch } from '../watch/service-watch.ts';
 import type { Holder } from './holders.ts';
+import type { Host, ServiceRecord } from './host.ts';
+import { adoptInstance, prepareInstance } from './incarnate.ts';
 import type { Instance } from './instance.ts';
-import { assertCanLaunch, resolveLaunch } from './launch.ts';
-import { live } from './life.ts';
-import { type InstanceRecord, LocalInstance } from './local-instance.ts';
+import { live, type Subject } from './life.ts';
 import { RemoteInstance } from './remote-instance.ts';
+import { type PastCrash, withCrash } from './restart-policy.ts';
 import type { ServiceSpec } from './spec.ts';
-import { noteProgress } from './start-times.ts';
-import { isAtRest, type State, statusOf } from './state.ts';
+import { noteProgress, withStart } from './start-times.ts';
+import { eventOf, isAtRest, isNews, type State, withAnswer, withHealth } from './state.ts';
 
-/** Stored on every change, so fields may only be added. */
-export interface ServiceRecord {
-  state: State;
-  holders: Holder[];
-  restarts: number;
-  lastExit?: Failure & { at: number };
-  instance?: InstanceRecord;
-  starts?: StartTiming[];
-  startupMs?: number;
-  urge?: Urge;
-}
+type Kept = Omit<ServiceRecord, 'instance'> & Required<Pick<ServiceRecord, 'starts' | 'startupMs'>>;
 
-/** What a service needs of its stack. */
-export interface Host {
-  readonly tools: RunTools;
-  readonly root: string;
-  readonly runDir: string;
-  readonly activity: Notifier;
-  readonly setUp: SetUpLedger;
-  dataDirOf(name: string): string;
-  logOf(name: string): ServiceLog;
-  save(name: string, record: ServiceRecord, spec?: ServiceSpec): void;
-  publish(event: ServiceEvent | NoticeEvent): void;
-  /** Returns once all its needs are ready. `onBlocked` hears of one that will not get there by itself. */
-  untilReady(spec: ServiceSpec, onBlocked: (need: string) => void, signal: AbortSignal): Promise<void>;
-  onFilesChanged(service: Service, file: string): void;
-}
-
-/** One service's state and its single instance. Its stack serialises calls to `start` and `stop`. */
+/**
+ * The only owner of one service's state and of its single instance. Others read them, and ask for changes by name; its
+ * life cycle gets a `Subject`. Its stack serialises calls to `start` and `stop`.
+ */
 export class Service {
-  state: State = { phase: 'stopped' };
-  holders: Holder[] = [];
-  restarts = 0;
-  lastExit?: ServiceRecord['lastExit'];
-  lastCheck?: CheckResult & { at: number };
-  /** How long its last start took. */
-  startupMs = 0;
-  starts: StartTiming[] = [];
-  instance?: Instance;
-  /** Makes a set-up task run in its current life, even if it is up to date. */
-  urge?: Urge;
-  private life?: { abort: AbortController; done: Promise<void> };
-  private readonly watch = new ServiceWatch({
-    onChange: (file) => this.host.onFilesChanged(this, file),
-    notify: (message) => this.notify(message),
-  });
-  private forced = new AbortController();
+  readonly #host: Host;
+  readonly #kept: Kept;
+  readonly #watch: ServiceWatch;
+  #spec: ServiceSpec;
+  #instance?: Instance;
+  #lastCheck?: CheckResult & { at: number };
+  #crashes: PastCrash[] = [];
+  #life?: { abort: AbortController; done: Promise<void> };
+  #checking?: Promise<void>;
+  #forced = new AbortController();
 
-  constructor(
-    private readonly host: Host,
-    public spec: ServiceSpec,
-    stored?: ServiceRecord,
-  ) {
-    if (!stored) return;
-    const { instance, ...rest } = stored;
-    Object.assign(this, rest);
-    if (instance) this.instance = this.localInstance(new Run(host.tools, host.runDir, instance.run), instance);
+  constructor(host: Host, spec: ServiceSpec, stored?: ServiceRecord) {
+    const { instance, ...rest } = stored ?? {};
+    this.#host = host;
+    this.#spec = spec;
+    this.#kept = { state: { phase: 'stopped' }, holders: [], restarts: 0, starts: [], startupMs: 0, ...rest };
+    this.#watch = new ServiceWatch({
+      onChange: (file) => host.onFilesChanged(spec.name, file),
+      notify: (message) => this.#notify(message),
+    });
+    this.#instance = instance && adoptInstance(instance, spec, host, this.#subject());
   }
 
   get name(): string {
-    return this.spec.name;
+    return this.#spec.name;
+  }
+
+  get spec(): Readonly<ServiceSpec> {
+    return this.#spec;
+  }
+
+  get state(): Readonly<State> {
+    return this.#kept.state;
+  }
+
+  get instance(): Instance | undefined {
+    return this.#instance;
+  }
+
+  get holders(): readonly Holder[] {
+    return this.#kept.holders;
+  }
+
+  get restarts(): number {
+    return this.#kept.restarts;
+  }
+
+  get lastExit(): ServiceRecord['lastExit'] {
+    return this.#kept.lastExit;
+  }
+
+  get lastCheck(): Readonly<CheckResult & { at: number }> | undefined {
+    return this.#lastCheck;
+  }
+
+  /** The latest of those since its last start. */
+  get crashes(): readonly PastCrash[] {
+    return this.#crashes;
+  }
+
+  /** How long its last start took. */
+  get startupMs(): number {
+    return this.#kept.startupMs;
+  }
+
+  get starts(): StartTiming[] {
+    return this.#kept.starts.map((start) => ({ ...start }));
+  }
+
+  get disarmed(): boolean {
+    return this.#kept.disarmed === true;
   }
 
   get wanted(): boolean {
@@ -93,197 +110,216 @@ export class Service {
     return this.atRest || this.state.phase === 'running';
   }
 
-  /** Begins a new life once `turn` has come. It must be stopped. */
-  start(spec: ServiceSpec, turn?: Promise<unknown>): void {
-    this.spec = spec;
-    this.lastCheck = undefined;
-    this.host.save(this.name, this.record(), spec);
-    this.enter({ phase: 'waiting' });
-    this.begin(async (signal) => {
-      await race(signal, () => Promise.all([turn, this.watch.ready]));
-      await live(this, false, signal);
+  describe(): ServiceEvent {
+    return eventOf(this.#spec, this.state, this.#lastCheck?.detail);
+  }
+
+  /** Begins a new life once `turn` has come. It must be stopped. `asked` says that a command wants it. */
+  start(spec: ServiceSpec, { turn, asked }: { turn?: Promise<unknown>; asked?: StartTiming } = {}): void {
+    this.#spec = spec;
+    this.#lastCheck = undefined;
+    this.#crashes = [];
+    if (asked) this.#kept.starts = withStart(this.#kept.starts, asked);
+    this.#host.save(this.name, this.#record(), spec);
+    this.#enter({ phase: 'waiting' });
+    this.#begin(async (subject, signal) => {
+      await race(signal, () => Promise.all([turn, this.#watch.ready]));
+      await live(subject, { everHealthy: false }, signal);
     });
   }
 
   /** Carries on where an earlier daemon left off. */
   resume(): void {
     const { state, spec } = this;
+    if (this.disarmed) return;
     if (spec.source.type === 'remote' && state.phase === 'running')
-      this.instance = new RemoteInstance(spec, spec.source.url, this);
-    this.begin(async (signal) => {
-      if (state.phase === 'down') await this.endInstance();
+      this.#instance = new RemoteInstance(spec, spec.source.url, this.#subject());
+    this.#begin(async (subject, signal) => {
+      if (state.phase === 'down') await this.#endInstance();
       if (state.phase === 'completed' || (state.phase === 'down' && state.retryInMs === undefined)) return;
-      if (state.phase === 'down') this.restarts++;
-      await live(this, state.phase === 'running' || this.restarts > 0, signal);
+      const everHealthy = state.phase === 'down' || this.restarts > 0 || this.#instance?.record?.wasHealthy === true;
+      await live(subject, { instance: this.#instance, everHealthy }, signal);
     });
   }
 
   /** Ends its waits, checks and restarts, but not its processes. */
   cancel(): void {
-    this.life?.abort.abort();
-    this.watch.close();
+    this.#life?.abort.abort();
+    this.#watch.close();
+  }
+
+  /** Keeps the state of one that is at rest on show, but nothing starts it by itself any more. */
+  disarm(): void {
+    this.cancel();
+    this.#change({ disarmed: true });
   }
 
   /** Turns the stop that is under way or about to come into SIGKILL. */
   force(): void {
-    if (this.instance) this.forced.abort();
+    if (this.#instance) this.#forced.abort();
+  }
+
+  /** Shows a stop that an earlier daemon began, ahead of its turn. */
+  expectStop(): void {
+    if (this.#instance) this.#enter({ phase: 'stopping' });
   }
 
   async stop(): Promise<Termination> {
     this.cancel();
-    const wasRunning = this.state.phase === 'starting' || (this.instance !== undefined && this.state.phase !== 'down');
-    const done = this.state.phase === 'completed' && !wasRunning && !this.wanted;
-    if (wasRunning) this.enter({ phase: 'stopping' });
-    await this.life?.done;
-    const ending = await this.endInstance();
+    const { phase } = this.state;
+    const wasRunning = phase === 'starting' || (this.#instance !== undefined && phase !== 'down');
+    const done = phase === 'completed' && !wasRunning && !this.wanted;
+    if (wasRunning) this.#enter({ phase: 'stopping' });
+    await this.#life?.done;
+    const ending = await this.#endInstance();
     const how = wasRunning ? ending?.how : undefined;
-    this.urge = undefined;
-    this.enter({ phase: 'stopped', how, done });
+    Object.assign(this.#kept, { urge: undefined, disarmed: undefined });
+    this.#enter({ phase: 'stopped', how, done });
     if (!this.wanted) {
-      this.restarts = 0;
+      this.#kept.restarts = 0;
       // Its variables can hold secrets, and the next start brings its own.
-      this.spec = { ...this.spec, env: {}, adHoc: this.spec.adHoc && withoutVariables(this.spec.adHoc) };
-      this.persist(this.spec);
+      this.#spec = { ...this.#spec, env: {}, adHoc: this.#spec.adHoc && withoutVariables(this.#spec.adHoc) };
+      this.#persist(this.#spec);
     }
     return { how: how ?? 'was not running', survivors: ending?.survivors ?? [] };
   }
 
-  enter(state: State, elapsedMs?: number): void {
-    this.state = state;
-    this.watch.follow(state.phase);
-    noteProgress(this.starts, state);
-    if (state.phase === 'down') this.lastExit = { ...state.failure, at: Date.now() };
-    this.persist();
-    this.host.publish({ ...this.describe(), elapsedMs });
-  }
-
-  describe(): ServiceEvent {
-    const { state } = this;
-    const event: ServiceEvent = {
-      type: 'service',
-      service: this.name,
-      status: statusOf(state),
-      port: this.spec.port ?? null,
-    };
-    if (state.phase === 'down') Object.assign(event, { failure: state.failure, retryInMs: state.retryInMs });
-    if (state.phase === 'blocked') event.detail = state.by;
-    if (state.phase === 'completed') Object.assign(event, { upToDate: state.upToDate, detail: state.note });
-    if (state.phase === 'stopped') event.detail = state.how;
-    if (event.status === 'unhealthy') event.detail = this.lastCheck?.detail;
-    return event;
-  }
-
-  setHealthy(healthy: boolean): void {
-    if (this.state.phase === 'running' && this.state.healthy !== healthy) this.enter({ phase: 'running', healthy });
+  /** Checks a running service now, and repeats a first request that failed. Callers at the same time share one check. */
+  checkNow(): Promise<void> {
+    this.#checking ??= this.#check().finally(() => {
+      this.#checking = undefined;
+    });
+    return this.#checking;
   }
 
   hold(holders: Holder[]): void {
-    this.holders = holders;
-    this.persist();
+    this.#change({ holders });
   }
 
-  onCheck = (result: CheckResult): void => {
-    this.lastCheck = { ...result, at: Date.now() };
-  };
-
-  notify = (message: string): void => {
-    this.host.publish({ type: 'notice', level: 'warning', service: this.name, message });
-  };
-
-  untilNeedsAreReady(signal: AbortSignal): Promise<void> {
-    return this.host.untilReady(this.spec, (by) => this.enter({ phase: 'blocked', by }), signal);
+  urge(urge: Urge): void {
+    this.#kept.urge = urge;
   }
 
-  /** Completes a set-up task that does not have to run, and returns whether it did. */
-  async skip(signal: AbortSignal): Promise<boolean> {
-    if (!this.spec.setUp) return false;
-    if (this.state.phase === 'blocked') this.enter({ phase: 'waiting' });
-    const skip = await race(signal, () => this.host.setUp.begin(this.spec, this.urge, signal));
-    if (!skip) return false;
-    this.startupMs = 0;
-    this.enter({ phase: 'completed', ...skip });
-    return true;
+  countRestart(): void {
+    this.#kept.restarts++;
   }
 
-  /** For a task that has exited 0. */
-  async recordSuccess(signal: AbortSignal): Promise<void> {
-    const missing = await this.host.setUp.finish(this.spec, signal);
-    if (missing.length > 0)
-      this.notify(`It did not make ${missing.join(', ')}, so it will run again. Correct its "outputs".`);
+  forgetStarts(): void {
+    this.#kept.starts = [];
   }
 
-  async launch(signal: AbortSignal): Promise<Instance> {
-    const { spec, host } = this;
-    this.enter({ phase: 'starting' });
-    this.forced = new AbortController();
-    if (spec.source.type === 'remote') {
-      this.instance = new RemoteInstance(spec, spec.source.url, this);
-      return this.instance;
-    }
-    await assertCanLaunch(spec);
-    const launch = await resolveLaunch(spec, host.dataDirOf(spec.name), signal);
-    await host.tools.pm2.start();
-    signal.throwIfAborted();
-    const run = Run.create(host.tools, host.runDir);
-    const instance = this.localInstance(run, { run: run.record, launch, logStart: 0, wasHealthy: false });
-    instance.record.logStart = host.logOf(spec.name).archive.end;
-    this.instance = instance;
-    // On record before it exists, so that no crash can leave it unknown.
-    host.save(this.name, this.record());
-    await instance.launch();
-    this.persist();
-    return instance;
+  /** These two can change without a restart. */
+  relabel({ kind, tags }: Pick<ServiceSpec, 'kind' | 'tags'>): void {
+    this.#spec = { ...this.#spec, kind, tags };
   }
 
-  async endInstance(): Promise<Termination | undefined> {
-    const ending = await this.instance?.end(this.forced.signal);
-    if (!ending) return undefined;
-    this.instance = undefined;
-    this.persist();
-    this.host.activity.notify();
-    if (ending.survivors.length > 0) this.notify(`Even SIGKILL did not end ${describeProcesses(ending.survivors)}.`);
-    return ending;
+  /** Its processes ended while no daemon was there to see it. */
+  noteLoss(failure: Failure): void {
+    this.#change({ holders: [], ...(this.#instance && { lastExit: { ...failure, at: Date.now() } }) });
   }
 
-  private begin(life: (signal: AbortSignal) => Promise<void>): void {
-    const { cwd, watch, id } = this.spec;
-    this.watch.open(cwd, watch);
-    const abort = new AbortController();
-    const done = life(abort.signal).catch(
-      (error) => void (abort.signal.aborted || console.error(`Supervising ${id} failed:`, error)),
-    );
-    this.life = { abort, done };
-  }
-
-  private localInstance(run: Run, record: InstanceRecord): LocalInstance {
-    return new LocalInstance(run, record, {
-      spec: this.spec,
-      root: this.host.root,
-      log: this.host.logOf(this.name),
-      observer: this,
-    });
-  }
-
-  private record(): ServiceRecord {
-    const { state, holders, restarts, lastExit, instance } = this;
+  #subject(): Subject {
     return {
-      state,
-      holders,
-      restarts,
-      lastExit,
-      starts: this.starts,
-      startupMs: this.startupMs,
-      urge: this.urge,
-      instance: instance instanceof LocalInstance ? instance.record : undefined,
+      spec: this.#spec,
+      host: this.#host,
+      state: () => this.state,
+      urge: () => this.#kept.urge,
+      enter: (state, elapsedMs) => this.#enter(state, elapsedMs),
+      launch: (signal) => this.#launch(signal),
+      endInstance: () => this.#endInstance(),
+      notify: (message) => this.#notify(message),
+      onCheck: (result) => {
+        this.#lastCheck = { ...result, at: Date.now() };
+      },
     };
   }
 
+  #begin(life: (subject: Subject, signal: AbortSignal) => Promise<void>): void {
+    const { cwd, watch, id } = this.#spec;
+    this.#watch.open(cwd, watch);
+    const abort = new AbortController();
+    const done = life(this.#subject(), abort.signal).catch(
+      (error) => void (abort.signal.aborted || console.error(`Supervising ${id} failed:`, error)),
+    );
+    this.#life = { abort, done };
+  }
+
+  #enter(state: State, elapsedMs?: number): void {
+    const [kept, before, at] = [this.#kept, this.state, Date.now()];
+    if (state === before) return;
+    kept.state = state;
+    if (elapsedMs !== undefined || state.phase === 'completed') kept.startupMs = elapsedMs ?? 0;
+    if (state.phase === 'down') kept.lastExit = { ...state.failure, at };
+    // An end with neither code nor signal, as with PM2's, says nothing of how long it would stay up.
+    if (state.phase === 'down' && (state.failure.exitCode !== undefined || state.failure.signal))
+      this.#crashes = withCrash(this.#crashes, { at, uptimeMs: at - (this.#instance?.startedAt ?? at) });
+    if (before.phase === 'down' && before.retryInMs !== undefined && !state.phase.startsWith('stop')) kept.restarts++;
+    this.#watch.follow(state.phase);
+    noteProgress(kept.starts, state);
+    this.#persist();
+    this.#host.publish(isNews(before, state) ? { ...this.describe(), elapsedMs } : undefined);
+  }
+
+  async #check(): Promise<void> {
+    const instance = this.#instance;
+    const running = () => (this.state.phase === 'running' && this.#instance === instance ? this.state : undefined);
+    // Only its life cycle can tell that an app is back.
+    if (!instance || !running() || running()?.crash) return;
+    const result = await instance.check();
+    if (!running()) return;
+    this.#subject().onCheck(result);
+    this.#enter(withHealth(this.state, result.ok));
+    if (typeof running()?.answer !== 'object') return;
+    const answer = await instance.request(HEALTH_POLICY.timeoutMs);
+    if (running()) this.#enter(withAnswer(this.state, answer));
+  }
+
+  async #launch(signal: AbortSignal): Promise<Instance> {
+    const spec = this.#spec;
+    this.#enter({ phase: 'starting' });
+    this.#forced = new AbortController();
+    if (spec.source.type === 'remote') {
+      this.#instance = new RemoteInstance(spec, spec.source.url, this.#subject());
+      return this.#instance;
+    }
+    const instance = await prepareInstance(spec, this.#host, this.#subject(), signal);
+    this.#instance = instance;
+    // On record before it exists, so that no crash can leave it unknown.
+    this.#host.save(this.name, this.#record());
+    await instance.launch();
+    this.#persist();
+    return instance;
+  }
+
+  async #endInstance(): Promise<Termination | undefined> {
+    const ending = await this.#instance?.end(this.#forced.signal);
+    if (!ending) return undefined;
+    this.#instance = undefined;
+    this.#persist();
+    this.#host.publish();
+    if (ending.survivors.length > 0) this.#notify(`Even SIGKILL did not end ${describeProcesses(ending.survivors)}.`);
+    return ending;
+  }
+
+  #notify(message: string): void {
+    this.#host.publish({ type: 'notice', level: 'warning', service: this.name, message });
+  }
+
+  #change(fields: Partial<Kept>): void {
+    Object.assign(this.#kept, fields);
+    this.#persist();
+  }
+
+  #record(): ServiceRecord {
+    return { ...this.#kept, instance: this.#instance?.record };
+  }
+
   /** A full disk must not keep a service from being watched or stopped. */
-  private persist(spec?: ServiceSpec): void {
+  #persist(spec?: ServiceSpec): void {
     try {
-      this.host.save(this.name, this.record(), spec);
+      this.#host.save(this.name, this.#record(), spec);
     } catch (error) {
-      console.error(`Cannot record the state of ${this.spec.id}:`, error);
+      console.error(`Cannot record the state of ${this.#spec.id}:`, error);
     }
   }
 }

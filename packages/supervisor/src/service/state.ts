@@ -1,4 +1,4 @@
-import type { Failure, ServiceStatus } from '@port-daddy/client';
+import type { Failure, ServiceEvent, ServiceStatus } from '@port-daddy/client';
 
 /** Stored, so variants may only be added. */
 export type State =
@@ -8,7 +8,11 @@ export type State =
   /** `by` is the need that failed or is stopped. It starts once that is up. */
   | { phase: 'blocked'; by: string }
   | { phase: 'starting' }
-  | { phase: 'running'; healthy: boolean }
+  /**
+   * With `crash`, only its watcher runs. `answer` is that to its first request, until it is a good one. It never keeps a
+   * dependent waiting.
+   */
+  | { phase: 'running'; healthy: boolean; crash?: Failure; answer?: 'awaited' | Failure }
   | { phase: 'down'; failure: Failure; retryInMs?: number }
   /** A set-up task that did not run is either up to date, or has a note that says why not. */
   | { phase: 'completed'; upToDate?: boolean; note?: string }
@@ -17,7 +21,49 @@ export type State =
 /** Its own status, whatever is wrong upstream. */
 export function statusOf(state: State): ServiceStatus {
   if (state.phase !== 'running') return state.phase;
-  return state.healthy ? 'healthy' : 'unhealthy';
+  return state.healthy && !troubleOf(state) ? 'healthy' : 'unhealthy';
+}
+
+export function crashOf(state: State): Failure | undefined {
+  return state.phase === 'running' ? state.crash : undefined;
+}
+
+/** Why one that runs does not work, when more is known than that its check fails. */
+export function troubleOf(state: State): Failure | undefined {
+  if (state.phase !== 'running') return undefined;
+  return state.crash ?? (state.healthy && state.answer !== 'awaited' ? state.answer : undefined);
+}
+
+/** The state after a check, which is the same object when nothing has changed. */
+export function withHealth(state: State, healthy: boolean): State {
+  return state.phase !== 'running' || state.crash || state.healthy === healthy ? state : { ...state, healthy };
+}
+
+/** Likewise, after its first request. */
+export function withAnswer(state: State, answer: Failure | 'good' | 'unanswered'): State {
+  if (state.phase !== 'running' || !state.answer || answer === 'unanswered') return state;
+  return { ...state, answer: answer === 'good' ? undefined : answer };
+}
+
+/** Whether a change is worth an event. The same 5xx again is not, though its text may differ by a time or an id. */
+export function isNews(before: State, after: State): boolean {
+  if (before.phase !== 'running' || after.phase !== 'running') return true;
+  return statusOf(before) !== statusOf(after) || before.healthy !== after.healthy || before.crash !== after.crash;
+}
+
+export function eventOf(
+  { name, port }: { name: string; port?: number },
+  state: State,
+  lastCheck?: string,
+): ServiceEvent {
+  const event: ServiceEvent = { type: 'service', service: name, status: statusOf(state), port: port ?? null };
+  const failure = troubleOf(state);
+  if (state.phase === 'down') Object.assign(event, { failure: state.failure, retryInMs: state.retryInMs });
+  if (state.phase === 'blocked') event.detail = state.by;
+  if (state.phase === 'completed') Object.assign(event, { upToDate: state.upToDate, detail: state.note });
+  if (state.phase === 'stopped') event.detail = state.how;
+  if (event.status === 'unhealthy') Object.assign(event, { detail: failure?.reason ?? lastCheck, failure });
+  return event;
 }
 
 /** What needs it may start. */

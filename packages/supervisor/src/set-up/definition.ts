@@ -18,6 +18,8 @@ export interface SetUp {
   presets: string[];
   /** Likewise, the databases that run elsewhere. */
   remotes: string[];
+  /** Likewise, the servers that an override has removed, whose place the user's own take. */
+  removed?: string[];
   /** For a `once` task with no preset: the tasks whose outputs are its data. */
   makers: { task: string; outputs: string[] }[];
   /** With one, it fails rather than runs, unless it is named. */
@@ -55,12 +57,17 @@ export function setUpOf(service: ServiceConfig, config: StackConfig, cmd: string
   const behind = reach([service], config, () => true);
   const presets = behind.filter(({ source }) => source.type === 'preset').map(({ name }) => name);
   const remotes = behind.filter(({ source }) => source.type === 'remote' && !/^https?:/i.test(source.url));
+  const users = [service, ...behind.filter(({ task }) => task)].map(({ name }) => name);
+  const removed = config.removals?.filter(
+    ({ wasServer, neededBy }) => wasServer && neededBy.some((name) => users.includes(name)),
+  );
   // PATH builds on the caller's, which differs from one terminal to the next.
   const variables = Object.entries({ ...own, PATH: service.env.PATH }).sort();
   return {
     ...{ inputs, outputs, once, presets },
     command: shortHash(JSON.stringify([cmd, cwd, variables, Object.entries(tools).sort()]), 32),
     remotes: remotes.map(({ name }) => name),
+    removed: removed?.map(({ name }) => name),
     makers: once && presets.length === 0 ? makersOf(service, config) : [],
   };
 }

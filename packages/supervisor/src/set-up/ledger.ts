@@ -93,8 +93,9 @@ export class SetUpLedger {
   }
 
   /** Nothing runs unasked on data that is not the stack's own. */
-  private reasonToHoldBack({ remotes, makers }: SetUp, data: Data): string | undefined {
+  private reasonToHoldBack({ remotes, removed = [], makers }: SetUp, data: Data): string | undefined {
     if (remotes.length > 0) return `it needs ${remotes.join(', ')}, which runs elsewhere`;
+    if (removed.length > 0) return `${removed.join(', ')} is set to null, so it would reach a server of your own`;
     for (const { task, outputs } of makers) {
       const found = outputs.find((glob) => data[`${task}:${glob}`] === FOUND);
       if (found) return `${found} was there before pd first ran ${task}, and may hold your own data`;

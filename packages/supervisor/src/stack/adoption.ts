@@ -22,19 +22,14 @@ export async function adoptStack(stack: Stack, pm2Survived: boolean): Promise<vo
       await instance.run.endHelpers();
     }),
   );
-  if (!pm2Survived) {
-    for (const service of services) {
-      if (service.instance) service.lastExit = { reason: LOST, output: [], at: Date.now() };
-      service.hold([]);
-    }
-  }
+  if (!pm2Survived) for (const service of services) service.noteLoss({ reason: LOST, output: [] });
   // These were in the middle of a stop or a restart.
   const interrupted = services.filter(
     ({ wanted, state }) => !wanted || state.phase === 'stopping' || state.phase === 'stopped',
   );
   for (const service of services) {
     if (!interrupted.includes(service)) service.resume();
-    else if (service.instance) service.enter({ phase: 'stopping' });
+    else service.expectStop();
   }
   const finished = stack.exclusive(async () => {
     await stack.stopInOrder(interrupted);

@@ -1,6 +1,8 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import type { StackSelection, StackTarget } from '@port-daddy/client';
 import {
+  CONFIG_NAME,
   CONFIG_NAMES,
   configFileFor,
   findConfigIn,
@@ -26,6 +28,17 @@ export interface StackView {
   config?: StackConfig;
   specs?: SpecBuilder;
   configError?: PortDaddyError;
+  /** The services whose variables are not all known, because a named pipe was left unread. */
+  unread?: Set<string>;
+}
+
+/** For a caller that needs no variables, and so must not wait for a named pipe or make a password manager prompt. */
+export const AT_A_GLANCE = { pipeDeadlineMs: 0 };
+type Reading = Partial<typeof AT_A_GLANCE>;
+
+function usersOfPipes({ envFiles = [] }: StackConfig): Set<string> {
+  const pipes = envFiles.filter(({ file }) => file && fs.statSync(file, { throwIfNoEntry: false })?.isFIFO());
+  return new Set(pipes.flatMap(({ usedBy }) => usedBy));
 }
 
 /** Every stack that the daemon knows, and the way from a caller's folder to one of them. */
@@ -63,13 +76,30 @@ export class StackDirectory {
     return stack;
   }
 
+  /** The running stack of this config file from before its folder was renamed. */
+  movedTo(file: string): Stack | undefined {
+    const [dir, name] = [path.dirname(file), path.basename(file)];
+    const hasFile = ({ row }: Stack) =>
+      row.location === row.root ? CONFIG_NAMES.includes(name) : path.basename(row.location) === name;
+    return this.all().find(
+      (stack) =>
+        stack.root !== dir &&
+        stack.present.length > 0 &&
+        hasFile(stack) &&
+        stack.folder.is(dir) &&
+        !stack.folder.is(stack.root),
+    );
+  }
+
   /** The nearest stack that runs or has a config; failing that, one that once ran here. */
   find(target: StackTarget): Stack | undefined {
     const named = target.config === undefined ? undefined : configFileFor(target);
-    if (named) return this.ofFile(named);
+    if (named) return this.movedTo(named) ?? this.ofFile(named);
     const folders = foldersUpToGitRoot(withoutLinks(target.cwd));
     for (const dir of folders) {
       const running = [this.stacks.get(dir), ...this.all()].find((stack) => stack?.root === dir && stack.inUse);
+      const moved = running ? undefined : this.movedTo(path.join(dir, CONFIG_NAME));
+      if (moved) return moved;
       const file = running ? undefined : findConfigIn(dir);
       if (running || file) return file ? this.ofFile(file) : running;
     }
@@ -77,8 +107,16 @@ export class StackDirectory {
   }
 
   /** Loads a stack's config. One that runs keeps the `--branch` that it was started with. */
-  async configOf(stack: Stack, { cwd, branch, env = {} }: StackTarget): Promise<StackConfig> {
+  async configOf(stack: Stack, { cwd, branch, env = {} }: StackTarget, reading: Reading = {}): Promise<StackConfig> {
     const { location, root } = stack.row;
+    if (
+      !stack.folder.is(root) &&
+      foldersUpToGitRoot(withoutLinks(cwd)).some((dir) => stack.folder.is(dir)) &&
+      stack.inUse
+    ) {
+      const message = `The checkout was at ${root} when its services started. To start them anew from here: pd up`;
+      throw new PortDaddyError(message, 'CHECKOUT_MOVED', 409);
+    }
     const config = location === root ? findConfigIn(root) : location;
     if (!config && runsOnlyAdHoc(stack)) return withAdHoc(bareConfig(stack), stack);
     if (!config) throw noConfigError(cwd);
@@ -86,6 +124,7 @@ export class StackDirectory {
       cwd,
       config,
       env,
+      ...reading,
       branch: branch ?? (stack.inUse ? (stack.row.branch ?? undefined) : undefined),
     });
     return withAdHoc(loaded, stack);
@@ -103,9 +142,9 @@ export class StackDirectory {
     return taken.has(folder) || folder === project ? `${folder}-${shortHash(stack.row.location, 4)}` : folder;
   }
 
-  async view(stack: Stack, target: StackTarget): Promise<StackView> {
+  async view(stack: Stack, target: StackTarget, reading: Reading = {}): Promise<StackView> {
     try {
-      const config = await this.configOf(stack, target);
+      const config = await this.configOf(stack, target, reading);
       const context = this.contextFor(stack, config);
       const ports = toPortMap((await currentSlots(stack, config, context)).slots);
       return {
@@ -114,6 +153,7 @@ export class StackDirectory {
         context,
         config,
         specs: new SpecBuilder(config, context, ports, target.env ?? {}),
+        unread: reading.pipeDeadlineMs === 0 ? usersOfPipes(config) : undefined,
       };
     } catch (error) {
       if (!(error instanceof PortDaddyError)) throw error;
@@ -122,10 +162,10 @@ export class StackDirectory {
   }
 
   /** The caller's stack. Without a usable config, only one that has run will do. */
-  async open(target: StackTarget): Promise<StackView> {
+  async open(target: StackTarget, reading?: Reading): Promise<StackView> {
     const stack = this.find(target);
     if (!stack) throw noConfigError(target.cwd);
-    const view = await this.view(stack, target);
+    const view = await this.view(stack, target, reading);
     if (view.configError && stack.services.size === 0) throw view.configError;
     return view;
   }

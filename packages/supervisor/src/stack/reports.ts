@@ -1,9 +1,10 @@
 import type { ServiceReport, ServiceStatus, StackReport } from '@port-daddy/client';
 import { onDemandServices } from '@port-daddy/planner';
 import { redactUrls } from '@port-daddy/system';
+import { withHttps } from '../health/https.ts';
 import type { Service } from '../service/service.ts';
 import type { SpecBuilder } from '../service/spec.ts';
-import { isReady, statusOf } from '../service/state.ts';
+import { isReady, statusOf, troubleOf } from '../service/state.ts';
 import type { StackView } from './directory.ts';
 import type { Stack } from './stack.ts';
 
@@ -45,9 +46,15 @@ function idleReport({ name, id, port, kind, url, source }: ReturnType<SpecBuilde
   };
 }
 
+export function urlOf({ spec: { url, port }, instance }: Service): string | undefined {
+  return url && port !== undefined && instance?.record?.secure ? withHttps(url, [port]) : url;
+}
+
 function detailOf({ state, lastCheck }: Service): string | undefined {
   if (state.phase === 'down') return state.failure.reason + (state.retryInMs === undefined ? '' : '; restarting');
   if (state.phase === 'completed') return state.note && `not run: ${state.note}`;
+  const trouble = troubleOf(state);
+  if (trouble) return trouble.reason;
   const isChecked = state.phase === 'running' ? !state.healthy : state.phase === 'starting';
   return isChecked && lastCheck && !lastCheck.ok ? lastCheck.detail : undefined;
 }
@@ -58,9 +65,10 @@ export function serviceReport(service: Service, causeOf: (name: string) => strin
   const cause = ['running', 'blocked', 'down'].includes(state.phase) ? causeOf(service.name) : undefined;
   const upstream = cause ?? (state.phase === 'blocked' ? state.by : undefined);
   const status: ServiceStatus = state.phase === 'running' && upstream ? 'unhealthy' : statusOf(state);
+  const failure = troubleOf(state);
   const checkedAt = state.phase === 'down' ? lastExit?.at : isUp && lastCheck?.at;
   return {
-    ...idleReport(service.spec),
+    ...idleReport({ ...service.spec, url: urlOf(service) }),
     status,
     pid: (isUp && instance.pid) || null,
     uptimeMs: isUp ? Math.max(0, Date.now() - instance.startedAt) : null,
@@ -68,12 +76,13 @@ export function serviceReport(service: Service, causeOf: (name: string) => strin
     restarts,
     upstream: upstream ?? null,
     detail: detailOf(service) ?? null,
+    ...(failure && { failure }),
     ...(state.phase === 'completed' && state.upToDate && { upToDate: true }),
   };
 }
 
 /** Every service of the config, then those that run without being in it. */
-export function stackReport({ stack, project, context, config, specs, configError }: StackView): StackReport {
+export function stackReport({ stack, project, context, config, specs, configError, unread }: StackView): StackReport {
   const causeOf = rootCauses(stack);
   const present = new Map(stack.present.map((service) => [service.name, service]));
   const drift: StackReport['drift'] = { changed: [], removed: [] };
@@ -86,7 +95,12 @@ export function stackReport({ stack, project, context, config, specs, configErro
     if (report) services.push(onDemand.has(definition.name) ? { ...report, autostart: false } : report);
     // `pd up` leaves these alone, so it could not apply the difference.
     const isLeftAlone = definition.adHoc || onDemand.has(definition.name);
-    if (service && !isLeftAlone && service.spec.fingerprint !== specs?.fingerprint(definition))
+    if (
+      service &&
+      !isLeftAlone &&
+      !unread?.has(definition.name) &&
+      service.spec.fingerprint !== specs?.fingerprint(definition)
+    )
       drift.changed.push(service.name);
   }
   if (config) drift.removed = [...present.keys()];

@@ -1,17 +1,20 @@
 import path from 'node:path';
 import type { NoticeEvent, ServiceEvent } from '@port-daddy/client';
+import type { Peer } from '@port-daddy/diagnosis';
 import { ServiceLog } from '@port-daddy/logs';
 import { DependencyGraph, stopOrder } from '@port-daddy/planner';
 import type { Registry, StackRow } from '@port-daddy/registry';
 import { Mutex, Notifier, shortHash } from '@port-daddy/system';
 import type { RunTools } from '../run/run.ts';
 import type { Termination } from '../run/terminate.ts';
-import { LocalInstance } from '../service/local-instance.ts';
-import { type Host, Service, type ServiceRecord } from '../service/service.ts';
+import type { Host, ServiceRecord } from '../service/host.ts';
+import { Service } from '../service/service.ts';
 import type { ServiceSpec } from '../service/spec.ts';
 import { isReady } from '../service/state.ts';
 import { SetUpLedger } from '../set-up/ledger.ts';
+import { FolderIdentity } from './folder-identity.ts';
 import { LastShell } from './last-shell.ts';
+import { type Listed, peerOf } from './peers.ts';
 
 export type StackEvent = ServiceEvent | NoticeEvent;
 
@@ -26,6 +29,9 @@ export class Stack implements Host {
   readonly runDir: string;
   readonly shell: LastShell;
   readonly setUp: SetUpLedger;
+  readonly folder: FolderIdentity;
+  /** The services of the config at the last start. */
+  listed: Listed[] = [];
   private readonly logs = new Map<string, ServiceLog>();
   private readonly listeners = new Set<(event: StackEvent) => void>();
   private readonly mutex = new Mutex();
@@ -48,11 +54,12 @@ export class Stack implements Host {
         .slice(0, 40)}-${shortHash(row.location, 8)}`,
     );
     this.runDir = path.join(this.dir, 'run');
+    this.folder = new FolderIdentity(this.dir);
     this.shell = new LastShell(this.dir);
     this.setUp = new SetUpLedger(path.join(this.dir, 'set-up'), (preset) => {
       const instance = this.services.get(preset)?.instance;
       if (!instance) throw new Error(`${preset} has stopped`);
-      return instance instanceof LocalInstance ? instance.record.launch.dataId : undefined;
+      return instance.record?.launch.dataId;
     });
     for (const { spec, record } of registry.stacks.services<ServiceSpec, ServiceRecord>(row.location)) {
       this.services.set(spec.name, new Service(this, spec, record));
@@ -81,6 +88,7 @@ export class Stack implements Host {
   takeIdentity(identity: Pick<StackRow, 'project' | 'context' | 'branch'>): void {
     this.registry.stacks.saveStack({ ...this.row, ...identity });
     Object.assign(this.row, identity);
+    this.folder.remember(this.root);
     this.identified = true;
   }
 
@@ -134,8 +142,8 @@ export class Stack implements Host {
     return () => this.listeners.delete(listener);
   }
 
-  publish(event: StackEvent): void {
-    for (const listener of this.listeners) listener(event);
+  publish(event?: StackEvent): void {
+    if (event) for (const listener of this.listeners) listener(event);
     this.changes.notify();
     this.activity.notify();
   }
@@ -151,16 +159,17 @@ export class Stack implements Host {
     await this.changes.until(() => unready().length === 0, signal);
   }
 
-  onFilesChanged(service: Service, file: string): void {
+  onFilesChanged(name: string, file: string): void {
+    const service = this.services.get(name);
     // It has not read its files yet, and a task that it needs may be writing them.
-    if (service.state.phase === 'waiting' || service.state.phase === 'blocked') return;
+    if (!service || service.state.phase === 'waiting' || service.state.phase === 'blocked') return;
     this.exclusive(async () => {
       if (!service.wanted) return;
       this.publish({ type: 'notice', level: 'info', service: service.name, message: `Restarting: ${file} changed` });
       await service.stop();
       const spec = await this.renew(service.spec);
-      service.restarts++;
-      service.urge = 'watched';
+      service.countRestart();
+      service.urge('watched');
       service.start(spec);
     }).catch((error) => console.error(`Restarting ${service.spec.id} failed:`, error));
   }
@@ -169,6 +178,15 @@ export class Stack implements Host {
     const log = this.logs.get(name) ?? new ServiceLog(path.join(this.dir, 'logs', name), () => this.activity.notify());
     this.logs.set(name, log);
     return log;
+  }
+
+  peersOf(own: string): Peer[] {
+    const listed = this.listed.length > 0 ? this.listed : [...this.services.values()].map(({ spec }) => spec);
+    return listed.filter(({ name }) => name !== own).map((entry) => peerOf(entry, this.services.get(entry.name)));
+  }
+
+  securePorts(): number[] {
+    return [...this.services.values()].flatMap(({ instance, spec }) => (instance?.record?.secure && spec.port) || []);
   }
 
   dataDirOf(name: string): string {

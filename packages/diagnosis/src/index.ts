@@ -1,0 +1,10 @@
+export { shellWarnings } from './bash-syntax.ts';
+export type { Crash, PortState } from './crashes/recognise.ts';
+export { recogniseCrash } from './crashes/recognise.ts';
+export { OutputSigns } from './crashes/signs.ts';
+export type { Member, Watcher } from './crashes/watchers.ts';
+export { watchersAmong } from './crashes/watchers.ts';
+export { diagnose, hintFor } from './diagnose.ts';
+export { withLocalPrograms } from './local-programs.ts';
+export { EXAMINED_LINES, errorLine, telling } from './output.ts';
+export type { Advice, Peer, Scene, Trouble } from './scene.ts';

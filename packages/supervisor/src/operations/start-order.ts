@@ -1,0 +1,22 @@
+import type { StackConfig } from '@port-daddy/config';
+import type { StartPlan } from '@port-daddy/planner';
+import type { Environment } from '@port-daddy/system';
+import type { Toolsets } from '../groundwork/toolsets.ts';
+import type { Holder } from '../service/holders.ts';
+import type { Stack } from '../stack/stack.ts';
+
+export interface StartOrder {
+  stack: Stack;
+  config: StackConfig;
+  plan: StartPlan;
+  cwd: string;
+  env: Environment;
+  branch: string | null;
+  eager: boolean;
+  holders: Holder[];
+  /** Restarts exactly these. Otherwise, what differs from the config is restarted or stopped. */
+  restart?: string[];
+  /** Asked for by name, so that a set-up task among them runs even if it is up to date. */
+  named?: string[];
+  toolsets?: Toolsets;
+}

@@ -1,0 +1,160 @@
+import type { Failure } from '@port-daddy/client';
+import type { Variables } from '@port-daddy/config';
+import { EXAMINED_LINES, errorLine, type PortState } from '@port-daddy/diagnosis';
+import type { ServiceLog } from '@port-daddy/logs';
+import { never, race, sleep, stayAwakeFor } from '@port-daddy/system';
+import { CrashWatch } from '../health/crash-watch.ts';
+import { requestPage } from '../health/first-request.ts';
+import { turnsOutSecure } from '../health/https.ts';
+import { linger, lingerBriefly } from '../health/linger.ts';
+import { HEALTH_POLICY } from '../health/policy.ts';
+import { type CheckResult, hangsUp, type Probe, runProbe } from '../health/probes.ts';
+import {
+  untilLogMatches,
+  untilProbePasses,
+  untilProbePassesOnOutput,
+  untilSettledDown,
+  untilUnderWay,
+} from '../health/readiness.ts';
+import type { Run } from '../run/run.ts';
+import { explainAnswer, explainCrash, type Setting } from './explain.ts';
+import type { InstanceRecord, Observer } from './instance.ts';
+import { probeFor } from './launch.ts';
+import type { ServiceSpec } from './spec.ts';
+
+export interface Examined {
+  run: Run;
+  record: InstanceRecord;
+  spec: ServiceSpec;
+  log: ServiceLog;
+  observer: Observer;
+  helperEnv(): Variables;
+  setting(output: string[]): Setting;
+}
+
+const PORT_ANSWER_MS = 500;
+/** Servers log an error around the time they answer, and some only afterwards. */
+const LOG_LAG = { stepMs: 100, mostSteps: 5 };
+
+/** Finds out whether the app of a local instance works: by its check, its first request and its watcher. */
+export class Examiner {
+  readonly probe?: Probe;
+  lastCheck?: CheckResult;
+  private watch?: CrashWatch;
+  private wasWell = true;
+
+  constructor(private readonly examined: Examined) {
+    const { record, spec, helperEnv } = examined;
+    const probe = probeFor(record.launch, spec, helperEnv);
+    if (probe?.mode === 'tcp') probe.linger = lingerBriefly;
+    if (probe?.mode === 'http') probe.scheme = record;
+    this.probe = probe;
+  }
+
+  /** Made on first use, when the record knows where its output begins. */
+  private get crashes(): CrashWatch | undefined {
+    const { run, log, record, spec, observer } = this.examined;
+    if (spec.task || spec.source.type !== 'command') return undefined;
+    this.watch ??= new CrashWatch({
+      ...{ run, log, logStart: record.logStart, notify: observer.notify },
+      hasPort: this.probe !== undefined,
+      portState: (signal) => this.portState(signal),
+      wasHealthy: () => record.wasHealthy,
+    });
+    return this.watch;
+  }
+
+  async check(probe: Probe, signal?: AbortSignal): Promise<CheckResult> {
+    const result = await runProbe(probe, HEALTH_POLICY.timeoutMs, signal);
+    if (this.wasWell && !result.ok) this.crashes?.alert();
+    this.wasWell = result.ok;
+    return result;
+  }
+
+  async untilCheckPasses(signal: AbortSignal): Promise<void> {
+    const { run, log, record, spec, observer } = this.examined;
+    const { check, cmd } = record.launch;
+    let hasHungUp = false;
+    const probe: Probe | undefined =
+      this.probe?.mode === 'tcp' ? { ...this.probe, linger: (scope) => linger(run, hasHungUp, scope) } : this.probe;
+    const onResult = (result: CheckResult) => {
+      hasHungUp ||= probe?.mode === 'tcp' && result.detail === hangsUp(probe.port);
+      this.lastCheck = result;
+      observer.onCheck(result);
+    };
+    if (probe) {
+      await race(
+        signal,
+        (scope) => untilProbePasses(probe, onResult, scope),
+        (scope) => (probe.mode === 'command' ? never() : untilProbePassesOnOutput(probe, log, onResult, scope)),
+      );
+    } else if (check?.mode === 'log' && !record.wasHealthy) {
+      onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
+      await untilLogMatches(log, record.logStart, check.pattern, observer.notify, signal);
+    } else if (check?.mode === 'none') await untilUnderWay(run, signal);
+    else await untilSettledDown(run, signal);
+    await this.crashes?.untilAboveSuspicion(signal);
+    if (spec.port === undefined || spec.source.type !== 'command' || spec.kind === 'infra' || probe?.mode === 'http')
+      return;
+    const output = log.lastLines(EXAMINED_LINES, record.logStart);
+    record.secure ||= await turnsOutSecure(spec.port, { cmd, cwd: spec.cwd, env: spec.env, output });
+  }
+
+  async untilCrash(signal: AbortSignal): Promise<Failure> {
+    const { crashes } = this;
+    if (!crashes) return never();
+    return explainCrash(this.examined.setting([]), await crashes.untilCrash(signal));
+  }
+
+  async untilMended(signal: AbortSignal): Promise<Failure | undefined> {
+    const { run, record } = this.examined;
+    await this.crashes?.untilRestart(signal);
+    return race<Failure | undefined>(
+      signal,
+      (scope) => this.untilCrash(scope),
+      async (scope) => {
+        // A watcher may hold the port open itself, so that it says nothing of an app that is still loading.
+        if (this.probe?.mode !== 'http' && this.probe?.mode !== 'command') await untilSettledDown(run, scope);
+        await this.untilCheckPasses(scope);
+        record.wasHealthy = true;
+        return undefined;
+      },
+    );
+  }
+
+  async request(timeoutMs: number, signal?: AbortSignal): Promise<Failure | 'good' | 'unanswered'> {
+    const { spec, log, record, setting } = this.examined;
+    const { port, firstRequest } = spec;
+    if (port === undefined || !firstRequest) return 'good';
+    log.drain(false);
+    const from = log.archive.end;
+    const answer = await race(
+      signal,
+      (scope) => requestPage(port, firstRequest, record, scope),
+      (scope) => stayAwakeFor(timeoutMs, scope).then(() => undefined),
+    );
+    if (!answer) return 'unanswered';
+    if (answer.status < 500) return 'good';
+    let output: string[] = [];
+    for (let step = 0; step < LOG_LAG.mostSteps && !errorLine(output); step++) {
+      await sleep(LOG_LAG.stepMs, signal);
+      log.drain(false);
+      output = log.lastLines(EXAMINED_LINES, from);
+    }
+    // A compiler reports an error once, however many requests then fail of it.
+    const earlier = errorLine([...output, ...answer.page]) ? [] : log.lastLines(EXAMINED_LINES, record.logStart);
+    return explainAnswer(setting(errorLine(earlier) ? earlier : output), answer);
+  }
+
+  private async portState(signal: AbortSignal): Promise<PortState> {
+    const { probe } = this;
+    if (!probe) return 'none';
+    const { ok, reached } = await runProbe(
+      probe,
+      probe.mode === 'command' ? 4 * PORT_ANSWER_MS : PORT_ANSWER_MS,
+      signal,
+    );
+    if (ok && probe.mode !== 'tcp') return 'works';
+    return reached ? 'accepts' : 'closed';
+  }
+}

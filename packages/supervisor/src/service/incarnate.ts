@@ -1,0 +1,58 @@
+import { overlay } from '@port-daddy/config';
+import { withLocalPrograms } from '@port-daddy/diagnosis';
+import { httpsVariables, withHttps } from '../health/https.ts';
+import { Run } from '../run/run.ts';
+import type { Host } from './host.ts';
+import type { InstanceRecord, Observer } from './instance.ts';
+import { assertCanLaunch, type Launch, resolveLaunch } from './launch.ts';
+import { LocalInstance } from './local-instance.ts';
+import type { ServiceSpec } from './spec.ts';
+
+/** Adds what only shows once its needs are up: the programs that an install has brought, and who speaks TLS. */
+function asOfNow(launch: Launch, spec: ServiceSpec, host: Host): Launch {
+  if (spec.source.type !== 'command') return launch;
+  const { cmd, shutdownCmd = '', check } = launch;
+  const secure = host.securePorts();
+  const env = overlay(spec.env, launch.env);
+  const commands = [cmd, shutdownCmd, check?.mode === 'command' ? check.command : ''];
+  const PATH = withLocalPrograms(commands, env, { cwd: spec.cwd, root: host.root });
+  return {
+    ...launch,
+    cmd: withHttps(cmd, secure),
+    env: { ...launch.env, ...httpsVariables(env, secure), ...(PATH && { PATH }) },
+  };
+}
+
+function instanceOf(run: Run, record: InstanceRecord, spec: ServiceSpec, host: Host, observer: Observer) {
+  const { name } = spec;
+  const around = { spec, observer, root: host.root, log: host.logOf(name), peers: () => host.peersOf(name) };
+  return new LocalInstance(run, record, around);
+}
+
+export function adoptInstance(
+  record: InstanceRecord,
+  spec: ServiceSpec,
+  host: Host,
+  observer: Observer,
+): LocalInstance {
+  return instanceOf(new Run(host.tools, host.runDir, record.run), record, spec, host, observer);
+}
+
+/** An instance that has all it needs, and has yet to be launched. */
+export async function prepareInstance(
+  spec: ServiceSpec,
+  host: Host,
+  observer: Observer,
+  signal: AbortSignal,
+): Promise<LocalInstance> {
+  await assertCanLaunch(spec);
+  const launch = asOfNow(await resolveLaunch(spec, host.dataDirOf(spec.name), signal), spec, host);
+  await host.tools.pm2.start();
+  signal.throwIfAborted();
+  const run = Run.create(host.tools, host.runDir);
+  const record = { run: run.record, launch, logStart: 0, wasHealthy: false };
+  const instance = instanceOf(run, record, spec, host, observer);
+  // Only now, since attaching the log archives what an earlier run left.
+  record.logStart = host.logOf(spec.name).archive.end;
+  return instance;
+}
