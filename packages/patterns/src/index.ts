@@ -1,2 +1,2 @@
+export { mapWithGlobs, withGlobs } from './globs.ts';
 export { LineMatcher } from './line-matcher.ts';
-export { finishesWithin } from './time-limit.ts';

@@ -1,17 +1,18 @@
 import type { LogEvent } from '@port-daddy/client';
+import { LineMatcher } from '@port-daddy/patterns';
 import { cleanLine, count, errorCode, errorMessage, parseDuration, usageError } from '@port-daddy/system';
 import { connect, targetOf } from '../daemon-access.ts';
 import { type ProjectOptions, type SelectionOptions, selectionOf } from '../definitions/options.ts';
 import { Channel } from '../terminal/channel.ts';
 import { Interrupts } from '../terminal/interrupts.ts';
-import { print, printJson } from '../terminal/output.ts';
+import { print, printJson, warn } from '../terminal/output.ts';
 import { printEvent } from '../views/events.ts';
 import { linesOf, writeLines } from '../views/log-lines.ts';
 
 interface LogsOptions extends ProjectOptions, SelectionOptions {
   follow?: boolean;
   lines?: number;
-  head?: number | true;
+  head?: string | true;
   since?: string;
   grep?: string;
   timestamps?: boolean;
@@ -25,6 +26,7 @@ interface Batch {
 }
 
 const DEFAULT_HEAD = 10;
+const SLOW_LINE_MS = 1000;
 /** Someone who follows on a terminal wants the present; a pipe gets everything. */
 const FOLLOW_BACKLOG = 100;
 
@@ -38,9 +40,23 @@ function parseSince(text: string): number {
   return Math.max(0, time);
 }
 
-function parsePattern(text: string): RegExp {
+/** In `--head api` the word is a service, and no count. */
+function parseHead(word: LogsOptions['head']): { head?: number | true; service?: string } {
+  if (typeof word !== 'string') return { head: word };
+  if (/^\d{1,15}$/.test(word)) return { head: Number(word) };
+  if (/^[-+\d.]*$/.test(word)) throw usageError(`--head cannot be "${word}". Give a whole number, 0 or more.`);
+  return { head: true, service: word };
+}
+
+function parsePattern(text: string): LineMatcher {
+  let said = false;
+  const onSlow = ({ length }: string) => {
+    if (!said)
+      warn(`--grep is slow on a line of ${length} characters. Wait, or press Ctrl-C and simplify the pattern.`);
+    said = true;
+  };
   try {
-    return new RegExp(text);
+    return new LineMatcher(text, { ms: SLOW_LINE_MS, skips: false, onSlow });
   } catch (error) {
     throw usageError(`--grep takes a regular expression. ${errorMessage(error)}.`);
   }
@@ -80,13 +96,14 @@ class Tail {
 
 export async function logs(names: string[], options: LogsOptions): Promise<void> {
   const client = connect();
-  const selection = { ...targetOf(options), ...selectionOf(names, options) };
+  const { head, service } = parseHead(options.head);
+  const selection = { ...targetOf(options), ...selectionOf(service ? [service, ...names] : names, options) };
   if (options.flush) {
     const result = await client.flushLogs(selection);
     return options.json ? printJson(result) : print(`Cleared the logs of ${count(result.flushed.length, 'service')}.`);
   }
 
-  const { follow, head } = options;
+  const { follow } = options;
   const since = options.since === undefined ? undefined : parseSince(options.since);
   const pattern = options.grep === undefined ? undefined : parsePattern(options.grep);
   // `--head -n 5` means the first five.
@@ -105,7 +122,11 @@ export async function logs(names: string[], options: LogsOptions): Promise<void>
       tail = undefined;
     } else if (event.type === 'log') {
       const all = linesOf(event.text, channel.style.isColorSupported && !options.json);
-      const lines = (pattern ? all.filter((line) => pattern.test(cleanLine(line, false))) : all).slice(0, room);
+      const matches = await pattern?.test(
+        all.map((line) => cleanLine(line, false)),
+        enough.signal,
+      );
+      const lines = (matches ? all.filter((_, index) => matches[index]) : all).slice(0, room);
       room -= lines.length;
       if (tail) tail.add({ ...event, lines });
       else await printBatch({ ...event, lines }, options, channel);
@@ -116,5 +137,7 @@ export async function logs(names: string[], options: LogsOptions): Promise<void>
     await client.logs({ ...selection, follow, since, tail: pattern ? undefined : last }, onEvent, enough.signal);
   } catch (error) {
     if (!enough.signal.aborted && errorCode(error) !== 'DAEMON_STOPPED') throw error;
+  } finally {
+    pattern?.close();
   }
 }

@@ -11,7 +11,7 @@ export function defineDailyCommands(program: Command): void {
   )
     .option('-f, --follow', 'keep printing new lines')
     .option('-n, --lines <count>', 'only the last lines', wholeNumber)
-    .option('--head [count]', 'only the first lines (default: 10)', wholeNumber)
+    .option('--head [count]', 'only the first lines (default: 10)')
     .option('--since <time>', 'only lines since a span ago (10m) or a time (2026-01-31T14:00)')
     .option('--grep <pattern>', 'only lines that match this regular expression')
     .option('--timestamps', 'show when each line was written')

@@ -1,8 +1,10 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { mapWithGlobs, withGlobs } from '@port-daddy/patterns';
 import fastGlob from 'fast-glob';
 import picomatch from 'picomatch';
+import { search } from './search.ts';
 
 const NEVER_ENTERED = ['node_modules', '.git', '.venv'];
 /** A link is not followed into a folder, since it can lead in a circle. */
@@ -42,7 +44,7 @@ class Cover {
 
   constructor(private readonly patterns: Pattern[]) {
     this.tests = patterns.map(({ base, rest }) => {
-      const matches = rest ? picomatch(withContents(rest), { dot: true }) : () => true;
+      const matches = rest ? withGlobs([rest], () => picomatch(withContents(rest), { dot: true })) : () => true;
       return (target) => {
         // A leading ** means "anywhere", also in the folders that another glob reaches through "..".
         const inner = within(base, target) ?? (rest.startsWith('**/') ? fromParent(base, target) : undefined);
@@ -52,7 +54,12 @@ class Cover {
   }
 
   has(target: string): boolean {
-    return this.tests.some((test) => test(target));
+    return withGlobs(this.globs, () => this.covers(target));
+  }
+
+  async without(targets: string[]): Promise<string[]> {
+    const covered = await mapWithGlobs(this.globs, targets, (target) => this.covers(target));
+    return targets.filter((_, index) => !covered[index]);
   }
 
   /** The part of it that a walk from `dir` can leave out. */
@@ -62,6 +69,14 @@ class Cover {
       if (inner === undefined) return rest.startsWith('**/') ? rest : [];
       return [inner && fastGlob.escapePath(inner), rest].filter(Boolean).join('/') || [];
     });
+  }
+
+  private get globs(): string[] {
+    return this.patterns.flatMap(({ rest }) => rest || []);
+  }
+
+  private covers(target: string): boolean {
+    return this.tests.some((test) => test(target));
   }
 }
 
@@ -83,11 +98,10 @@ function walkOptions({ base, rest }: Pattern, excluded: Cover) {
 async function filesOf(pattern: Pattern, excluded: Cover): Promise<string[]> {
   const stat = await exists(pattern.base);
   if (!stat?.isDirectory()) return stat && !pattern.rest && !excluded.has(pattern.base) ? [pattern.base] : [];
-  const found = await fastGlob(withContents(pattern.rest), walkOptions(pattern, excluded));
-  return found
-    .filter((entry) => !entry.endsWith('/'))
-    .map((entry) => path.resolve(pattern.base, entry))
-    .filter((file) => !excluded.has(file));
+  const found = await search(withContents(pattern.rest), walkOptions(pattern, excluded), fastGlob);
+  return excluded.without(
+    found.filter((entry) => !entry.endsWith('/')).map((entry) => path.resolve(pattern.base, entry)),
+  );
 }
 
 /**
@@ -119,9 +133,11 @@ export async function inputFiles(
 
 async function matchesAnything(pattern: Pattern, excluded: Cover): Promise<boolean> {
   if (!pattern.rest) return (await exists(pattern.base)) !== undefined;
-  for await (const entry of fastGlob.stream(pattern.rest, walkOptions(pattern, excluded)))
-    if (!excluded.has(path.resolve(pattern.base, String(entry)))) return true;
-  return false;
+  return search([pattern.rest], walkOptions(pattern, excluded), async (globs, options) => {
+    for await (const entry of fastGlob.stream(globs, options))
+      if (!excluded.has(path.resolve(pattern.base, String(entry)))) return true;
+    return false;
+  });
 }
 
 /** For each output, whether anything matches it. */
