@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
-import { eventually, PD, requireBinary, test } from './rig/index.ts';
+import { PD, requireBinary, test } from './rig/index.ts';
 
 const MB = 1024 * 1024;
 const lines = ({ stdout }) => stdout.split('\n').slice(0, -1);
@@ -33,6 +33,8 @@ test('are merged by time, filtered, and kept after down until flushed', async ({
   expect(await logs('-n 3')).toEqual(all.slice(1));
   expect(await logs('-n 0')).toEqual([]);
   expect(await logs('--head 2')).toEqual(all.slice(0, 2));
+  expect(await logs('--head a')).toEqual(['[a] one', '[a] three error']);
+  expect(await logs('--head a bb -n 2')).toEqual(all.slice(0, 2));
   expect(await logs('--grep t.*error -n 1')).toEqual([all[2]]);
   expect(await logs('--since 10m')).toEqual(all);
   const records = (await logs('--json')).map((line) => JSON.parse(line));
@@ -41,7 +43,8 @@ test('are merged by time, filtered, and kept after down until flushed', async ({
     `[a]  ${records[2].time} three error`,
     `[bb] ${records[3].time} four`,
   ]);
-  for (const args of ['--since soon', '--grep (', '-n x', 'nope']) expect((await box.pd(`logs ${args}`)).code).toBe(2);
+  for (const args of ['--since soon', '--grep (', '-n x', '--head 1.5', '--head nope', 'nope'])
+    expect((await box.pd(`logs ${args}`)).code).toBe(2);
   await box.ok('logs a --flush');
   expect(await logs('')).toEqual([all[1], all[3]]);
 });
@@ -86,20 +89,6 @@ test('colours are kept in colour and dropped in a pipe; screen codes always go',
   expect(lines(await box.ok('logs'))).toEqual(['[api] red', '[api] 100%']);
   const [coloured] = lines(await box.ok('logs', { env: { FORCE_COLOR: '1' } }));
   expect(coloured.replace(/;\d+m/, ';Nm')).toBe('\x1b[38;5;Nm[api]\x1b[39m \x1b[31mred\x1b[0m');
-});
-
-test('a write to /dev/stderr, which truncates the file behind it, keeps the history', async ({ box }) => {
-  box.config({
-    script: {
-      cmd: 'echo a long first line; until test -f go; do sleep 0.05; done; echo second > /dev/stderr; sleep 600',
-      healthLog: 'first',
-    },
-  });
-  await box.ok('up -d');
-  box.write('go', '');
-  await eventually(async () =>
-    expect(lines(await box.ok('logs'))).toEqual(['[script] a long first line', '[script] second']),
-  );
 });
 
 test("Python's output is not held back", async ({ box, skip }) => {

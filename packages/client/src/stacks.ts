@@ -1,3 +1,4 @@
+import { withOwnLimits } from '@port-daddy/system';
 import type { Connection } from './connection.ts';
 import type * as Wire from './wire.ts';
 
@@ -9,11 +10,11 @@ export class StackClient {
   constructor(readonly connection: Connection) {}
 
   up(request: Wire.UpRequest, onEvent: Listener<Wire.StartEvent>, signal?: AbortSignal): Promise<Wire.StartResult> {
-    return this.connection.stream('/stack/up', () => request, onEvent, signal);
+    return this.connection.stream('/stack/up', () => withOwnLimits(request), onEvent, signal);
   }
 
   restart(request: Wire.RestartRequest, onEvent: Listener<Wire.StartEvent>): Promise<Wire.StartResult> {
-    return this.connection.stream('/stack/restart', () => request, onEvent);
+    return this.connection.stream('/stack/restart', () => withOwnLimits(request), onEvent);
   }
 
   down(request: Wire.DownRequest, onEvent: Listener<Wire.StopEvent> = () => {}): Promise<Wire.StopResult> {

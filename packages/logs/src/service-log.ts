@@ -4,14 +4,18 @@ import { cleanLine, Notifier, onTheBeat } from '@port-daddy/system';
 import { LogArchive } from './archive.ts';
 import { Spool } from './spool.ts';
 
+/** Whatever appends to a spool. */
 export interface SpoolWriter {
-  whilePaused(work: (allPaused: boolean) => void): Promise<void>;
+  /** Holds it still while `work` runs. Returns false, with the work undone, if it cannot be held unnoticed. */
+  whilePaused(work: () => void): Promise<boolean>;
 }
 
 const MB = 1024 * 1024;
 const TRIM_AT = 4 * MB;
-/** Past this, the bound on disk matters more than a writer that cannot be paused. */
-const FORCE_TRIM_AT = 8 * MB;
+/** Past this the writer is outrunning the archive, and has to wait for it. */
+const FLOOD_AT = 8 * MB;
+/** Past this, the bound on disk matters more than the line that a writer which cannot be paused may lose. */
+const FORCE_TRIM_AT = 64 * MB;
 const BUSY_POLL_MS = 10;
 /** The net under file events, which some file systems lack. */
 const QUIET_POLL_MS = 4000;
@@ -43,7 +47,6 @@ export class ServiceLog {
     return this.opened;
   }
 
-  /** `pause` holds the writers still, so that the spool can be emptied without losing a line. */
   attach(writer: SpoolWriter): void {
     this.detach();
     this.live = { spool: new Spool(this.spoolFile, this.archive), writer, size: 0, grewAt: 0 };
@@ -115,13 +118,9 @@ export class ServiceLog {
     const [size, now, offset] = [spool.size, performance.now(), spool.offset];
     const grew = size !== live.size;
     if (grew) Object.assign(live, { size, grewAt: now });
-    if (size < TRIM_AT) this.guarded(() => spool.collect(now - live.grewAt >= UNFINISHED_LINE_MS));
-    else {
-      const trim = (allPaused: boolean) => {
-        if (this.live === live)
-          this.guarded(() => (allPaused || size > FORCE_TRIM_AT ? spool.trim() : spool.collect(false)));
-      };
-      await live.writer.whilePaused(trim).catch((error) => console.error('Pausing a service failed:', error));
+    if (spool.bytesOnDisk < FLOOD_AT) this.guarded(() => spool.collect(now - live.grewAt >= UNFINISHED_LINE_MS));
+    if (spool.bytesOnDisk >= TRIM_AT) {
+      await this.makeRoom(spool, live.writer);
       if (this.live !== live) return;
     }
 
@@ -134,6 +133,17 @@ export class ServiceLog {
     live.watcher ??= this.watch();
     if (spool.size !== size) return this.schedule(0);
     this.schedule(live.watcher && spool.offset === size ? onTheBeat(QUIET_POLL_MS) : UNFINISHED_LINE_MS / 10);
+  }
+
+  /** Emptying the spool under a running writer would lose what it appends at that moment. */
+  private async makeRoom(spool: Spool, writer: SpoolWriter): Promise<void> {
+    const isOpen = () => this.live?.spool === spool;
+    const trim = () => isOpen() && this.guarded(() => spool.trim());
+    const wasPaused = await writer.whilePaused(trim).catch((error) => console.error('Pausing a relay failed:', error));
+    if (wasPaused || !isOpen()) return;
+    this.guarded(() => spool.collect(false));
+    await spool.punchHole();
+    if (isOpen() && spool.bytesOnDisk > FORCE_TRIM_AT) trim();
   }
 
   private watch(): fs.FSWatcher | undefined {

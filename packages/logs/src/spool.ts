@@ -1,3 +1,4 @@
+import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { LogArchive } from './archive.ts';
@@ -7,7 +8,7 @@ const FINGERPRINT_BYTES = 32;
 const NOTHING = Buffer.alloc(0);
 const chunk = Buffer.allocUnsafe(MAX_LINE_BYTES + 1);
 
-/** The file that a service writes to directly, and the copying of its lines into the archive. */
+/** The file that takes a service's output, daemon or not, and the copying of its lines into the archive. */
 export class Spool {
   private readonly fd: number;
   /** How far it has been copied. */
@@ -16,6 +17,9 @@ export class Spool {
   private fingerprint: Buffer;
   /** The last line was taken before its newline came. */
   private midLine = false;
+  /** The length of the hole at its start. */
+  private freed = 0;
+  private canPunch = process.platform === 'linux';
 
   constructor(
     readonly file: string,
@@ -31,10 +35,14 @@ export class Spool {
     return fs.fstatSync(this.fd).size;
   }
 
+  get bytesOnDisk(): number {
+    return this.size - this.freed;
+  }
+
   /** Copies whole lines. With `flush`, an unfinished last line too. */
   collect(flush: boolean): void {
     const { size, mtimeMs } = fs.fstatSync(this.fd);
-    // `echo oops >/dev/stderr` reopens the file and truncates it.
+    // A service that the first release started has the file itself, which `echo oops >/dev/stderr` truncates.
     if (size < this.offset || !this.bytesBeforeOffset().equals(this.fingerprint)) this.rewind();
     while (this.offset < size) {
       const batch = this.read(BATCH_BYTES);
@@ -63,6 +71,17 @@ export class Spool {
     this.rewind();
   }
 
+  /** Frees the disk under what has been copied, where the system can. Writers may go on meanwhile. */
+  async punchHole(): Promise<void> {
+    const length = this.offset - FINGERPRINT_BYTES;
+    if (!this.canPunch || length <= this.freed) return;
+    const args = ['--punch-hole', '--offset', '0', '--length', String(length), this.file];
+    this.canPunch = await new Promise((resolve) =>
+      execFile('fallocate', args, { env: { PATH: '/usr/bin:/bin' } }, (error) => resolve(!error)),
+    );
+    if (this.canPunch && this.offset > length) this.freed = length;
+  }
+
   close(): void {
     fs.closeSync(this.fd);
   }
@@ -74,6 +93,7 @@ export class Spool {
 
   private rewind(): void {
     this.offset = 0;
+    this.freed = 0;
     this.fingerprint = NOTHING;
     this.archive.append(0, NOTHING, 0);
   }

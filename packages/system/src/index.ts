@@ -9,6 +9,7 @@ export { errorCode, errorMessage, explainStorageError, PortDaddyError, usageErro
 export { foldersUpToGitRoot, isDirectory, readIfPresent, writeFileAtomic } from './files.ts';
 export type { Environment, Home } from './home.ts';
 export { assertOwnSocketDir, prepareHome, resolveHome, resolveHttpPort, shortHash, withoutLinks } from './home.ts';
+export { splitLimits, withOwnLimits } from './limits.ts';
 export type { PortOwner } from './ports.ts';
 export { describePortOwner, isPortFree, LOOPBACK, portOwner } from './ports.ts';
 export { commandLines } from './processes/command-line.ts';

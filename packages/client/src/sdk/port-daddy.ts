@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { errorCode } from '@port-daddy/system';
+import { errorCode, withOwnLimits } from '@port-daddy/system';
 import type * as Wire from '../authority-wire.ts';
 import type { DetachedRunRequest, DetachedRunResult } from '../run-wire.ts';
 import type { StartEvent, StartResult, StatusReport, StopResult } from '../wire.ts';
@@ -236,7 +236,7 @@ export class PortDaddy {
     return onStack(this.caller, { signal, timeout, cwd }, ({ connection }, target, scope) =>
       connection.stream(
         '/run',
-        () => ({ ...target, ...fields, command }),
+        () => withOwnLimits({ ...target, ...fields, command }),
         () => {},
         scope,
       ),

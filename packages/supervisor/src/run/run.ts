@@ -1,7 +1,5 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
-import type { SpoolWriter } from '@port-daddy/logs';
 import type { AppEnd, Pm2 } from '@port-daddy/pm2';
 import {
   identify,
@@ -11,14 +9,18 @@ import {
   type ProcessInfo,
   RUN_VARIABLE,
   race,
-  readIfPresent,
   sendSignal,
   sleep,
 } from '@port-daddy/system';
+import { type Exit, Journal } from './journal.ts';
+import { withNodePreload } from './node-preload.ts';
 import type { ProcessTable } from './process-table.ts';
 import { ProcessTree, signalGroups } from './process-tree.ts';
+import { Relay } from './relay.ts';
 import { launchScript, type ScriptInput } from './script.ts';
 import { newToken } from './token.ts';
+
+export type { Exit };
 
 export interface RunTools {
   pm2: Pm2;
@@ -33,29 +35,17 @@ export interface RunRecord {
   leader?: ProcessId;
 }
 
-/** How a command ended. With neither code nor signal, it was lost with PM2. */
-export interface Exit {
-  code?: number;
-  signal?: string;
-}
-
-const PAUSE_ATTEMPTS = 20;
-
-function exitFromCode(code: number): Exit {
-  const signal = Object.entries(os.constants.signals).find(([, number]) => number === code - 128)?.[0];
-  return signal ? { code, signal } : { code };
-}
-
 /** One launch of a service's command under PM2, with every process that came of it. */
 export class Run {
   private readonly tree: ProcessTree;
   private readonly helpers: ProcessTree;
   private readonly script: string;
-  private readonly journal: string;
+  private readonly pipe: string;
+  private readonly journal: Journal;
   private ending?: Promise<Exit>;
   private commandPid?: number;
   private mayHaveHelpers = true;
-  readonly output: SpoolWriter = { whilePaused: (work) => this.whilePaused(work) };
+  readonly output: Relay;
   /** Set once the command has ended. */
   exit?: Exit;
 
@@ -73,7 +63,9 @@ export class Run {
     this.tree = new ProcessTree(tools.table, record.token);
     this.helpers = new ProcessTree(tools.table, `${record.token}c`);
     this.script = path.join(dir, `${record.token}.run`);
-    this.journal = path.join(dir, `${record.token}.journal`);
+    this.pipe = path.join(dir, `${record.token}.pipe`);
+    this.journal = new Journal(path.join(dir, `${record.token}.journal`));
+    this.output = new Relay(this.journal, this.tree);
     if (record.leader) this.tree.add(record.leader);
   }
 
@@ -85,31 +77,34 @@ export class Run {
 
   /** The command's own process, while it runs. */
   get pid(): number | undefined {
-    this.commandPid ??= this.noted('pid');
+    this.commandPid ??= this.journal.noted('pid');
     return this.exit ? undefined : (this.commandPid ?? this.record.leader?.pid);
   }
 
-  async launch(name: string, input: Omit<ScriptInput, 'token' | 'journal'>): Promise<void> {
+  async launch(name: string, input: Omit<ScriptInput, 'token' | 'journal' | 'pipe'>): Promise<void> {
     const { token } = this.record;
     fs.mkdirSync(this.dir, { recursive: true, mode: 0o700 });
-    fs.writeFileSync(this.journal, '', { mode: 0o600 });
-    fs.writeFileSync(this.script, launchScript({ ...input, token, journal: this.journal }), { mode: 0o600 });
+    fs.writeFileSync(this.journal.file, '', { mode: 0o600 });
+    const command = withNodePreload(input, path.dirname(this.dir));
+    const script = launchScript({ ...input, ...command, token, journal: this.journal.file, pipe: this.pipe });
+    fs.writeFileSync(this.script, script, { mode: 0o600 });
     this.record.leader = await identify(await this.tools.pm2.launch(name, token, this.script));
     this.record.startedAt = Date.now();
     if (this.record.leader) this.tree.add(this.record.leader);
     void this.ended();
   }
 
+  /** By then its last output is in the spool. */
   ended(): Promise<Exit> {
     this.ending ??= (async () => {
       const { token, leader } = this.record;
       const [watched, wasAlive] = [this.tools.pm2.endOf(token), leader && (await isAlive(leader))];
       const how: AppEnd = (await watched) ?? 'lost';
       if (leader && wasAlive) this.tree.addGroupOf(leader);
-      const code = this.noted('exit');
-      // The script outlives every signal but SIGKILL. A loss of PM2 ends it with a code that is not the service's fault.
-      if (how === 'lost') this.exit = {};
-      else this.exit = code === undefined ? { signal: 'SIGKILL' } : exitFromCode(code);
+      // A loss of PM2 ends it with a code that is not the service's fault.
+      const exit = how === 'lost' ? {} : this.journal.exit();
+      await this.output.flush().catch((error) => console.error('Waiting for the last output failed:', error));
+      this.exit = exit;
       return this.exit;
     })();
     return this.ending;
@@ -118,12 +113,12 @@ export class Run {
   /** Whether the command still runs at this very moment, ahead of any event that says otherwise. */
   async isRunning(): Promise<boolean> {
     const { leader } = this.record;
-    const pid = this.noted('pid');
+    const pid = this.journal.noted('pid');
     // On a busy machine the script can take a while to note the end of its command.
     if (pid !== undefined && !(await inspector.process(pid))) return false;
     return (
       !this.exit &&
-      this.noted('exit') === undefined &&
+      this.journal.noted('exit') === undefined &&
       (leader ? await isAlive(leader) : (await this.members()).length > 0)
     );
   }
@@ -134,59 +129,40 @@ export class Run {
     return pid === undefined ? this.exit !== undefined : !sendSignal(pid, 0);
   }
 
-  /** Every process of the run. */
-  members(): Promise<ProcessInfo[]> {
-    return this.tree.members();
+  /** Every process of the run but the relay, which ends after them. */
+  async members(): Promise<ProcessInfo[]> {
+    return this.output.without(await this.tree.members());
   }
 
   /** Its processes as of a moment ago, without the lifeline, which holds PM2's socket. */
   async recentPids(): Promise<number[]> {
-    const lifeline = this.noted('lifeline');
-    return (await this.tree.recentMembers()).map(({ pid }) => pid).filter((pid) => pid !== lifeline);
+    const lifeline = this.journal.noted('lifeline');
+    return this.output
+      .without(await this.tree.recentMembers())
+      .map(({ pid }) => pid)
+      .filter((pid) => pid !== lifeline);
   }
 
   /** The service's own processes, without the script's. */
   async serviceProcesses(): Promise<ProcessInfo[]> {
-    const lifeline = this.noted('lifeline');
+    const lifeline = this.journal.noted('lifeline');
     const leader = this.record.leader?.pid;
     return (await this.members()).filter(({ pid, ppid }) => pid !== leader && pid !== lifeline && ppid !== lifeline);
   }
 
   /** Waits for the script to reach the command. */
   async untilBegun(): Promise<void> {
-    for (let tries = 0; tries < 200 && this.noted('pid') === undefined && (await this.isRunning()); tries++)
+    for (let tries = 0; tries < 200 && this.journal.noted('pid') === undefined && (await this.isRunning()); tries++)
       await sleep(10);
   }
 
   /** Readies the run for a stop signal: the command has begun, and the lifeline will not send a second one. */
   async disarm(): Promise<ProcessInfo[]> {
     await this.untilBegun();
-    const lifeline = this.noted('lifeline');
+    const lifeline = this.journal.noted('lifeline');
     const members = await this.members();
     for (const { pid, ppid } of members) if (pid === lifeline || ppid === lifeline) sendSignal(pid, 'SIGKILL');
     return members;
-  }
-
-  /** Holds every process still while `work` runs. `work` learns whether they all obeyed. */
-  async whilePaused(work: (allPaused: boolean) => void): Promise<void> {
-    const { leader } = this.record;
-    const held: ProcessInfo[] = [];
-    // The group first, since a snapshot takes long enough for a flood to write megabytes.
-    const group = leader && (await isAlive(leader)) ? -leader.pid : 0;
-    sendSignal(group, 'SIGSTOP');
-    try {
-      let moving = true;
-      for (let attempt = 0; moving && attempt < PAUSE_ATTEMPTS; attempt++) {
-        const members = (await this.members()).filter(({ paused }) => !paused);
-        held.push(...members);
-        signalGroups(members, 'SIGSTOP');
-        moving = members.length > 0;
-      }
-      work(!moving);
-    } finally {
-      sendSignal(group, 'SIGCONT');
-      signalGroups(held, 'SIGCONT');
-    }
   }
 
   /** An earlier daemon may have died while it held the relay still, or in the first release the whole service. */
@@ -210,12 +186,8 @@ export class Run {
       () => this.ended(),
       (signal) => sleep(2000, signal),
     );
+    await this.output.end();
     await this.tools.pm2.forget(this.record.token);
-    for (const file of [this.script, this.journal]) fs.rmSync(file, { force: true });
-  }
-
-  private noted(key: string): number | undefined {
-    const value = readIfPresent(this.journal)?.match(new RegExp(`^${key} (\\d+)$`, 'm'))?.[1];
-    return value === undefined ? undefined : Number(value);
+    for (const file of [this.script, this.journal.file, this.pipe]) fs.rmSync(file, { force: true });
   }
 }

@@ -1,4 +1,5 @@
-import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote } from '@port-daddy/system';
+import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote, splitLimits } from '@port-daddy/system';
+import { relayScript } from './relay.ts';
 
 export interface ScriptInput {
   token: string;
@@ -10,7 +11,8 @@ export interface ScriptInput {
   stopTimeout: number;
   /** Takes its output. */
   spool: string;
-  /** Takes the lines `lifeline PID`, `pid PID` and `exit CODE`. */
+  /** Where the pipe to the spool is made. */
+  pipe: string;
   journal: string;
 }
 
@@ -35,7 +37,9 @@ export function withExec(cmd: string): string {
  * death by signal as 0. Descriptor 3 is PM2's IPC socket: when that closes before the command has ended, PM2 has died,
  * and the lifeline ends the group so that nothing is orphaned even if the daemon is gone too.
  */
-export function launchScript({ token, cmd, cwd, env, stopSignal, stopTimeout, spool, journal }: ScriptInput): string {
+export function launchScript(input: ScriptInput): string {
+  const { token, cmd, cwd, stopSignal, stopTimeout, journal } = input;
+  const { env, adoptLimits } = splitLimits(input.env);
   const variables = [...Object.entries(env), [RUN_VARIABLE, token] as const];
   const signal = stopSignal.slice(3);
   const note = `>>${shellQuote(journal)}`;
@@ -50,17 +54,19 @@ exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 ) &
 echo "lifeline $!" ${note}
 exec 3>&-
+${relayScript(input)}
+exec 2${note}
 trap : TERM INT HUP QUIT USR1 USR2
-/usr/bin/env -i /bin/sh "$0" command
+/usr/bin/env -i /bin/sh "$0" command "$output"
 code=$?
 echo "exit $code" ${note}
 exit $code
 fi
-exec >>${shellQuote(spool)} 2>&1
+exec >>"$2" 2>&1
 echo "pid $$" ${note}
 cd ${shellQuote(cwd)} || exit 126
 unset OLDPWD
-{
+${adoptLimits}{
 ${variables.map(([name, value]) => `command export ${name}=${shellQuote(value)}`).join('\n')}
 } 2>/dev/null
 exec /bin/sh -c ${shellQuote(withExec(cmd))}

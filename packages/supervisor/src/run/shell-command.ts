@@ -1,4 +1,4 @@
-import { cleanLine, isDirectory, race, sendSignal, sleep, stayAwakeFor } from '@port-daddy/system';
+import { cleanLine, isDirectory, race, sendSignal, sleep, splitLimits, stayAwakeFor } from '@port-daddy/system';
 
 export interface ShellContext {
   cwd: string;
@@ -17,12 +17,13 @@ const OUTPUT_GRACE_MS = 100;
 /** Runs a health or shutdown command in a group of its own, which is gone when this returns. */
 export async function runShellCommand(
   command: string,
-  { cwd, env }: ShellContext,
+  { cwd, env: carried }: ShellContext,
   timeoutMs: number,
   signal?: AbortSignal,
 ): Promise<CommandResult> {
   const { execa } = await import('execa');
   signal?.throwIfAborted();
+  const { env, adoptLimits } = splitLimits(carried);
   // A service must still be stoppable after its folder was deleted.
   const options = {
     cwd: isDirectory(cwd) ? cwd : '/',
@@ -32,7 +33,7 @@ export async function runShellCommand(
     reject: false,
     buffer: false,
   };
-  const child = execa('/bin/sh', ['-c', command], { ...options, stdin: 'ignore' });
+  const child = execa('/bin/sh', ['-c', adoptLimits + command], { ...options, stdin: 'ignore' });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
     stream?.on('data', (chunk) => {

@@ -1,5 +1,5 @@
 import type { AttachedRun, DetachedRunRequest, DetachedRunResult, RunRequest, StartEvent } from '@port-daddy/client';
-import { isVariableName, usageError } from '@port-daddy/system';
+import { isVariableName, usageError, withOwnLimits } from '@port-daddy/system';
 import { runAttached } from '../../child-command.ts';
 import { connect, launchTargetOf, targetOf } from '../../daemon-access.ts';
 import { Channel } from '../../terminal/channel.ts';
@@ -41,7 +41,12 @@ async function runHere(request: RunRequest, { quiet }: RunOptions): Promise<void
 
 async function runDetached(request: RunRequest, options: RunOptions): Promise<void> {
   const { healthPath, idleTimeout } = options;
-  const body = { ...request, healthPath, idleTimeout, watch: options.watch === true ? ['.'] : options.watch };
+  const body = {
+    ...withOwnLimits(request),
+    healthPath,
+    idleTimeout,
+    watch: options.watch === true ? ['.'] : options.watch,
+  };
   const aside = new Channel(process.stderr);
   const onEvent = (event: StartEvent) => event.type === 'notice' && printEvent(event, aside);
   const result = await connect(true).connection.stream<StartEvent, DetachedRunResult>('/run', () => body, onEvent);

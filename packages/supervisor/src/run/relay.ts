@@ -1,0 +1,87 @@
+import type { SpoolWriter } from '@port-daddy/logs';
+import { inspector, isAlive, type ProcessInfo, RUN_VARIABLE, sendSignal, shellQuote, sleep } from '@port-daddy/system';
+import type { Journal } from './journal.ts';
+import { whilePaused } from './pause.ts';
+import type { ProcessTree } from './process-tree.ts';
+
+/** A background child that floods the pipe would keep it from ever being empty. */
+const LONGEST_FLUSH_MS = 1000;
+
+export interface RelayFiles {
+  token: string;
+  pipe: string;
+  spool: string;
+  journal: string;
+}
+
+/**
+ * Shell that starts the relay and sets `$output` to what the command should write to. Unlike a file, a pipe is not
+ * truncated by `>/dev/stderr`, and its reader can be paused in place of its writers.
+ *
+ * `cat` ends when the last writer has gone. On a full disk it fails, and the next one keeps the pipe flowing. As a
+ * batch job, where the system has them, it does not interrupt the writer for every line.
+ */
+export function relayScript({ token, pipe, spool, journal }: RelayFiles): string {
+  return `output=${shellQuote(pipe)}
+if mkfifo -m 600 "$output"; then
+  (
+    trap '' TERM INT HUP QUIT USR1 USR2
+    exec <"$output" >>${shellQuote(spool)}
+    export ${RUN_VARIABLE}=${token}
+    until chrt -b 0 cat || cat; do :; done
+  ) &
+  echo "relay $!" >>${shellQuote(journal)}
+else output=${shellQuote(spool)}
+fi`;
+}
+
+/** The shell and `cat` that copy a run's output to the spool. A run of the first release has none, and writes there itself. */
+export class Relay implements SpoolWriter {
+  private shellPid?: number;
+  private copier?: ProcessInfo;
+
+  constructor(
+    private readonly journal: Journal,
+    private readonly tree: ProcessTree,
+  ) {}
+
+  private get pid(): number | undefined {
+    this.shellPid ??= this.journal.noted('relay');
+    return this.shellPid;
+  }
+
+  /** The others among a run's processes. */
+  without(members: ProcessInfo[]): ProcessInfo[] {
+    const relay = this.pid;
+    return members.filter(({ pid, ppid }) => pid !== relay && ppid !== relay);
+  }
+
+  async whilePaused(work: () => void): Promise<boolean> {
+    if (this.pid === undefined) return false;
+    if (!this.copier || !(await isAlive(this.copier))) [, this.copier] = await this.processes();
+    return this.copier !== undefined && whilePaused(this.copier, work);
+  }
+
+  /** Returns when what has been written so far is in the spool: the relay has ended, or sleeps on an empty pipe. */
+  async flush(): Promise<void> {
+    const deadline = performance.now() + LONGEST_FLUSH_MS;
+    do {
+      const [shell, copier] = await this.processes();
+      if (!shell || (copier && !copier.busy && !copier.paused)) return;
+      await sleep(2);
+    } while (performance.now() < deadline);
+  }
+
+  /** For when the run's other processes are gone. One that escaped could hold the pipe open for ever. */
+  async end(): Promise<void> {
+    await this.flush();
+    for (const info of await this.processes()) if (info) sendSignal(info.pid, 'SIGKILL');
+  }
+
+  private async processes(): Promise<[shell?: ProcessInfo, copier?: ProcessInfo]> {
+    const relay = this.pid;
+    if (relay === undefined || !(await inspector.process(relay))) return [];
+    const members = await this.tree.members();
+    return [members.find(({ pid }) => pid === relay), members.find(({ ppid }) => ppid === relay)];
+  }
+}
