@@ -4,6 +4,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { eventually, isListening, isRunning, test } from './rig/index.ts';
+import { repeatedly } from './rig/watchers.ts';
 
 const OPERATIONS = Number(process.env.SOAK_OPERATIONS ?? 40);
 const SEED = Number(process.env.SOAK_SEED ?? 1);
@@ -113,11 +114,11 @@ console.log('ready'); setInterval(() => {}, 1000);`,
       // A command has stopped it just now.
     }
   };
-  /** Its status comes to say what its file does. A watcher can miss a save that comes as it starts. */
+  /** Its status comes to say what its file does. */
   const expectWatcherToFollow = async (label) => {
-    let looks = 0;
+    const save = repeatedly(saveApp);
     await eventually(async () => {
-      if (++looks % 15 === 0) saveApp();
+      save();
       const { pid, failure } = (await box.status()).watched;
       if (pid) expect(failure !== undefined, `${label}: whether watched has crashed`).toBe(broken);
     });

@@ -12,6 +12,17 @@ export function requirePython(skip: TestContext['skip'], modules: string) {
   return python;
 }
 
+/** A watcher misses a save that comes as it starts. The pauses grow, so that a slow compile gets its turn. */
+export function repeatedly(save: () => void) {
+  let [due, pause] = [0, 4000];
+  return () => {
+    if (Date.now() < due) return;
+    save();
+    due = Date.now() + pause;
+    pause *= 2;
+  };
+}
+
 export interface WatchedApp {
   service: Record<string, unknown>;
   file: string;
@@ -37,15 +48,13 @@ if (process.env.PORT) require('node:net').createServer().listen(Number(process.e
 export async function breakAndMend(box: Sandbox, { service, file, good, bad, needsGoodStart }: WatchedApp) {
   box.config({ app: service, web: box.server({ needs: ['app'] }) });
   let saves = 0;
-  const saveUntil = (text: string, expected: object) =>
-    eventually(async () => {
-      // A watcher can miss a save that comes just as it starts, or within the second of the last one.
-      if (saves++ % 20 === 0) box.write(file, text + '\n'.repeat(saves));
-      await new Promise((resolve) => setTimeout(resolve, 200));
+  const saveUntil = (text: string, expected: object) => {
+    const save = repeatedly(() => box.write(file, text + '\n'.repeat(++saves)));
+    return eventually(async () => {
+      save();
       expect(await box.status()).toMatchObject(expected);
-    }).then(() => {
-      saves = 0;
     });
+  };
 
   box.write(file, needsGoodStart ? good : bad('first fault'));
   const up = await box.pd('up --json');

@@ -32,7 +32,8 @@ function LastLines({ lines }: { lines: string[] }) {
 }
 
 function OutageCard({ stack, cause, affected }: Outage & { stack: WatchedStack }) {
-  const failure = cause.status === 'down' ? cause.lastExit : null;
+  const exit = cause.status === 'down' ? cause.lastExit : null;
+  const failure = exit ?? cause.failure;
   const tone = toneOf(cause) === 'bad' ? 'bad' : 'affected';
   return (
     <section class="outage" data-tone={tone}>
@@ -40,9 +41,9 @@ function OutageCard({ stack, cause, affected }: Outage & { stack: WatchedStack }
       <div>
         <h2>
           {cause.name} is {cause.status}
-          {failure && (
+          {exit && (
             <small aria-hidden="true">
-              for <Elapsed since={failure.at} />
+              for <Elapsed since={exit.at} />
             </small>
           )}
         </h2>

@@ -11,6 +11,8 @@ export interface Watcher {
   name: string;
   /** It runs the app inside its own process, so the process table cannot tell whether that lives. */
   isHost: boolean;
+  /** It leaves a dead app as a zombie until the next change. */
+  reapsLate?: true;
   /** The processes of its app. */
   apps: number[];
 }
@@ -20,6 +22,7 @@ interface Row {
   /** Matches a command line from which the interpreter and the program's folder have been cut. */
   command: RegExp;
   isHost?: true;
+  reapsLate?: true;
 }
 
 const NODE_FLAG = String.raw`(?:(?:-r|--require|--import|--loader|--env-file|--conditions|-C) \S+|-\S+)`;
@@ -33,8 +36,8 @@ const WATCHERS: Row[] = [
   { name: 'node-dev', command: /^node-dev / },
   { name: 'tsc-watch', command: /^tsc-watch(\.js)? .*--onSuccess/ },
   { name: 'tsup', command: /^tsup (?=.*--watch).*--onSuccess/ },
-  { name: 'uvicorn --reload', command: /^uvicorn .*--reload( |$)/ },
-  { name: 'fastapi dev', command: /^fastapi dev( |$)/ },
+  { name: 'uvicorn --reload', command: /^uvicorn .*--reload( |$)/, reapsLate: true },
+  { name: 'fastapi dev', command: /^fastapi dev( |$)/, reapsLate: true },
   { name: 'watchfiles', command: /^watchfiles / },
   { name: 'watchmedo', command: /^watchmedo auto-restart / },
   { name: 'air', command: /^air( |$)/ },
@@ -66,6 +69,6 @@ export function watchersAmong(members: readonly Member[], reloader?: number): Wa
     const row = rowFor(pid === reloader ? 'uvicorn --reload' : command);
     if (!row) return [];
     const children = members.filter((child) => child.ppid === pid && !HELPER.test(child.command));
-    return { pid, name: row.name, isHost: row.isHost ?? false, apps: children.map((child) => child.pid) };
+    return { pid, name: row.name, isHost: row.isHost ?? false, reapsLate: row.reapsLate, apps: children.map((child) => child.pid) };
   });
 }

@@ -35,6 +35,8 @@ const TICK_MS = 1000;
 const ALERT_MS = 3000;
 /** An app that lives this long is no generator, whose end would be all right. */
 const RESIDENT_MS = 5000;
+/** A dead app that its watcher has not reaped still takes signals. */
+const ZOMBIE_LOOK_MS = 4000;
 const IDLE_SHARE = 0.25;
 const WORTH_A_NOTICE_MS = 3000;
 
@@ -143,7 +145,7 @@ export class CrashWatch {
   private mayHaveEnded(): boolean {
     const { verdict, endsWith, bunError } = this.signs;
     if (!this.knowsWatchers || endsWith) return true;
-    return this.watchers.some(({ name, isHost, apps }) => (isHost ? verdict === name || bunError : apps.length === 0));
+    return this.watchers.some(({ name, isHost, apps }) => verdict === name || (isHost ? bunError : apps.length === 0));
   }
 
   private hasReasonToLook(): boolean {
@@ -155,10 +157,10 @@ export class CrashWatch {
         else if (now - (this.apps.get(app) ?? now) >= RESIDENT_MS) this.residents.add(pid);
       }
     }
-    // A dead app that its watcher has not reaped still takes signals, but then the watcher's words raise the alert.
-    if (lostApp || this.watchers.some(({ name }) => name === this.signs.verdict && !this.reported))
-      this.alertUntil = now + ALERT_MS;
-    const isDue = !this.knowsWatchers && now - this.load.at >= TICK_MS / 2;
+    if (lostApp) this.alertUntil = now + ALERT_MS;
+    const age = now - this.load.at;
+    const mayHideEnd = this.watchers.some(({ reapsLate }) => reapsLate);
+    const isDue = this.knowsWatchers ? mayHideEnd && age >= ZOMBIE_LOOK_MS : age >= TICK_MS / 2;
     return isDue || this.suspicion !== undefined || now < this.alertUntil;
   }
 

@@ -49,8 +49,9 @@ export async function untilOutcome(
       if (!told.has(message)) emit({ type: 'notice', level: 'info', service: name, message });
       told.add(message);
     };
-    const probation = (instance?.startedAt ?? 0) + service.startupMs + probationMs(crashes, began) - now;
-    if (probation > 0 && crashes.length > 0) {
+    const due = probationMs(crashes, began);
+    const probation = due && (instance?.startedAt ?? 0) + service.startupMs + due - now;
+    if (probation > 0) {
       tell('It has crashed before, so pd waits to see it stay up.');
       return probation;
     }

@@ -15,6 +15,7 @@ const instancesOf = (stack: Stack) =>
 /** Takes over a stack from an earlier daemon. Without the PM2 that ran it, what is left of it is stopped. */
 export async function adoptStack(stack: Stack, pm2Survived: boolean): Promise<void> {
   const services = stack.present;
+  if (services.length > 0) stack.folder.rememberUnlessKnown(stack.root);
   await Promise.all(
     instancesOf(stack).map(async (instance) => {
       instance.stranded = !pm2Survived;

@@ -5,9 +5,8 @@ import { readIfPresent, writeFileAtomic } from '@port-daddy/system';
 /** Stays the same when a folder is renamed. The birth time tells it from a new folder that reuses the inode. */
 function identityOf(dir: string): string | undefined {
   try {
-    const { dev, ino, birthtimeNs, ctimeNs } = fs.statSync(dir, { bigint: true });
-    // Where the file system keeps no birth time, Node gives that of the last change.
-    return `${dev}:${ino}:${birthtimeNs === ctimeNs ? 0 : birthtimeNs}`;
+    const { dev, ino, birthtimeNs } = fs.statSync(dir, { bigint: true });
+    return `${dev}:${ino}:${birthtimeNs}`;
   } catch {
     return undefined;
   }
@@ -24,13 +23,22 @@ export class FolderIdentity {
   remember(dir: string): void {
     const identity = identityOf(dir);
     if (!identity || identity === readIfPresent(this.file)) return;
-    fs.mkdirSync(path.dirname(this.file), { recursive: true, mode: 0o700 });
-    writeFileAtomic(this.file, identity);
+    try {
+      fs.mkdirSync(path.dirname(this.file), { recursive: true, mode: 0o700 });
+      writeFileAtomic(this.file, identity, 0o600);
+    } catch (error) {
+      // A full disk must not keep a daemon from adopting its services.
+      console.error(`Cannot record the folder ${dir}:`, error);
+    }
+  }
+
+  /** For a stack that a release without this started. */
+  rememberUnlessKnown(dir: string): void {
+    if (!fs.existsSync(this.file)) this.remember(dir);
   }
 
   is(dir: string): boolean {
-    const [known, found] = [readIfPresent(this.file), identityOf(dir)].map((text) => text?.split(':'));
-    if (!known || !found) return false;
-    return known.every((part, index) => part === found[index] || (index === 2 && [part, found[index]].includes('0')));
+    const known = readIfPresent(this.file);
+    return known !== undefined && known === identityOf(dir);
   }
 }
