@@ -69,6 +69,12 @@ export function watchersAmong(members: readonly Member[], reloader?: number): Wa
     const row = rowFor(pid === reloader ? 'uvicorn --reload' : command);
     if (!row) return [];
     const children = members.filter((child) => child.ppid === pid && !HELPER.test(child.command));
-    return { pid, name: row.name, isHost: row.isHost ?? false, reapsLate: row.reapsLate, apps: children.map((child) => child.pid) };
+    return {
+      pid,
+      name: row.name,
+      isHost: row.isHost ?? false,
+      reapsLate: row.reapsLate,
+      apps: children.map((child) => child.pid),
+    };
   });
 }

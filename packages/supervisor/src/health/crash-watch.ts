@@ -103,6 +103,13 @@ export class CrashWatch {
     }
   }
 
+  /** Whether a watcher has yet to start its app, or has only just done so. */
+  async awaitsApp(signal: AbortSignal): Promise<boolean> {
+    await this.look(signal);
+    const isYoung = (app: number) => performance.now() - (this.apps.get(app) ?? 0) < RESIDENT_MS;
+    return !this.signs.showsFinish && this.watchers.some(({ isHost, apps }) => !isHost && apps.every(isYoung));
+  }
+
   /** For a service whose check has passed, which a watcher alone can make it do. */
   async untilAboveSuspicion(signal: AbortSignal): Promise<void> {
     this.watched.log.drain(false);

@@ -112,16 +112,21 @@ export async function untilLogMatches(
  * The "stays running" check: a second, or up to five while the service is still busy. On a loaded machine, npm alone
  * can take longer than a second to reach the line that fails.
  */
-export async function untilSettledDown(run: Run, signal: AbortSignal): Promise<void> {
-  const cpuMs = async () => (await run.members()).reduce((sum, member) => sum + member.cpuMs, 0);
+export async function untilSettledDown(run: Run, signal: AbortSignal): Promise<'idle' | 'busy'> {
+  const load = async () => {
+    const members = await run.members();
+    return { cpuMs: members.reduce((sum, { cpuMs }) => sum + cpuMs, 0), busy: members.some(({ busy }) => busy) };
+  };
   await stayAwakeFor(SETTLING.firstLookMs, signal);
-  let before = await cpuMs();
+  let before = await load();
   for (let look = 0; look < SETTLING.mostLooks; look++) {
     await stayAwakeFor(SETTLING.lookEveryMs, signal);
-    const now = await cpuMs();
-    if (Math.abs(now - before) <= SETTLING.idleCpuMs) return;
+    const now = await load();
+    // One that waits for a core uses no time either.
+    if (Math.abs(now.cpuMs - before.cpuMs) <= SETTLING.idleCpuMs && !now.busy) return 'idle';
     before = now;
   }
+  return 'busy';
 }
 
 /** All that is asked of a service without a check, so that one that fails at once starts no dependent. */

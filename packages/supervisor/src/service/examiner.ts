@@ -92,7 +92,7 @@ export class Examiner {
       onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
       await untilLogMatches(log, record.logStart, check.pattern, observer.notify, signal);
     } else if (check?.mode === 'none') await untilUnderWay(run, signal);
-    else await untilSettledDown(run, signal);
+    else await this.untilItStaysRunning(signal);
     await this.crashes?.untilAboveSuspicion(signal);
     if (spec.port === undefined || spec.source.type !== 'command' || spec.kind === 'infra' || probe?.mode === 'http')
       return;
@@ -144,6 +144,12 @@ export class Examiner {
     // A compiler reports an error once, however many requests then fail of it.
     const earlier = errorLine([...output, ...answer.page]) ? [] : log.lastLines(EXAMINED_LINES, record.logStart);
     return explainAnswer(setting(errorLine(earlier) ? earlier : output), answer);
+  }
+
+  /** A watcher that compiles for long has not shown that its app runs. */
+  private async untilItStaysRunning(signal: AbortSignal): Promise<void> {
+    const { run } = this.examined;
+    while ((await untilSettledDown(run, signal)) === 'busy') if (!(await this.crashes?.awaitsApp(signal))) return;
   }
 
   private async portState(signal: AbortSignal): Promise<PortState> {
