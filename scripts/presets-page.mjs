@@ -16,7 +16,7 @@ export async function presetsPage(file) {
         code(id),
         code(url({ port: PLACEHOLDER_PORT, ports: {}, settings: {} }).replace(`${PLACEHOLDER_PORT}`, 'PORT')),
         code(...ports),
-        native ? code(native.programs[0]) : '',
+        native ? code(native.programs[0], ...(native.substitutes?.slice(0, 1) ?? [])) : '',
         code(docker.image),
       ]),
     ),

@@ -77,8 +77,11 @@ export function urlOf(target: Target, ports: PortMap, settings: () => Variables)
   if (source.type === 'remote') return source.url;
   const port = portOf(target, ports);
   if (port === undefined) return undefined;
-  const preset = source.type === 'preset' && target.extra === undefined ? findPreset(source.use) : undefined;
-  return preset?.url({ port, ports: ports.get(name)?.extra ?? {}, settings: settings() }) ?? `http://localhost:${port}`;
+  if (source.type !== 'preset' || target.extra !== undefined) return `http://localhost:${port}`;
+  return (
+    findPreset(source.use)?.url({ ...source, port, ports: ports.get(name)?.extra ?? {}, settings: settings() }) ??
+    `http://localhost:${port}`
+  );
 }
 
 /** `PORT_<service>` for every service that has a port. */

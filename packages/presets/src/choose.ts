@@ -15,11 +15,13 @@ export interface Question extends Caller, PresetOptions {
   dataDir?: string;
 }
 
+type InContainer = { runtime: EngineName; engine: Engine; why: string };
+
 /** `why` completes "It has this runtime because ...". */
 export type Choice = { why: string } & (
   | { runtime: 'native'; recipe: NativeRecipe; installations: Installation[] }
   | { runtime: 'embedded'; recipe: EmbeddedRecipe }
-  | { runtime: EngineName; engine: Engine }
+  | InContainer
 );
 
 interface Bound {
@@ -55,7 +57,7 @@ async function boundRuntime(preset: Preset, question: Question): Promise<Bound |
   const asked = askedRuntime(question);
   // One variable serves a whole stack, in which few presets can be embedded.
   if (asked?.runtime === 'embedded' && !preset.embedded) return { ...asked, runtime: 'native' };
-  if (asked?.runtime === 'native' && preset.embedded?.standsIn)
+  if (asked?.runtime === 'native' && preset.embedded?.standIn)
     return (await holderOfData(preset.id, question, ['native', 'embedded'], preset)) ?? asked;
   return asked ?? holderOfData(preset.id, question, ['native', 'docker', 'podman', 'embedded'], preset);
 }
@@ -82,7 +84,7 @@ async function tryNative(recipe: NativeRecipe, question: Question): Promise<Choi
   return lacks[0] ?? { reason: `no working ${programs.join(' with ')} was found`, remedy };
 }
 
-async function tryEngine(question: Question, runtime?: RuntimeName): Promise<Choice | Obstacle> {
+async function tryEngine(question: Question, runtime?: RuntimeName): Promise<InContainer | Obstacle> {
   const engine = await findEngine(question, runtime === 'docker' || runtime === 'podman' ? runtime : undefined);
   return 'reason' in engine ? engine : { runtime: engine.name, engine, why: `${engine.title} answers` };
 }
@@ -95,7 +97,7 @@ export async function chooseRuntime(preset: Preset, question: Question): Promise
   const attempts: (() => Promise<Choice | Obstacle>)[] = [];
   if (native && allows('native')) attempts.push(() => tryNative(native, question));
   if (allows('docker', 'podman')) attempts.push(() => tryEngine(question, bound?.runtime));
-  const mayStandIn = embedded?.standsIn && question.env.PORTDADDY_RUNTIME === 'native';
+  const mayStandIn = embedded?.standIn && question.env.PORTDADDY_RUNTIME === 'native';
   if (embedded && (allows('embedded') || mayStandIn))
     attempts.push(async () => (await embedded.lacks?.(question)) ?? { runtime: 'embedded', recipe: embedded, why: '' });
 
@@ -113,7 +115,7 @@ export async function chooseRuntime(preset: Preset, question: Question): Promise
 const ONLY_CONTAINERS = { reason: 'it runs only in a container', remedy: 'Set PORTDADDY_RUNTIME to docker or podman' };
 
 /** The same for an image service. */
-export async function chooseEngine(question: Question): Promise<Choice | Obstacle> {
+export async function chooseEngine(question: Question): Promise<InContainer | Obstacle> {
   const bound = askedRuntime(question) ?? (await holderOfData('image', question, ['docker', 'podman']));
   const isRuledOut = bound?.runtime === 'native' || bound?.runtime === 'embedded';
   const outcome = isRuledOut ? ONLY_CONTAINERS : await tryEngine(question, bound?.runtime);

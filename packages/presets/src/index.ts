@@ -1,9 +1,14 @@
-export { presetObstacle } from './availability.ts';
+export type { RuntimeReport } from './availability.ts';
+export { describeRuntime, explainRuntime, lastRuntime } from './availability.ts';
 export { findPreset, presets } from './catalog/presets.ts';
-export { preparePreset } from './prepare.ts';
+export { SYSTEM_SETTINGS } from './docker/variables.ts';
+export { FIRST_START_TIMEOUT } from './native/shell.ts';
+export { prepareImage, preparePreset } from './prepare.ts';
 export type {
   ImageOptions,
   Mount,
+  Obstacle,
+  Peer,
   Preset,
   PresetInstance,
   PresetLaunch,

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { imageMajor } from './docker/engine.ts';
-import { removePresetData } from './index.ts';
+import { findPreset, removePresetData } from './index.ts';
 import { bench } from './testing/bench.ts';
 
 const POSTGRES = ['postgres', 'initdb', 'pg_isready'];
@@ -86,6 +86,16 @@ describe('installed versions', () => {
     await expect(prepare()).rejects.toThrow('has no valid PG_VERSION file');
   });
 
+  test("Valkey's programs serve redis", async () => {
+    const { install, prepare, env } = bench('redis');
+    const folder = install(['valkey-server', 'valkey-cli'], "echo 'Valkey server v=91.0.1'");
+    const { cmd, check } = await prepare({ env });
+    expect([cmd, check.command]).toEqual([
+      expect.stringContaining(`${folder}/valkey-server`),
+      expect.stringContaining(`${folder}/valkey-cli`),
+    ]);
+  });
+
   test('Redis data moves up a version, and not down', async () => {
     const { install, prepare } = bench('redis');
     const redis = (number) => install(['redis-server', 'redis-cli'], `echo 'Redis server v=${number}'`);
@@ -101,15 +111,17 @@ describe('installed versions', () => {
 });
 
 describe('containers', () => {
-  test('one that outlived its client is removed by the clean-up, and by the next start', async () => {
+  test('one that outlived its client is removed by its guard, by the clean-up, and by the next start', async () => {
     const { prepare, start, shell, docker } = bench('mysql', DOCKER);
     const launch = await prepare();
     await (await start(launch))('SIGKILL');
-    expect(docker.containers()).toHaveLength(1);
+    await vi.waitFor(() => expect(docker.containers()).toEqual([]), 30_000);
+    const leaveOne = () => fs.writeFileSync(path.join(docker.folder, 'containers', docker.volumes()[0]), '');
+    leaveOne();
     const stop = await start(await prepare());
     await stop();
     expect(docker.containers()).toEqual([]);
-    await (await start(launch))('SIGKILL');
+    leaveOne();
     shell(launch.cleanupCmd, launch);
     expect(docker.containers()).toEqual([]);
     expect(docker.volumes()).toHaveLength(1);
@@ -137,8 +149,8 @@ describe('containers', () => {
     await expect(prepare({ image: 'postgres:17' })).rejects.toThrow(
       'is from PostgreSQL 16, which postgres:17 cannot open. Set "image" to "postgres:16", or delete',
     );
-    expect((await prepare()).cmd).toMatch(/ postgres:16$/);
-    expect((await prepare({ image: 'pgvector/pgvector:pg16' })).cmd).toMatch(/:pg16$/);
+    expect((await prepare()).cmd).toContain(' postgres:16 ');
+    expect((await prepare({ image: 'pgvector/pgvector:pg16' })).cmd).toContain(':pg16 ');
   });
 
   test.each([
@@ -151,9 +163,43 @@ describe('containers', () => {
     expect(imageMajor(image)).toBe(major);
   });
 
+  test('an engine on another machine is never asked, and the message points to remote', async () => {
+    const { prepare, docker } = bench('kafka', { DOCKER_HOST: 'ssh://build.example.invalid' });
+    await expect(prepare()).rejects.toThrow(/on another machine.*"remote"/);
+    expect(docker.calls('version')).toEqual([]);
+  });
+
+  test('an extension picks an image that has it, which gets the platform and the args', async () => {
+    const { prepare, start, docker, dataDir } = bench('postgres');
+    await start(
+      await prepare({
+        env: { PATH: docker.folder, ...DOCKER },
+        extensions: ['vector'],
+        platform: 'linux/amd64',
+        args: ['-N', '9'],
+      }),
+    );
+    expect(docker.calls('run')[0].args.join(' ')).toMatch(/--platform linux\/amd64 .* pgvector\/pgvector:pg17 -N 9$/);
+    expect(fs.readFileSync(path.join(dataDir, 'init/000000001-config.sql'), 'utf8')).toContain('"vector" CASCADE;');
+  });
+
+  test("MinIO's old image is pulled from where it has moved", async () => {
+    const { prepare, docker } = bench('minio', DOCKER);
+    docker.removeImages();
+    expect((await prepare({ image: 'minio/minio:old' })).cmd).toContain('engine pull quay.io/minio/minio:old');
+  });
+
+  test('a replica set is named to the server, and its URL keeps the client on this port', async () => {
+    const { prepare, start, docker, request } = bench('mongodb');
+    await start(await prepare({ replicaSet: 'rs0' }));
+    expect(docker.calls('run')[0].args.slice(-2)).toEqual(['--replSet', 'rs0']);
+    expect(findPreset('mongodb').url({ ...request, replicaSet: 'rs0' })).toMatch(/\?directConnection=true$/);
+  });
+
   test('removing the data removes the volume', async () => {
     const { prepare, start, docker, dataDir, env } = bench('mysql', DOCKER);
-    await (await start(await prepare()))('SIGKILL');
+    await (await start(await prepare()))();
+    fs.writeFileSync(path.join(docker.folder, 'containers', docker.volumes()[0]), '');
     await removePresetData(dataDir, { env });
     expect([docker.containers(), docker.volumes(), fs.existsSync(dataDir)]).toEqual([[], [], false]);
   });

@@ -89,9 +89,8 @@ export interface Installation {
 
 /** A server that comes from npm. */
 export interface EmbeddedRecipe {
-  title: string;
-  /** It is another program than the preset's, and also serves where the native one is asked for and missing. */
-  standsIn?: boolean;
+  /** Whose program it is, if not the preset's own. Such a one also serves where the native one is asked for and missing. */
+  standIn?: string;
   lacks?(options: PresetOptions): Promise<Obstacle | undefined>;
   launch(context: ServerContext): Promise<PresetLaunch>;
 }
@@ -136,18 +135,55 @@ export interface DockerRecipe {
   /** The extra ports inside the container, by name. */
   ports?: Readonly<Record<string, number>>;
   dataPath?: string;
+  /** The port for other containers, if not the main one. */
+  peerPort?: number;
+  /** An image that has what these options need, where the default does not. */
+  imageFor?(options: PresetOptions): Promise<string | undefined>;
+  /** `databases` and `extensions` as an init file. */
+  firstSql?(instance: PresetInstance): Promise<string>;
   /** Variables that the container needs besides the settings, and that win over them. */
-  env?(instance: PresetInstance): Settings;
+  env?(request: PresetRequest): Settings;
   /** Further options for `docker run`. They show in `ps`, as do `args`. */
   options?: readonly string[];
+  /** The server, for an image that does not put it before arguments by itself. */
+  command?: string;
+  /** Those of the config follow. */
   args?(instance: PresetInstance): readonly string[];
-  /** Docker accepts connections on a published port before the server does, so a TCP check would tell nothing. */
-  check: { path: string; port?: string } | { exec: readonly string[] } | 'open';
+  check: ContainerCheck | ((instance: PresetInstance) => ContainerCheck);
 }
 
-export interface PresetRequest extends PresetInstance {
+/** `open` passes when a connection is not hung up on. */
+export type ContainerCheck = { path: string; port?: string } | { exec: readonly string[] } | 'open';
+
+/** A service of the same stack, as a container needs to know it. */
+export interface Peer {
+  name: string;
+  aliases?: string[];
+  use?: string;
+  /** On this machine, the main one first. */
+  ports: number[];
+  /** Where each of those leads in its container. Absent for what never runs in one. */
+  inside?: number[];
+}
+
+export interface PresetRequest extends PresetInstance, ServiceRequest {
   use: string;
   image?: string;
+}
+
+export interface ImageRequest extends ImageOptions, ServiceRequest {}
+
+export interface ImageLaunch extends PresetLaunch {
+  /** Its command begins by downloading the image. */
+  pulls: boolean;
+}
+
+export interface ServiceRequest extends Pick<PresetInstance, 'port' | 'ports' | 'settings'>, ContainerOptions {
+  name: string;
+  /** The stack's services that run on this machine, this one included. */
+  peers?: readonly Peer[];
+  /** Seconds. */
+  stopTimeout: number;
   /** The service's identity, such as `shop:postgres`. */
   id: string;
   /** This service's own data folder in the home. It may not exist yet. */

@@ -8,6 +8,8 @@ export interface ContainerRecord {
   image: string;
   /** The name of the container, and of a preset's volume. */
   volume: string;
+  /** Those of an image service. */
+  volumes?: string[];
 }
 
 /** What a data folder remembers of the servers that used it. Each preset and runtime has its own file. */

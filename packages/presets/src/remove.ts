@@ -1,29 +1,34 @@
 import fs from 'node:fs/promises';
-import { PortDaddyError } from '@port-daddy/system';
+import path from 'node:path';
 import { presets } from './catalog/presets.ts';
-import { findEngine } from './docker/engine.ts';
-import { ask, type Caller } from './programs.ts';
+import { type EngineName, findEngine } from './docker/engine.ts';
+import { removeVolumes, volumeKept } from './docker/volumes.ts';
+import type { Caller } from './programs.ts';
 import { readRecord } from './records.ts';
 
-async function removeVolume(volume: string, caller: Caller): Promise<void> {
-  const refuse = (reason: string, remedy: string) =>
-    new PortDaddyError(
-      `Cannot remove the Docker volume ${volume}: ${reason}. ${remedy}, then try again.`,
-      'PRESET_DATA_KEPT',
-    );
-  const engine = await findEngine(caller, 'docker');
-  if ('reason' in engine) throw refuse(engine.reason, engine.remedy);
-  // A container that outlived its service would hold the volume. It bears the same name, and is usually absent.
-  await ask(engine.program, ['rm', '--force', '--volumes', volume], caller);
-  const { ok, output } = await ask(engine.program, ['volume', 'rm', '--force', volume], caller);
-  if (!ok) throw refuse(output, 'Remove the container that uses it');
+/** The volumes that the stack's other image services have. */
+async function usedByOthers(dataDir: string, runtime: EngineName): Promise<string[]> {
+  const parent = path.dirname(dataDir);
+  const others = (await fs.readdir(parent, { withFileTypes: true })).filter(
+    (entry) => entry.isDirectory() && entry.name !== path.basename(dataDir),
+  );
+  const records = await Promise.all(others.map(({ name }) => readRecord(path.join(parent, name), 'image', runtime)));
+  return records.flatMap((record) => record?.volumes ?? []);
 }
 
-/** Removes a stopped service's data folder, and first the Docker volumes that only this folder knows of. */
+/** Removes a stopped service's data folder, and first the volumes that only this folder knows of. */
 export async function removePresetData(dataDir: string, caller: Caller): Promise<void> {
-  for (const { id } of presets) {
-    const record = await readRecord(dataDir, id, 'docker');
-    if (record) await removeVolume(record.volume, caller);
+  for (const runtime of ['docker', 'podman'] as const) {
+    for (const use of [...presets.map(({ id }) => id), 'image']) {
+      const record = await readRecord(dataDir, use, runtime);
+      if (!record) continue;
+      const shared = await usedByOthers(dataDir, runtime);
+      const volumes = (record.volumes ?? [record.volume]).filter((volume) => !shared.includes(volume));
+      if (!volumes[0]) continue;
+      const engine = await findEngine(caller, runtime);
+      if ('reason' in engine) throw volumeKept(volumes[0], engine.reason, engine.remedy);
+      await removeVolumes(engine, record.volume, volumes, caller);
+    }
   }
   await fs.rm(dataDir, { recursive: true, force: true });
 }

@@ -1,3 +1,4 @@
+import type { ServiceInfo } from '@port-daddy/client';
 import { count } from '@port-daddy/system';
 import { connect, targetOf } from '../daemon-access.ts';
 import type { ProjectOptions } from '../definitions/options.ts';
@@ -7,14 +8,27 @@ import { style } from '../terminal/style.ts';
 import { table } from '../terminal/table.ts';
 import { statusWord } from '../views/status-table.ts';
 
+/** For a preset or an image service. Their commands are scripts, or unknown before a start, so no other pays for this. */
+async function runtimeFor({ name, pid, cmd, dataDir, remote }: ServiceInfo, options: ProjectOptions) {
+  if (remote || (!dataDir && cmd !== null && !cmd.includes('\n'))) return undefined;
+  const { describeRuntime, runtimeOf } = await import('@port-daddy/doctor');
+  const { cwd, config, branch } = targetOf(options);
+  const found = await runtimeOf({ cwd, config, branch, env: process.env }, name, pid !== null);
+  if (!found) return undefined;
+  if ('reason' in found) return { json: { name: null, why: found.reason }, text: `none, because ${found.reason}` };
+  return { json: found, text: describeRuntime(found) };
+}
+
 export async function info(service: string, options: ProjectOptions): Promise<void> {
   const report = await connect().info({ ...targetOf(options), service });
-  if (options.json) return printJson(report);
+  const runtime = await runtimeFor(report, options);
+  if (options.json) return printJson({ ...report, ...(runtime && { runtime: runtime.json }) });
   const { status, upstream, uptimeMs, lastCheck, lastCheckMs, lastExit, memoryBytes, cpuPercent } = report;
   const ago = (ms: number | null) => (ms === null ? '' : `, ${span(ms)} ago`);
   const fields: Record<string, unknown> = {
     Status: statusWord(status) + (upstream ? ` (upstream: ${upstream})` : ''),
-    Command: report.cmd,
+    Command: runtime ? null : report.cmd,
+    Runtime: runtime?.text,
     Folder: report.remote ? null : report.cwd,
     URL: report.url,
     Ports: Object.entries(report.extraPorts)

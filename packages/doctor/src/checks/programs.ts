@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { ServiceConfig } from '@port-daddy/config';
-import { presetObstacle } from '@port-daddy/presets';
 import { foldersUpToGitRoot, isDirectory, shellQuote } from '@port-daddy/system';
 import { commandsOf, locate, missingTool, programsIn } from '@port-daddy/toolchain';
 import type { Project } from '../facts.ts';
 import { type Check, type Finding, listed, orFine, problem, skipped, warning } from '../finding.ts';
 import { commandOf, isSetUp, mayMakeMore, tasksBefore } from '../set-up.ts';
+import { checkRuntimes } from './runtimes.ts';
 
 function missing(program: string, { cwd, needs }: ServiceConfig, { config }: Project): Finding {
   // A task that it needs may build or install the program.
@@ -28,11 +28,6 @@ async function checkService(service: ServiceConfig, project: Project): Promise<F
   const { all, command } = project.environment.of(service);
   const env = { ...all(), ...project.toolsets.get(service.name)?.variables };
   const findings: Finding[] = [];
-  if (source.type === 'preset' && !source.cmd) {
-    const obstacle = await presetObstacle(source.use, env);
-    if (obstacle)
-      findings.push(problem(`The ${source.use} preset cannot run: ${obstacle.reason}`, `${obstacle.remedy}.`));
-  }
   const scripts = [source.cmd, check?.mode === 'command' ? check.command : undefined, shutdownCmd];
   const commands = scripts.flatMap((script) => (script ? command(script) : []));
   const tasks = tasksBefore(service, project.config);
@@ -52,18 +47,22 @@ async function checkService(service: ServiceConfig, project: Project): Promise<F
   return findings;
 }
 
-export const checkPrograms: Check = async ({ project: { value: project } }) => {
+export const checkPrograms: Check = async (facts) => {
+  const project = facts.project.value;
   if (!project) return [skipped('It takes a valid config.')];
   const faults = new Map<string, { finding: Finding; names: string[] }>();
   for (const service of project.config.services.values()) {
     for (const finding of await checkService(service, project))
       faults.set(finding.message, { finding, names: [...(faults.get(finding.message)?.names ?? []), service.name] });
   }
-  return orFine(
+  const findings = orFine(
     [...faults.values()].map(({ finding, names }) => ({
       ...finding,
       message: `${finding.message} (for ${listed(names)}).`,
     })),
     "The services' programs are installed.",
   );
+  const runtimes = await checkRuntimes(facts);
+  const allRun = runtimes.every(({ status }) => status === 'ok');
+  return [...findings.filter(({ status }) => allRun || status !== 'ok'), ...runtimes];
 };

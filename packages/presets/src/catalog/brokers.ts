@@ -38,7 +38,8 @@ export const redis = definePreset({
     port: 6379,
     dataPath: '/data',
     env: ({ settings }) => redisLogin(settings),
-    args: ({ settings }) => (settings.REDIS_PASSWORD ? ['sh', '-c', `exec redis-server - ${REDIS_CONFIG_INPUT}`] : []),
+    args: ({ settings }) =>
+      settings.REDIS_PASSWORD ? ['sh', '-c', `exec redis-server - "$@" ${REDIS_CONFIG_INPUT}`, 'sh'] : [],
     check: { exec: ['sh', '-c', 'redis-cli ping | grep -x PONG'] },
   },
 });
@@ -106,6 +107,7 @@ export const rabbitmq = definePreset({
   },
   docker: {
     image: 'rabbitmq:4-management',
+    command: 'rabbitmq-server',
     port: 5672,
     ports: { management: 15672 },
     dataPath: '/var/lib/rabbitmq',
@@ -122,16 +124,18 @@ export const kafka = definePreset({
   url: ({ port }) => `${HOST}:${port}`,
   docker: {
     image: 'apache/kafka:3.9.1',
+    command: '/etc/kafka/docker/run',
     port: 9092,
+    peerPort: 9095,
     dataPath: '/var/lib/kafka/data',
-    // The broker tells clients where to reconnect, and cannot reach that address itself: hence two listeners.
-    env: ({ port }) => ({
+    // The broker tells clients where to reconnect, which differs for this machine, other containers and the broker itself.
+    env: ({ port, name }) => ({
       CLUSTER_ID: 'cG9ydC1kYWRkeS1rYWZrYQ',
       KAFKA_NODE_ID: '1',
       KAFKA_PROCESS_ROLES: 'broker,controller',
-      KAFKA_LISTENERS: 'HOST://:9092,INTERNAL://localhost:9094,CONTROLLER://localhost:9093',
-      KAFKA_ADVERTISED_LISTENERS: `HOST://${HOST}:${port},INTERNAL://localhost:9094`,
-      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: 'HOST:PLAINTEXT,INTERNAL:PLAINTEXT,CONTROLLER:PLAINTEXT',
+      KAFKA_LISTENERS: 'HOST://:9092,PEERS://:9095,INTERNAL://localhost:9094,CONTROLLER://localhost:9093',
+      KAFKA_ADVERTISED_LISTENERS: `HOST://${HOST}:${port},PEERS://${name.replace(/[^\w.-]/g, '-')}:9095,INTERNAL://localhost:9094`,
+      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: 'HOST:PLAINTEXT,PEERS:PLAINTEXT,INTERNAL:PLAINTEXT,CONTROLLER:PLAINTEXT',
       KAFKA_INTER_BROKER_LISTENER_NAME: 'INTERNAL',
       KAFKA_CONTROLLER_LISTENER_NAMES: 'CONTROLLER',
       KAFKA_CONTROLLER_QUORUM_VOTERS: '1@localhost:9093',

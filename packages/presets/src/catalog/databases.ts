@@ -1,5 +1,5 @@
-import type { NativeRecipe, PresetInstance, Settings } from '../preset.ts';
-import { address, definePreset, HOST, listensInside } from './row.ts';
+import type { DockerRecipe, NativeRecipe, PresetInstance, Settings } from '../preset.ts';
+import { address, definePreset, HOST } from './row.ts';
 
 const nativePostgres = () => import('../native/postgres.ts');
 const extensions = () => import('../native/postgres-extensions.ts');
@@ -37,12 +37,13 @@ export const postgres = definePreset({
     launch: async (context) => (await nativePostgres()).launchPostgres(context, context),
   },
   embedded: {
-    title: 'PostgreSQL from npm',
     lacks: async (options) => (await extensions()).lackingExtension(options.extensions),
     launch: async (context) => (await import('../embedded/postgres.ts')).launchEmbeddedPostgres(context),
   },
   docker: {
     image: 'postgres:17-alpine',
+    imageFor: async (options) => (await extensions()).imageWith(options.extensions),
+    firstSql: async (instance) => (await import('../native/postgres-sql.ts')).imageScript(instance),
     port: 5432,
     // The images of different versions disagree on the default.
     dataPath: '/data',
@@ -84,6 +85,13 @@ function mysqlUrl(instance: PresetInstance): string {
 // A ping succeeds on a refused login too, so it needs no password.
 const mysqlPing = { exec: ['sh', '-c', `"$(command -v mariadb-admin || echo mysqladmin)" ping --silent -h ${HOST}`] };
 
+const mysqlContainer: Omit<DockerRecipe, 'image'> = {
+  port: 3306,
+  dataPath: '/var/lib/mysql',
+  firstSql: async (instance) => (await import('../native/mariadb.ts')).imageScript(instance),
+  check: mysqlPing,
+};
+
 const nativeMariadb: NativeRecipe = {
   programs: ['mariadbd', 'mariadb-install-db', 'mariadb', 'mariadb-admin'],
   folders: ['/usr/libexec', '/opt/homebrew/opt/mariadb*/bin', '/usr/local/opt/mariadb*/bin'],
@@ -102,7 +110,7 @@ export const mysql = definePreset({
   url: mysqlUrl,
   dataPath: 'data',
   native: { ...nativeMariadb, standIn: 'MariaDB' },
-  docker: { image: 'mysql:8.4', port: 3306, dataPath: '/var/lib/mysql', check: mysqlPing },
+  docker: { image: 'mysql:8.4', ...mysqlContainer },
 });
 
 export const mariadb = definePreset({
@@ -114,27 +122,7 @@ export const mariadb = definePreset({
   url: mysqlUrl,
   dataPath: 'data',
   native: nativeMariadb,
-  docker: { image: 'mariadb:11.4', port: 3306, dataPath: '/var/lib/mysql', check: mysqlPing },
-});
-
-export const mongodb = definePreset({
-  id: 'mongodb',
-  title: 'MongoDB',
-  options: ['init', 'replicaSet'],
-  defaults: { MONGO_INITDB_ROOT_USERNAME: '', MONGO_INITDB_ROOT_PASSWORD: '', MONGO_INITDB_DATABASE: 'app' },
-  // The image wants both or neither.
-  derive({ MONGO_INITDB_ROOT_USERNAME: user, MONGO_INITDB_ROOT_PASSWORD: password }) {
-    const name = user ?? (password ? 'root' : '');
-    return { MONGO_INITDB_ROOT_USERNAME: name, MONGO_INITDB_ROOT_PASSWORD: password ?? name };
-  },
-  url(instance) {
-    const { MONGO_INITDB_ROOT_USERNAME: user, MONGO_INITDB_ROOT_PASSWORD: password } = instance.settings;
-    const url = address('mongodb', instance, { user, password, path: instance.settings.MONGO_INITDB_DATABASE });
-    return user ? `${url}?authSource=admin` : url;
-  },
-  sameMajorOnly: true,
-  // Version 8 does not start on Linux 6.19 to 7.0.13.
-  docker: { image: 'mongo:7.0', port: 27017, dataPath: '/data/db', check: listensInside(27017) },
+  docker: { image: 'mariadb:11.4', ...mysqlContainer },
 });
 
 export const clickhouse = definePreset({

@@ -1,6 +1,7 @@
 import type { Preset } from '../preset.ts';
 import { kafka, memcached, nats, rabbitmq, redis } from './brokers.ts';
-import { clickhouse, mariadb, mongodb, mysql, postgres } from './databases.ts';
+import { clickhouse, mariadb, mysql, postgres } from './databases.ts';
+import { mongodb } from './mongodb.ts';
 import { elasticsearch, mailpit, meilisearch, minio } from './web-services.ts';
 
 export const presets: readonly Preset[] = [

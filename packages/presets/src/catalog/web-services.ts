@@ -9,6 +9,7 @@ export const elasticsearch = definePreset({
   url: (instance) => address('http', instance),
   docker: {
     image: 'elasticsearch:8.17.0',
+    command: 'eswrapper',
     port: 9200,
     dataPath: '/usr/share/elasticsearch/data',
     options: ['--env', 'discovery.type=single-node', '--env', 'xpack.security.enabled=false'],
@@ -31,7 +32,13 @@ export const meilisearch = definePreset({
       check: { mode: 'http', path: '/health' },
     }),
   },
-  docker: { image: 'getmeili/meilisearch:v1.15', port: 7700, dataPath: '/meili_data', check: { path: '/health' } },
+  docker: {
+    image: 'getmeili/meilisearch:v1.15',
+    command: '/bin/meilisearch',
+    port: 7700,
+    dataPath: '/meili_data',
+    check: { path: '/health' },
+  },
 });
 
 export const minio = definePreset({
@@ -77,8 +84,7 @@ export const mailpit = definePreset({
     }),
   },
   embedded: {
-    title: "pd's own mail catcher",
-    standsIn: true,
+    standIn: "pd's own mail catcher",
     launch: async (context) => (await import('../embedded/mail.ts')).launchMailCatcher(context),
   },
   docker: {

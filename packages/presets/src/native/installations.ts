@@ -51,8 +51,8 @@ async function inspect(
 export async function findInstallations(recipe: NativeRecipe, caller: Caller): Promise<Installation[]> {
   const elsewhere = await Promise.all((recipe.folders ?? []).map(expand));
   const servers = new Map<string, [names: readonly string[], server: string]>();
-  for (const names of recipe.substitutes ? [recipe.programs, recipe.substitutes] : [recipe.programs]) {
-    for (const folder of [...pathFolders(caller), ...elsewhere.flat(), ...USUAL_FOLDERS]) {
+  for (const folder of [...pathFolders(caller), ...elsewhere.flat(), ...USUAL_FOLDERS]) {
+    for (const names of recipe.substitutes ? [recipe.programs, recipe.substitutes] : [recipe.programs]) {
       const server = await findProgram(names[0], [folder]);
       if (!server) continue;
       const real = await fs.realpath(server);

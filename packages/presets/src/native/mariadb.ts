@@ -3,7 +3,7 @@ import path from 'node:path';
 import { isDirectory, shellQuote, writeFileAtomic } from '@port-daddy/system';
 import { HOST, words } from '../catalog/row.ts';
 import { initLines, scratchFolder } from '../init/script.ts';
-import type { NativeContext, PresetLaunch } from '../preset.ts';
+import type { NativeContext, PresetInstance, PresetLaunch } from '../preset.ts';
 import { FIRST_START_TIMEOUT, SYSTEM_PATH } from './shell.ts';
 
 /** MySQL 8's default collations, which its dumps name and MariaDB 10 lacks. */
@@ -12,6 +12,12 @@ const withKnownCollations = (text: string) =>
 
 const name = (text: string) => `\`${text.replaceAll('`', '``')}\``;
 const literal = (text: string) => `'${text.replace(/['\\]/g, '\\$&').replaceAll('\n', '\\n').replaceAll('\r', '\\r')}'`;
+
+/** `databases` as an init file for the images, which have made the user. */
+export function imageScript({ settings: { MYSQL_USER: user }, databases = [] }: PresetInstance): string {
+  const grant = (database: string) => (user ? `GRANT ALL ON ${name(database)}.* TO ${literal(user)}@'%';\n` : '');
+  return databases.map((database) => `CREATE DATABASE IF NOT EXISTS ${name(database)};\n${grant(database)}`).join('');
+}
 
 /** Brings the accounts and databases in line with the settings. The server reads it before it lets a client in. */
 function accountScript({ settings, databases = [] }: NativeContext): string {

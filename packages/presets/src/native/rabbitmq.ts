@@ -1,23 +1,13 @@
-import { once } from 'node:events';
 import fs from 'node:fs/promises';
-import net from 'node:net';
 import path from 'node:path';
 import { shellQuote } from '@port-daddy/system';
 import { HOST, words } from '../catalog/row.ts';
 import type { NativeContext, PresetLaunch } from '../preset.ts';
+import { sparePorts } from '../spare-ports.ts';
 import { SYSTEM_PATH } from './shell.ts';
 
 /** Seconds. Erlang starts slowly on a busy machine. */
 const HEALTH_TIMEOUT = 120;
-
-/** Ports that only the server itself needs to know. */
-async function sparePorts(count: number): Promise<string[]> {
-  const servers = Array.from({ length: count }, () => net.createServer().listen(0, HOST));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => String((server.address() as net.AddressInfo).port));
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
-}
 
 export async function launchRabbitmq({ program, folder, port, ports, args }: NativeContext): Promise<PresetLaunch> {
   const at = (name: string) => path.join(folder, name);
@@ -29,7 +19,7 @@ export async function launchRabbitmq({ program, folder, port, ports, args }: Nat
   ];
   await fs.writeFile(at('rabbitmq.conf'), `# Written at every start.\n${config.join('\n')}\n`);
   await fs.writeFile(at('enabled_plugins'), '[rabbitmq_management].\n', { flag: 'wx' }).catch(() => {});
-  const [mapperPort = '', nodePort = ''] = await sparePorts(2);
+  const [mapperPort = '', nodePort = ''] = (await sparePorts(2)).map(String);
   const lines = [
     `${SYSTEM_PATH}:/opt/homebrew/opt/erlang/bin:/usr/local/opt/erlang/bin`,
     `cd ${shellQuote(folder)} || exit`,

@@ -15,7 +15,19 @@ export function bench(use: string, variables: Record<string, string> = {}) {
   const env: Record<string, string> = { PATH: docker.folder, ...variables };
   const dataDir = path.join(root, "it's data");
   const ports = Object.fromEntries((findPreset(use)?.ports ?? []).map((name) => [name, 4001]));
-  const request = { use, id: 'shop:store', port: 4000, ports, settings: {}, dataDir, env, cwd: root, homeDir: root };
+  const request = {
+    use,
+    id: 'shop:store',
+    name: 'store',
+    stopTimeout: 10,
+    port: 4000,
+    ports,
+    settings: {},
+    dataDir,
+    env,
+    cwd: root,
+    homeDir: root,
+  };
   return {
     root,
     docker,
@@ -35,13 +47,13 @@ export function bench(use: string, variables: Record<string, string> = {}) {
       execFileSync('/bin/sh', ['-c', command], { env: { ...env, ...launch.env }, encoding: 'utf8', stdio: 'pipe' }),
     /** Runs a launch until its first output, and returns a function that ends it. */
     async start(launch: PresetLaunch) {
-      const child = spawn('/bin/sh', ['-c', launch.cmd], { env: { ...env, ...launch.env } });
+      const child = spawn('/bin/sh', ['-c', launch.cmd], { env: { ...env, ...launch.env }, detached: true });
       const exited = once(child, 'exit');
       const stop = async (signal = launch.stopSignal ?? 'SIGTERM') => {
-        child.kill(signal);
+        if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, signal);
         await exited;
       };
-      onTestFinished(() => stop('SIGKILL'));
+      onTestFinished(() => stop());
       await Promise.race([once(child.stdout, 'data'), exited]);
       return stop;
     },

@@ -13,6 +13,12 @@ fs.appendFileSync(at('calls'), JSON.stringify({ args, env, pid: process.pid }) +
 if (fs.existsSync(at('stopped'))) fail('Cannot connect to the Docker daemon');
 const [verb, second] = args;
 if (verb === 'version') console.log('27.0.0');
+else if (verb === 'context') console.log('unix:///fake.sock');
+else if (verb === 'info') console.log('Debian');
+else if (verb === 'image') fs.existsSync(at('no-images')) && fail('No such image');
+else if (verb === 'pull') console.log('Downloading');
+else if (verb === 'network') second === 'inspect' && console.log('true 127.0.0.1');
+else if (verb === 'ps') console.log(fs.readdirSync(at('containers')).filter((name) => new RegExp(args.at(-1).slice(5)).test(name)).join(' '));
 else if (verb === 'rm') fs.rmSync(at('containers', args.at(-1)), { force: true });
 else if (verb === 'exec') fs.existsSync(at('containers', second)) || fail('No such container');
 else if (verb === 'volume' && second === 'inspect') fs.existsSync(at('volumes', args.at(-1))) || fail('No such volume');
@@ -38,6 +44,7 @@ export function fakeDocker(folder: string) {
     folder,
     containers: () => fs.readdirSync(path.join(folder, 'containers')),
     volumes: () => fs.readdirSync(path.join(folder, 'volumes')),
+    removeImages: () => fs.writeFileSync(path.join(folder, 'no-images'), ''),
     stopEngine: () => fs.writeFileSync(path.join(folder, 'stopped'), ''),
     calls: (verb: string): { args: string[]; env: Record<string, string>; pid: number }[] =>
       fs

@@ -1,5 +1,5 @@
 import type { HealthCheck, Variables } from '@port-daddy/config';
-import { preparePreset } from '@port-daddy/presets';
+import { FIRST_START_TIMEOUT, prepareImage, preparePreset } from '@port-daddy/presets';
 import { describePortOwner, isDirectory, isPortFree, LOOPBACK, PortDaddyError, resolveHome } from '@port-daddy/system';
 import type { Probe } from '../health/probes.ts';
 import type { ServiceSpec } from './spec.ts';
@@ -32,23 +32,28 @@ export async function resolveLaunch(
   notice?: (message: string) => void,
 ): Promise<Launch> {
   const { source, check, shutdownCmd, stopSignal, healthTimeout } = spec;
+  const { name, id, cwd, env, peers, stopTimeout } = spec;
+  const request = { name, id, cwd, env, peers, stopTimeout, dataDir, signal, notice };
+  const place = () => ({ port: spec.port ?? 0, ports: spec.extraPorts, homeDir: resolveHome().dir });
+  if (source.type === 'image') {
+    const { pulls, ...container } = await prepareImage({ ...source, ...request, ...place() });
+    // A published port accepts at once, and a client stays running while it pulls.
+    const ownCheck = check && check.mode !== 'tcp' && check.mode !== 'alive' ? check : container.check;
+    const hasLimit = healthTimeout !== undefined || !spec.task;
+    return {
+      ...container,
+      check: spec.task ? undefined : ownCheck,
+      shutdownCmd,
+      stopSignal: stopSignal ?? 'SIGTERM',
+      healthTimeout: pulls && hasLimit ? FIRST_START_TIMEOUT + (healthTimeout ?? 0) : healthTimeout,
+    };
+  }
   if (source.type !== 'preset' || source.cmd) {
     const cmd = source.type === 'remote' ? '' : (source.cmd ?? '');
     const fallback = spec.task ? undefined : ({ mode: 'tcp' } as const);
     return { cmd, env: {}, check: check ?? fallback, shutdownCmd, stopSignal: stopSignal ?? 'SIGTERM', healthTimeout };
   }
-  const preset = await preparePreset({
-    ...source,
-    cwd: spec.cwd,
-    homeDir: resolveHome().dir,
-    notice,
-    id: spec.id,
-    port: spec.port ?? 0,
-    ports: spec.extraPorts,
-    dataDir,
-    env: spec.env,
-    signal,
-  });
+  const preset = await preparePreset({ ...source, ...request, ...place() });
   return {
     cmd: preset.cmd,
     env: preset.env,

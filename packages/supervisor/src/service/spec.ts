@@ -12,7 +12,7 @@ import {
   type Variables,
 } from '@port-daddy/config';
 import { serviceIdentity } from '@port-daddy/planner';
-import type { ImageOptions, PresetOptions } from '@port-daddy/presets';
+import { findPreset, type ImageOptions, type Peer, type PresetOptions, SYSTEM_SETTINGS } from '@port-daddy/presets';
 import { compareText, type Environment, shortHash } from '@port-daddy/system';
 import type { Toolsets } from '../groundwork/toolsets.ts';
 import { type SetUp, setUpOf } from '../set-up/definition.ts';
@@ -34,6 +34,8 @@ export interface ServiceSpec {
   port?: number;
   extraPorts: Record<string, number>;
   url?: string;
+  /** For what may run in a container: the services that it may want to reach. */
+  peers?: Peer[];
   /** A path that is requested once after each start. */
   firstRequest?: string;
   check?: HealthCheck;
@@ -123,15 +125,41 @@ export class SpecBuilder {
       ...this.outline(service),
       ...{ tags, needs, cwd, healthTimeout, stopSignal, stopTimeout, restart, task, watch },
       source: expanded,
-      env: all(DEFAULT_VARIABLES),
+      env: expanded.type === 'image' ? this.engineVariables(all()) : all(DEFAULT_VARIABLES),
       extraPorts: this.ports.get(name)?.extra ?? {},
       check: check?.mode === 'command' ? { ...check, command: command(check.command) } : check,
       shutdownCmd: shutdownCmd && command(shutdownCmd),
       setUp: expanded.type === 'command' ? setUpOf(service, this.config, expanded.cmd, own) : undefined,
       fingerprint: this.fingerprint(service),
       adHoc: service.adHoc && { ...service, fileEnv: {} },
+      ...((expanded.type === 'image' || expanded.type === 'preset') && { peers: this.peers() }),
       ...(service.firstRequest && { firstRequest: service.firstRequest }),
     };
+  }
+
+  /** An image service's PATH or HOME is meant for its container. The engine's client keeps the caller's. */
+  private engineVariables(variables: Variables): Variables {
+    const entries = Object.entries(variables).map(([name, value]) => [
+      name,
+      SYSTEM_SETTINGS.test(name) ? this.caller[name] : value,
+    ]);
+    return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  }
+
+  private peers(): Peer[] {
+    return [...this.config.services.values()].flatMap(({ name, source }): Peer | [] => {
+      const { main, extra = {} } = this.ports.get(name) ?? {};
+      const ports = [...(main === undefined ? [] : [main]), ...Object.values(extra)];
+      const leadingTo = (port: number | undefined, named: Readonly<Record<string, number>> = {}) => [
+        ...(port === undefined ? [] : [port]),
+        ...Object.entries(extra).map(([key, outside]) => named[key] ?? outside),
+      ];
+      if (source.type === 'image')
+        return { name, ports, aliases: source.aliases, inside: leadingTo(source.containerPort, source.containerPorts) };
+      if (source.type !== 'preset') return source.type === 'command' && ports.length > 0 ? { name, ports } : [];
+      const { port, peerPort = port, ports: named } = findPreset(source.use)?.docker ?? {};
+      return { name, ports, aliases: source.aliases, use: source.use, inside: leadingTo(peerPort, named) };
+    });
   }
 
   private sourceOf(
@@ -144,7 +172,9 @@ export class SpecBuilder {
     if (source.type === 'preset') return { ...source, ...args, cmd: source.cmd && command(source.cmd), settings: own };
     const { fileVariables = [], ...options } = source;
     const variables = all();
-    const names = [...fileVariables, ...Object.keys(this.config.env)].filter((name) => name !== 'PORT');
+    const names = [...fileVariables, ...Object.keys(this.config.env)].filter(
+      (name) => name !== 'PORT' && !SYSTEM_SETTINGS.test(name),
+    );
     const inherited = Object.fromEntries(names.map((name) => [name, variables[name] ?? '']));
     return { ...options, ...args, entrypoint: source.entrypoint?.map(argument), settings: { ...inherited, ...own } };
   }
@@ -157,7 +187,10 @@ export class SpecBuilder {
     const { kind: _kind, tags: _tags, autostart: _autostart, preferPort: _preferPort, needs, ...definition } = service;
     const used = [service.name, ...needs, ...referencedServices(service, this.config)].map((name) => {
       const { source, env } = this.config.services.get(name) ?? {};
-      const address = source?.type === 'preset' ? [source.use, env] : source?.type === 'remote' && source.url;
+      const address =
+        source?.type === 'preset'
+          ? [source.use, env, ...(source.replicaSet ? [source.replicaSet] : [])]
+          : source?.type === 'remote' && source.url;
       return [name, [this.ports.get(name), address]];
     });
     const parts = [this.config.project, this.config.env, definition, needs.toSorted(), Object.fromEntries(used)];
