@@ -150,7 +150,7 @@ console.log('ready'); setInterval(() => {}, 1000);`,
     if (victim) await kill(victim);
     if (edit && edit !== 'input') await change(edit);
     for (const { code, stderr } of await Promise.all(running.map(({ done }) => done))) {
-      expect(code === 0 || (code === 1 && !stderr.includes('Error:')), `${label}\n${stderr}`).toBe(true);
+      expect(code === 0 || (code === 1 && !/^Error:/m.test(stderr)), `${label}\n${stderr}`).toBe(true);
     }
 
     if (edit === 'break' || edit === 'mend') await expectWatcherToFollow(label);

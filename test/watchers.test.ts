@@ -29,7 +29,7 @@ test("Django's reloader", ({ box, skip }) => {
 });
 
 test("Flask's reloader", ({ box, skip }) => {
-  const cmd = `${requirePython(skip, 'flask')} -m flask --debug run --port $PORT`;
+  const cmd = `${requirePython(skip, 'flask')} -m flask run --reload --port $PORT`;
   const app = python(cmd, 'app.py', 'import flask\napp = flask.Flask(__name__)\n');
   return breakAndMend(box, { ...app, needsGoodStart: true });
 });
