@@ -83,6 +83,8 @@ test.for(['npm', 'pnpm@9.15.9', 'yarn@1.22.22', 'yarn@4.9.2', 'bun@1.2.4'])(
     await box.ok(['exec', '--', manager.split('@')[0], 'install'], { env: { CI: undefined } });
     await box.ok('down');
     for (const file of ['.portdaddyrc', '.portdaddyrc.schema.json']) fs.rmSync(box.path(file));
+    if (manager === 'npm') box.write('yarn.lock', '# Left from the time before npm.\n');
+    box.write('README.md', `Run ${manager.split('@')[0]} install.`);
     await commit(box);
     await box.git('clean', '-qxdf');
 

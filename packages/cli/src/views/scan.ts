@@ -70,8 +70,9 @@ export function setUp({ services, tools }: Scan): string[] {
       .filter(({ task }) => task)
       .map(({ name, image = '', cmd = image, framework, autostart }) => [
         name,
-        (framework === 'pip' ? 'pip install, into a virtual environment' : (cmd.split(' || npm ')[0] ?? '')) +
-          (autostart === false ? ' (not by default)' : ''),
+        (framework === 'pip'
+          ? 'pip install, into a virtual environment'
+          : (cmd.match(/npm install --no-save/)?.[0] ?? cmd)) + (autostart === false ? ' (not by default)' : ''),
       ]),
   ];
   return rows.length > 0 ? ['', style.bold('Set-up:'), ...table(rows.map((row) => row.map(printable)))] : [];

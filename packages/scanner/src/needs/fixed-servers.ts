@@ -1,12 +1,14 @@
 import { markedBy } from '../frameworks/framework.ts';
 import type { Program } from '../model.ts';
 import { findInSource } from '../source/source-files.ts';
-import { isLocal } from './address.ts';
+import { FOR_TESTS, isLocal } from './address.ts';
+import { isDatabase } from './infrastructure.ts';
 import { offerLogin } from './logins.ts';
-import { blank, wireToServer } from './server-wiring.ts';
+import { blank, wireBeside, wireToServer } from './server-wiring.ts';
 import type { Server } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 import type { Stack } from './stack.ts';
+import { knownTo } from './wiring-by-name.ts';
 import { writtenConnection } from './written-connection.ts';
 
 /** What these drivers fall back on, for whatever the code does not give them. */
@@ -17,6 +19,17 @@ const LIBPQ_DRIVERS = {
 /** These hand their driver a port of their own. */
 const SUPPLIES_A_PORT = { packages: ['sequelize*', '@mikro-orm/*', '@adonisjs/lucid'] };
 
+/** Code that takes its host for granted may still read a port and a login, as `DB_PORT` and `DB_USER`. */
+function wireWithoutHost(stack: Stack, program: Program, server: Server, settings: ProgramSettings): void {
+  const names = [...settings.mentioned('start-up').keys()].filter((name) => !FOR_TESTS.test(name));
+  const isAbout = (name: string) => /^(DB|DATABASE)_/.test(name) || server.type.key.test(name);
+  const stem = names
+    .filter(isAbout)
+    .find((name) => /_(PORT|USER(_?NAME)?)$/.test(name))
+    ?.replace(/(PORT|USER(_?NAME)?)$/, '');
+  if (stem) wireBeside(stack, program, server, blank(`${stem}HOST`), { form: 'host', host: '' }, knownTo(settings));
+}
+
 /**
  * Settles a server that no variable leads a program to. The server then goes where the program looks for it: to the
  * port and the login in its source, or else to the usual port.
@@ -24,6 +37,8 @@ const SUPPLIES_A_PORT = { packages: ['sequelize*', '@mikro-orm/*', '@adonisjs/lu
 export function settleUnwired(stack: Stack, program: Program, server: Server, settings: ProgramSettings): void {
   const { repo, startUp } = settings;
   const { type } = server;
+  if (isDatabase(type) && stack.variablesFor(program, server).length === 0)
+    wireWithoutHost(stack, program, server, settings);
   // An example may list a port that the code does not read, beside a host that it does.
   const isRead = (name: string) =>
     settings.mentions(name) || !name.endsWith('PORT') || !settings.mentions(name.replace(/PORT$/, 'HOST'));

@@ -84,6 +84,17 @@ export const infrastructure: readonly Infrastructure[] = [
       spring-boot-starter-data-mongodb* mongodb-driver* quarkus-mongodb* go.mongodb.org/* MongoDB.* Aspire.MongoDB*`),
   },
   {
+    id: 'memcached',
+    image: oneOf('memcached'),
+    scheme: /^(py)?memcached?$/,
+    key: /MEMCACHE/,
+    port: 11211,
+    variables: words('MEMCACHED_URL MEMCACHE_SERVERS MEMCACHED_SERVERS'),
+    packages: words(
+      'memcached memjs pymemcache pylibmc python-memcached dalli github.com/bradfitz/gomemcache* ext-memcached',
+    ),
+  },
+  {
     id: 'nats',
     image: oneOf('nats(-streaming)?'),
     scheme: /^nats$/,

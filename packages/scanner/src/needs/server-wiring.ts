@@ -64,6 +64,47 @@ function valueFor(server: Server, dir: string, address: Address, secret: boolean
   };
 }
 
+/** The login of an outside host, or of a real env file, is not for the config. */
+function isOurs({ secret }: Setting, { host }: Address): boolean {
+  return !secret && (isLocal(host) || !host.includes('.'));
+}
+
+/** Wires the port and the login that stand beside an address. */
+export function wireBeside(
+  stack: Stack,
+  program: Program,
+  server: Server,
+  setting: Setting,
+  address: Address,
+  known: Known,
+): void {
+  const { type } = server;
+  const set = (name: string | undefined, value: Wire) => stack.wire(program, name, server, value);
+  const all = [...known.settings, ...known.read().map(blank)];
+  const host = { ...setting, key: setting.key.replace(/(jdbc.)?ur[li]$|endpoint(_url)?$/i, 'HOST') };
+  // The keys of AWS_S3_ENDPOINT_URL are AWS_ACCESS_KEY_ID and its kin.
+  const hosts = type.id === 'minio' ? [host, { ...host, key: host.key.replace(/_S3_/, '_') }] : [host];
+  const beside = (ending: RegExp) => hosts.map((stem) => companion(stem, ending, all)).find(Boolean);
+  if (address.form === 'host') {
+    // These frameworks take any property from a variable.
+    const takesAny = /^(spring-boot|quarkus|micronaut)$/.test(program.framework.id);
+    set(beside(/^PORT$/)?.variable ?? (takesAny ? setting.variable?.replace(/HOST$/, 'PORT') : undefined), (refer) =>
+      refer(server, 'PORT'),
+    );
+  }
+  if (type.id === 'mailpit') return;
+  const login: Login = address.prefix ? { database: loginInUrl(setting.value).database } : {};
+  for (const field of ['user', 'password', 'database'] as const) {
+    const found = beside(LOGIN_ENDINGS[field]);
+    if (!found || (field === 'database' && /redis|minio|search/.test(type.id))) continue;
+    if (!found.secret) login[field] ??= found.value;
+    set(found.variable, () => loginFor(server, program.dir)[field] || (found.key.endsWith('VHOST') ? '/' : ''));
+  }
+  if (!isOurs(setting, address)) return;
+  offerLogin(server, 'example', login);
+  if (!program.chore && known.own?.includes(setting)) offerDatabase(server, program.dir, login.database);
+}
+
 /** Points a setting, and the port and login that go with it, at a preset. */
 export function wireToServer(
   stack: Stack,
@@ -74,45 +115,17 @@ export function wireToServer(
   known: Known,
 ): void {
   const { variable, secret = false } = setting;
-  const { type } = server;
   // ClickHouse's own protocol is on another port than the one that its URL names.
   if (address.scheme === 'clickhouse' && !address.prefix) return;
-  const isOurs = !secret && (isLocal(address.host) || !address.host.includes('.'));
   const holdsLogin = address.form === 'url' && !address.prefix && address.scheme !== 'http';
-  if (isOurs && holdsLogin) offerLogin(server, variable ? 'example' : 'code', loginInUrl(setting.value));
-  const isAnothersPort = infrastructure.some(({ port }) => port === address.port && port !== type.port);
-  if (isOurs && address.port && isLocal(address.host) && !isAnothersPort) server.usualPort ??= address.port;
+  const isAnothersPort = infrastructure.some(({ port }) => port === address.port && port !== server.type.port);
+  if (isOurs(setting, address)) {
+    const login = holdsLogin ? loginInUrl(setting.value) : {};
+    offerLogin(server, variable ? 'example' : 'code', login);
+    if (variable && !program.chore && known.own?.includes(setting)) offerDatabase(server, program.dir, login.database);
+    if (isLocal(address.host) && !isAnothersPort) server.usualPort ??= address.port;
+  }
   if (!variable) return;
-  const isOwn = isOurs && !program.chore && known.own?.includes(setting);
-  if (isOwn && address.form === 'url') offerDatabase(server, program.dir, loginInUrl(setting.value).database);
-  const set = (name: string | undefined, value: Wire) => stack.wire(program, name, server, value);
-  set(variable, valueFor(server, program.dir, address, secret));
-  if (holdsLogin) return;
-
-  const all = [...known.settings, ...known.read().map(blank)];
-  const host = { ...setting, key: setting.key.replace(/(jdbc.)?ur[li]$|endpoint(_url)?$/i, 'HOST') };
-  // The keys of AWS_S3_ENDPOINT_URL are AWS_ACCESS_KEY_ID and its kin.
-  const hosts = type.id === 'minio' ? [host, { ...host, key: host.key.replace(/_S3_/, '_') }] : [host];
-  const beside = (ending: RegExp) => hosts.map((stem) => companion(stem, ending, all)).find(Boolean);
-  if (address.form === 'host') {
-    // These frameworks take any property from a variable.
-    const implied = /^(spring-boot|quarkus|micronaut)$/.test(program.framework.id)
-      ? variable.replace(/HOST$/, 'PORT')
-      : undefined;
-    set(beside(/^PORT$/)?.variable ?? implied, (refer) => refer(server, 'PORT'));
-  }
-  if (type.id === 'mailpit') return;
-  const login: Login = {};
-  for (const field of ['user', 'password', 'database'] as const) {
-    const found = beside(LOGIN_ENDINGS[field]);
-    if (!found || (field === 'database' && /redis|minio|search/.test(type.id))) continue;
-    if (!found.secret) login[field] = found.value;
-    if (isOwn && field === 'database') offerDatabase(server, program.dir, login.database);
-    set(found.variable, () => loginFor(server, program.dir)[field] || (found.key.endsWith('VHOST') ? '/' : ''));
-  }
-  if (isOurs)
-    offerLogin(server, 'example', {
-      ...login,
-      ...(address.prefix && { database: loginInUrl(setting.value).database }),
-    });
+  stack.wire(program, variable, server, valueFor(server, program.dir, address, secret));
+  if (!holdsLogin) wireBeside(stack, program, server, setting, address, known);
 }

@@ -33,6 +33,19 @@ AWS_S3_ENDPOINT_URL=http://localhost:9000\nAWS_ACCESS_KEY_ID=a\nAWS_SECRET_ACCES
     );
   });
 
+  test('through variables, where the code takes the host for granted', async () => {
+    const source =
+      'new Sequelize(process.env.DB_NAME, process.env.DB_USER, process.env.DB_PASSWORD, { port: process.env.DB_PORT })';
+    const { api, postgres } = await servicesIn({
+      ...express('api', 'pg sequelize', source),
+      'api/.env.example': 'DB_USER=me',
+    });
+    expect([api.env, postgres.port]).toEqual([
+      { DB_NAME: 'me', DB_USER: 'me', DB_PASSWORD: 'postgres', DB_PORT: '${PORT_postgres}' },
+      undefined,
+    ]);
+  });
+
   test('from code that has no password', async () => {
     const { mysql } = await servicesIn(
       express('api', 'mysql2', "createPool({ host: 'localhost', user: 'root', database: 'shop' })"),
@@ -208,6 +221,11 @@ describe('a script that starts several things', () => {
   test('is followed through a coverage tool', async () => {
     const scripts = { dev: 'concurrently npm:web npm:api', web: 'vite', api: 'nyc --silent node server.js' };
     expect(commands(await withScripts(scripts))).toEqual(['npm run web -- --port ${PORT} --strictPort', 'npm run api']);
+  });
+
+  test('leaves its database server to the preset', async () => {
+    const scripts = { dev: 'run-p db web', db: 'pglite-server --db=local.db', web: 'node server.js' };
+    expect(commands(await withScripts(scripts))).toEqual(['npm run web']);
   });
 
   test('keeps its watchers', async () => {

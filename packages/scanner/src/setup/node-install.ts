@@ -8,6 +8,9 @@ import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
 import { envSettingsIn } from '../needs/env-examples.ts';
 
+/** npm rewrites a yarn.lock that it finds, whatever it is told. */
+const KEEP_YARN_LOCK = `kept=$(cat yarn.lock; echo .); trap 'printf %s "\${kept%.}" >yarn.lock' EXIT; `;
+
 export function isModernYarn(repo: Repository, dir: string): boolean {
   const declared = text(repo.json(join(dir, 'package.json')).packageManager).match(/^yarn@(\d+)/)?.[1];
   if (declared) return declared !== '1';
@@ -25,7 +28,7 @@ function installCommand(repo: Repository, dir: string, manager: PackageManager, 
     case 'npm': {
       // Packages that were installed together for years can come to disagree about their peers.
       const install = `npm install --no-save --no-audit${all('--include=dev')}`;
-      return `${install} || ${install} --legacy-peer-deps`;
+      return `${repo.first(dir, 'yarn.lock') ? KEEP_YARN_LOCK : ''}${install} || ${install} --legacy-peer-deps`;
     }
     case 'pnpm':
       return `pnpm install ${locked ? '--frozen-lockfile' : '--no-lockfile'} --config.confirm-modules-purge=false${apart}${all('--prod=false')}`;

@@ -21,6 +21,17 @@ const NEWER_NODE: [sign: RegExp, range: string][] = [
   [/(?<![\w-])node(?: +--(?!import|loader|require|experimental-\w+-types)[\w=./-]+)* +[\w./-]+\.m?ts\b/, '>=22.18'],
 ];
 
+/** Packages that fail on a current Node: webpack 4 on its OpenSSL, and pg by never connecting. */
+const OLDER_NODE: [name: string, versions: string, major: string][] = [
+  ['pg', '<8.0.3', '12'],
+  ['webpack', '<5', '16'],
+  ['react-scripts', '<5', '16'],
+  ['@vue/cli-service', '<5', '16'],
+  ['@angular/cli', '<12', '14'],
+  ['next', '<11', '16'],
+  ['gatsby', '<3', '16'],
+];
+
 const validRange = (range: unknown) =>
   text(range).trim() && semver.validRange(text(range)) ? text(range).trim() : undefined;
 
@@ -34,6 +45,18 @@ function pinnedNode(repo: Repository, dir: string): string | undefined {
   const pinned =
     repo.text(repo.first(dir, '.nvmrc', '.node-version')).trim() || inVersionFiles(repo, dir, 'node') || '';
   return pinned.match(/^v?(\d+)/)?.[1] ?? LTS_NAMES[pinned.toLowerCase().replace('lts/', '')];
+}
+
+function forOldPackages(repo: Repository, dir: string, scripts: string): string | undefined {
+  const manifests = packagesOf(repo)
+    .all.filter((found) => installRoot(repo, found.dir) === dir)
+    .map(({ manifest }) => manifest);
+  const isOld = ([name, versions]: (typeof OLDER_NODE)[number]) =>
+    manifests.some((manifest) => {
+      const range = validRange(at(manifest, 'dependencies', name) ?? at(manifest, 'devDependencies', name));
+      return range && semver.subset(range, versions);
+    });
+  return scripts.includes('openssl-legacy-provider') ? undefined : OLDER_NODE.find(isOld)?.[2];
 }
 
 /** The Node that the instructions ask for, or else that the project's image is built on. */
@@ -101,6 +124,8 @@ function nodeFor(repo: Repository, dir: string, manager: Tools, scripts: string)
     if (stated && semver.subset(stated, major) && !semver.valid(stated)) return stated;
     return floor && semver.major(floor) === Number(major) && !floor.endsWith('.0.0') ? `^${floor}` : major;
   }
+  const old = floor ? undefined : forOldPackages(repo, installRoot(repo, dir), scripts);
+  if (old && semver.intersects(stated ?? '*', old)) return old;
   if (floor) return stated && semver.subset(stated, `>=${floor}`) ? stated : `>=${floor}`;
   return stated && !semver.satisfies(BASELINE, stated) ? stated : undefined;
 }

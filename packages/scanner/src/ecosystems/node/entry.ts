@@ -5,7 +5,7 @@ import type { NodePackage } from './packages.ts';
 
 export const SCRIPT_FILE = /\.([cm]?[jt]s|[jt]sx|vue|svelte)$/;
 export const LISTENS =
-  /\.listen\(|\bserve\(|\bcreateServer\(|\.bindAsync\(|\bstartStandaloneServer\(|new (WebSocket\.?)?Server\(|export default (app\b|\{[^}]*\bfetch\b)/;
+  /\.listen\(|\bserve(<[^>(]*>)?\(|\bcreateServer\(|\.bindAsync\(|\bstartStandaloneServer\(|new (WebSocket\.?)?Server\(|export default (app\b|\{[^}]*\bfetch\b)/;
 
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*["']([^"'\n]+)["']/g;
 const MOST_IMPORTED = 40;

@@ -41,7 +41,10 @@ export class NodePackages {
 
   constructor(private readonly repo: Repository) {
     const read = repo.manifests(/^(package\.json|deno\.jsonc?)$/).map((file) => readPackage(repo, file));
-    this.all = read.filter(({ file }) => !repo.warnings.has(file));
+    // Beside a package.json with scripts, a deno.json is a second way to run the same program.
+    const isSecond = ({ file, dir }: NodePackage) =>
+      !file.endsWith('package.json') && keys(repo.json(join(dir, 'package.json')).scripts).length > 0;
+    this.all = read.filter((found) => !repo.warnings.has(found.file) && !isSecond(found));
     this.byName = new Map(this.all.map((found) => [found.name, found]));
     this.byDir = new Map(this.all.map((found) => [found.dir, found]));
     this.parents = new Set(this.all.flatMap(({ dir }) => upward(dir).slice(1)));

@@ -156,6 +156,12 @@ test('libraries, tools and roots that fan out are passed over, each with a reaso
   expect(passedOver.at(-2).reason).toBe('a library or a command-line tool');
 });
 
+test('a deno.json beside a package.json adds no second service', async () => {
+  expect(await namesIn({ ...express('api'), 'api/deno.json': { tasks: { start: 'deno run server.js' } } })).toEqual([
+    'api',
+  ]);
+});
+
 test('a program that keeps running without listening is a worker', async () => {
   const { sync } = await servicesIn({
     'sync/package.json': pkg('node index.js'),

@@ -10,9 +10,9 @@ import { type Step, stepsWithHooks } from './scripts.ts';
 import { type Context, packageDetails } from './step-program.ts';
 
 const CONTAINERS = oneOf('docker(-compose)? podman(-compose)? (start|docker)-(database|db|services)\\.sh');
-/** Servers of other languages, which their own manifests describe, and tunnels to the outside. */
+/** Servers of other languages, which their own manifests describe; tunnels to the outside; and what presets are for. */
 const NOT_OURS = oneOf(
-  'python3? uvicorn flask fastapi uv poetry php go air cargo dotnet rails bundle mix stripe ngrok cloudflared lt smee mongod redis-server',
+  'python3? uvicorn flask fastapi uv poetry php go air cargo dotnet rails bundle mix stripe ngrok cloudflared lt smee mongod redis-server pglite-server',
 );
 const WAITS = oneOf('wait-on wait-port wait-for-it(\\.sh)? sleep echo kill-port clear open(-cli)? true exit');
 const WATCHES = /(^| )(--watch|-w|watch|chokidar|onchange)( |=|$)/;
