@@ -42,7 +42,7 @@ export async function ownPodman(box, skip) {
     CONTAINERS_REGISTRIES_CONF: '[[registry]]\nlocation = "localhost:5000"\ninsecure = true',
     CONTAINERS_CONF: [
       '[containers]\ndefault_ulimits = ["nofile=1024:1024", "nproc=1024:1024"]',
-      `[network]\nnetwork_config_dir = "${dir}/networks"`,
+      `[network]\nnetwork_backend = "cni"\nnetwork_config_dir = "${dir}/networks"`,
       '[engine]\nruntime = "runc"\ncgroup_manager = "cgroupfs"\nevents_logger = "file"',
     ].join('\n'),
   };
