@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { errorCode, errorMessage } from '@port-daddy/system';
+import Range from 'semver/classes/range.js';
 import satisfies from 'semver/functions/satisfies.js';
+import intersects from 'semver/ranges/intersects.js';
 import subset from 'semver/ranges/subset.js';
 import { runsOn } from '../npm/manifest.ts';
 import { fetchObstacle, fetchPackage, type StoredPackage, storedPackages, titleOf } from '../npm/store.ts';
@@ -38,12 +40,20 @@ export interface Errand extends Context {
   unreachable?: unknown;
 }
 
+const LONG_TERM_LINES = ['20', '22', '24', '26', '28'];
+
 function fits(name: ToolName, range: string, installed: Installed, context: Context): boolean {
   const { version } = installed;
   if (!version) return false;
   // Yarn 1 hands over to the release that the project carries.
   if (name === 'yarn' && version.startsWith('1.') && hasYarnPath(context.cwd)) return true;
   return range === '*' || satisfies(version, range);
+}
+
+/** A project that asks for `>=22` was made on 22, and its native addons may not build on the newest Node. */
+function oldestLine(range: string): string {
+  const major = LONG_TERM_LINES.find((line) => intersects(range, line));
+  return major ? new Range(range).set.map((comparators) => `${comparators.join(' ')} ${major}`).join(' || ') : range;
 }
 
 /** Takes a fitting tool from PATH, the home or the registry, in that order, and failing those, any version at hand. */
@@ -80,7 +90,17 @@ export async function choose(
     if (errand.unreachable) throw errand.unreachable;
     const prepare = (fetched: StoredPackage) => unpack(name, fetched, errand);
     return fromHome(
-      await fetchPackage({ name: npmName, title: name, range, asked: wanted, node, prepare }, errand),
+      await fetchPackage(
+        {
+          name: npmName,
+          title: name,
+          range: name === 'node' ? oldestLine(range) : range,
+          asked: wanted,
+          node,
+          prepare,
+        },
+        errand,
+      ),
       'fetched',
     );
   } catch (error) {
