@@ -1,7 +1,7 @@
-// Fills the tables of docs/frameworks.md from the scanner's own.
+// Fills the tables of docs/frameworks.md from those of the frameworks package.
 import { code, fillPage, loadSource, table } from './generated-page.mjs';
 
-/** @param {import('../packages/scanner/src/frameworks/framework.ts').Framework & { portFlag?: string }} framework */
+/** @param {import('../packages/frameworks/src/framework.ts').Framework & { portFlag?: string }} framework */
 function portOf({ type, ownSocket, portFlag, env = {}, command = '' }) {
   if (type === 'worker') return 'none';
   if (ownSocket) return 'source';
@@ -11,7 +11,7 @@ function portOf({ type, ownSocket, portFlag, env = {}, command = '' }) {
     : code(Object.keys(env).find((name) => env[name] === '${PORT}') ?? 'PORT');
 }
 
-/** @param {import('../packages/scanner/src/frameworks/framework.ts').Framework & { portFlag?: string }} framework */
+/** @param {import('../packages/frameworks/src/framework.ts').Framework & { portFlag?: string }} framework */
 function row(framework) {
   const { id, title, marker, packages = [], command, healthPath } = framework;
   const commands = command
@@ -32,8 +32,8 @@ function row(framework) {
 
 /** @param {string} file */
 export async function frameworksPage(file) {
-  /** @type {typeof import('../packages/scanner/src/frameworks/catalog.ts')} */
-  const { frameworkGroups } = await loadSource('packages/scanner/src/frameworks/catalog.ts');
+  /** @type {typeof import('../packages/frameworks/src/catalog.ts')} */
+  const { frameworkGroups } = await loadSource('packages/frameworks/src/catalog.ts');
   const ids = new Set(Object.values(frameworkGroups).flatMap((group) => group.map(({ id }) => id)));
   const head = ['Id', 'Name', 'Marked by', 'Command', 'Port', 'Health'];
   const groups = Object.entries(frameworkGroups).map(([name, group]) => `## ${name}\n\n${table(head, group.map(row))}`);

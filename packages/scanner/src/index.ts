@@ -1,4 +1,3 @@
-export { portArguments } from './frameworks/port-arguments.ts';
 export type { Evidence, Scan, ScannedService } from './model.ts';
 export { scanRepository } from './scan.ts';
 export { saveUpdate } from './write/save.ts';

@@ -1,6 +1,6 @@
 import type { Kind, ServiceEntry } from '@port-daddy/config';
+import type { Framework } from '@port-daddy/frameworks';
 import type { ComposeService } from './compose/service.ts';
-import type { Framework } from './frameworks/framework.ts';
 import type { Infrastructure } from './needs/infrastructure.ts';
 
 /** Paths in the scanner are relative to the scanned folder, with `/` between their parts and `.` for the folder itself. */

@@ -3,6 +3,7 @@ export type { Binding, Unbind } from './binding.ts';
 export { bindPort, isBindable, unavailablePorts } from './binding.ts';
 export { buildInfo, isNewer } from './build-info.ts';
 export { pushChanges } from './changes.ts';
+export { oneOf, reachable, unique } from './collections.ts';
 export { connectionsTo } from './connections.ts';
 export { parseDuration, toMilliseconds } from './durations.ts';
 export { errorCode, errorMessage, explainStorageError, PortDaddyError, usageError } from './errors.ts';

@@ -1,6 +1,6 @@
+import { markedBy } from '@port-daddy/frameworks';
 import { escapeDollars } from '../files/interpolate.ts';
 import { basename, dirname, join, relative } from '../files/paths.ts';
-import { markedBy } from '../frameworks/framework.ts';
 import type { Program, Setting } from '../model.ts';
 import { EMBEDDED_DATABASE, infrastructure } from '../needs/infrastructure.ts';
 import type { ProgramSettings } from '../needs/settings.ts';

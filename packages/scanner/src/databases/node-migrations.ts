@@ -1,8 +1,8 @@
+import { scriptsBehind } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { SCRIPT_FILE } from '../ecosystems/node/entry.ts';
 import { packageManagerOf, runProgram, runScript } from '../ecosystems/node/package-manager.ts';
 import type { NodePackage } from '../ecosystems/node/packages.ts';
-import { scriptsBehind } from '../ecosystems/node/scripts.ts';
 import { type Context, packageDetails } from '../ecosystems/node/step-program.ts';
 import { newTask } from '../ecosystems/program.ts';
 import { captures, firstFound, oneOf, reachable, unique } from '../files/data.ts';

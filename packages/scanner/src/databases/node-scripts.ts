@@ -1,7 +1,7 @@
+import { scriptsBehind, stepsOf, stepsWithHooks } from '@port-daddy/frameworks';
 import { entryOf, SCRIPT_FILE, withImports } from '../ecosystems/node/entry.ts';
 import type { NodePackage } from '../ecosystems/node/packages.ts';
 import { isReplaced } from '../ecosystems/node/script-parts.ts';
-import { scriptsBehind, stepsOf, stepsWithHooks } from '../ecosystems/node/scripts.ts';
 import { unique } from '../files/data.ts';
 import { join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';

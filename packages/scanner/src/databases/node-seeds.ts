@@ -1,7 +1,7 @@
+import { scriptsBehind } from '@port-daddy/frameworks';
 import { importedPackages, SCRIPT_FILE } from '../ecosystems/node/entry.ts';
 import { packageManagerOf, runProgram, runScript } from '../ecosystems/node/package-manager.ts';
 import type { NodePackage } from '../ecosystems/node/packages.ts';
-import { scriptsBehind } from '../ecosystems/node/scripts.ts';
 import { type Context, packageDetails } from '../ecosystems/node/step-program.ts';
 import { newTask } from '../ecosystems/program.ts';
 import { at, oneOf, text } from '../files/data.ts';

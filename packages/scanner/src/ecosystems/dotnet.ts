@@ -1,9 +1,8 @@
+import { byId, commandOf, detect, dotnet } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { at, captures, flatten, list, reachable, table, text } from '../files/data.ts';
 import { basename, dirname, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId, commandOf, detect } from '../frameworks/framework.ts';
-import { dotnet } from '../frameworks/other-languages.ts';
 import type { Program, Setting } from '../model.ts';
 import { findHealthRoute } from '../source/health-route.ts';
 import { lazily, sourceFiles } from '../source/source-files.ts';

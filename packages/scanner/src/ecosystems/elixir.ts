@@ -1,8 +1,7 @@
+import { byId, commandOf, elixir } from '@port-daddy/frameworks';
 import { captures } from '../files/data.ts';
 import { basename, dirname, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId, commandOf } from '../frameworks/framework.ts';
-import { elixir } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { fixPort } from '../source/port-in-source.ts';
 import { code } from '../source/source-files.ts';

@@ -1,9 +1,8 @@
+import { byId, commandOf, detect, go } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { captures, reachable, unique } from '../files/data.ts';
 import { basename, dirname, join, relative } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId, commandOf, detect } from '../frameworks/framework.ts';
-import { go } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { findHealthRoute } from '../source/health-route.ts';
 import { fixPort, steerFromSource } from '../source/port-in-source.ts';

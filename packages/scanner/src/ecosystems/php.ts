@@ -1,8 +1,7 @@
+import { byId, commandOf, detect, php } from '@port-daddy/frameworks';
 import { keys } from '../files/data.ts';
 import { dirname, join, relative } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId, commandOf, detect } from '../frameworks/framework.ts';
-import { php } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { envSettingsIn } from '../needs/env-examples.ts';
 import { infrastructure, infrastructureOfScheme } from '../needs/infrastructure.ts';

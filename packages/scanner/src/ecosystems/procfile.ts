@@ -1,7 +1,6 @@
+import { byId, procfile } from '@port-daddy/frameworks';
 import { dirname, isWithin, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId } from '../frameworks/framework.ts';
-import { procfile } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { newProgram } from './program.ts';
 

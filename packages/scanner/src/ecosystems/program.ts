@@ -1,5 +1,5 @@
+import type { Framework } from '@port-daddy/frameworks';
 import { reachable } from '../files/data.ts';
-import type { Framework } from '../frameworks/framework.ts';
 import type { Chore, Program } from '../model.ts';
 
 type Details = Partial<Program> & Pick<Program, 'dir' | 'cmd'>;

@@ -1,9 +1,8 @@
+import { byId, commandOf, detect, ruby } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { captures } from '../files/data.ts';
 import { dirname, join, relative } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId, commandOf, detect } from '../frameworks/framework.ts';
-import { ruby } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { infrastructureOfScheme } from '../needs/infrastructure.ts';
 import { fixPort } from '../source/port-in-source.ts';

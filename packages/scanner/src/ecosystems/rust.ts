@@ -1,9 +1,8 @@
+import { byId, commandOf, detect, rust } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { at, list, table, text, texts } from '../files/data.ts';
 import { basename, dirname, join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId, commandOf, detect } from '../frameworks/framework.ts';
-import { rust } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { steerFromSource } from '../source/port-in-source.ts';
 import { findInSource, lazily, sourceFiles } from '../source/source-files.ts';

@@ -1,7 +1,6 @@
+import { byId, commandOf, sites } from '@port-daddy/frameworks';
 import { basename, dirname, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId, commandOf } from '../frameworks/framework.ts';
-import { sites } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { newProgram } from './program.ts';
 import { pythonFor } from './python/projects.ts';

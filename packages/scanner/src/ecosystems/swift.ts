@@ -1,8 +1,7 @@
+import { commandOf, detect, swift } from '@port-daddy/frameworks';
 import { captures } from '../files/data.ts';
 import { dirname } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { commandOf, detect } from '../frameworks/framework.ts';
-import { swift } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { lazily, sourceFiles } from '../source/source-files.ts';
 import { fromModules, newProgram } from './program.ts';

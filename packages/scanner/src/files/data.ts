@@ -1,3 +1,5 @@
+export { oneOf, reachable, unique } from '@port-daddy/system';
+
 /** Manifests are whatever people typed, so each value is read as the shape wanted, or as empty. */
 export type Table = Record<string, unknown>;
 
@@ -39,10 +41,6 @@ export function captures(source: string, pattern: RegExp): string[] {
   return Array.from(source.matchAll(pattern), (match) => match.slice(1).find((group) => group !== undefined) ?? '');
 }
 
-export function unique<T>(items: Iterable<T>): T[] {
-  return [...new Set(items)];
-}
-
 /** The first result that `look` gives. Later items are not looked at. */
 export function firstFound<T, R>(items: Iterable<T>, look: (item: T) => R | undefined): R | undefined {
   for (const item of items) {
@@ -50,21 +48,6 @@ export function firstFound<T, R>(items: Iterable<T>, look: (item: T) => R | unde
     if (found !== undefined) return found;
   }
   return undefined;
-}
-
-/** A pattern for any one of these space-separated alternatives, as a whole text. */
-export function oneOf(alternatives: string, flags = ''): RegExp {
-  return new RegExp(`^(?:${alternatives.trim().split(/\s+/).join('|')})$`, flags);
-}
-
-/** Everything that can be reached from `start`, nearest first and `start` included. */
-export function reachable<T>(start: T[], next: (item: T) => Iterable<T>, limit = Number.POSITIVE_INFINITY): T[] {
-  const seen = new Set(start);
-  for (const item of seen) {
-    if (seen.size >= limit) break;
-    for (const other of next(item)) seen.add(other);
-  }
-  return [...seen];
 }
 
 /** Remembers a function's result for each object, and each text under it. */

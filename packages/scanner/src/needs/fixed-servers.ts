@@ -1,4 +1,4 @@
-import { markedBy } from '../frameworks/framework.ts';
+import { markedBy } from '@port-daddy/frameworks';
 import type { Program } from '../model.ts';
 import { findInSource } from '../source/source-files.ts';
 import { FOR_TESTS, isLocal } from './address.ts';

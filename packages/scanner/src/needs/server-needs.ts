@@ -1,6 +1,6 @@
+import { markedBy } from '@port-daddy/frameworks';
 import type { ComposeService } from '../compose/service.ts';
 import { dirname } from '../files/paths.ts';
-import { markedBy } from '../frameworks/framework.ts';
 import type { Program, Setting } from '../model.ts';
 import { type Address, addressOf, FOR_TESTS, isLocal, upperKey } from './address.ts';
 import {

@@ -92,7 +92,14 @@ export function wireBeside(
       refer(server, 'PORT'),
     );
   }
-  if (type.id === 'mailpit') return;
+  if (type.id === 'mailpit') {
+    // The catcher takes any login and has no TLS. Mailers refuse to send an empty login.
+    for (const found of [LOGIN_ENDINGS.user, LOGIN_ENDINGS.password].map(beside))
+      if (found && !found.value) set(found.variable, () => 'any');
+    for (const found of [/^SECURE$/, /^(USE|REQUIRE)_(TLS|SSL)$/].map(beside))
+      if (found?.value === 'true') set(found.variable, () => 'false');
+    return;
+  }
   const login: Login = address.prefix ? { database: loginInUrl(setting.value).database } : {};
   for (const field of ['user', 'password', 'database'] as const) {
     const found = beside(LOGIN_ENDINGS[field]);

@@ -277,3 +277,17 @@ test('an HTTP service gets a first request, unless its health check is that requ
   });
   expect(Object.values(services).flatMap(({ name, firstRequest }) => (firstRequest ? name : []))).toEqual(['api']);
 });
+
+test('a mailer gets a login and no TLS, which is what the mail catcher takes', async () => {
+  const { api } = await servicesIn({
+    ...express('api', 'nodemailer'),
+    'api/.env.example': 'MAIL_HOST=mail\nMAIL_PORT=1025\nMAIL_USER=\nMAIL_PASSWORD=\nMAIL_SECURE=true',
+    'compose.yml': 'services: { mail: { image: maildev/maildev } }',
+  });
+  expect(api.env).toMatchObject({
+    MAIL_PORT: '${PORT_mailpit}',
+    MAIL_USER: 'any',
+    MAIL_PASSWORD: 'any',
+    MAIL_SECURE: 'false',
+  });
+});

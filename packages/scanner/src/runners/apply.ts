@@ -1,11 +1,9 @@
+import { byId, nodeServers, procfile } from '@port-daddy/frameworks';
 import { LISTENS, withImports } from '../ecosystems/node/entry.ts';
 import { packagesOf } from '../ecosystems/node/packages.ts';
 import { fromModules, newProgram, sharedWith } from '../ecosystems/program.ts';
 import { basename, isWithin, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { byId } from '../frameworks/framework.ts';
-import { nodeServers } from '../frameworks/node-servers.ts';
-import { procfile } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import { infrastructure } from '../needs/infrastructure.ts';
 import { steerFromSource } from '../source/port-in-source.ts';

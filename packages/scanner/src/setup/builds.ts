@@ -1,6 +1,6 @@
+import { scriptsBehind } from '@port-daddy/frameworks';
 import { packageManagerOf, runScript } from '../ecosystems/node/package-manager.ts';
 import { type NodePackage, packagesOf } from '../ecosystems/node/packages.ts';
-import { scriptsBehind } from '../ecosystems/node/scripts.ts';
 import { newTask } from '../ecosystems/program.ts';
 import { at, flatten, literally, reachable, texts, unique } from '../files/data.ts';
 import { dirname, join, relative } from '../files/paths.ts';

@@ -1,7 +1,7 @@
+import { devServers } from '@port-daddy/frameworks';
 import { captures, literally, unique } from '../files/data.ts';
 import { basename, dirname, join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { devServers } from '../frameworks/dev-servers.ts';
 import type { EnvFile, Program } from '../model.ts';
 import { committedEnvFiles, envFileSettings, examplesIn } from '../needs/env-examples.ts';
 import type { Inferred } from '../needs/infer.ts';

@@ -1,9 +1,9 @@
+import { markedBy } from '@port-daddy/frameworks';
 import { packagesOf } from '../ecosystems/node/packages.ts';
 import { excludingWorkspace } from '../ecosystems/node/workspaces.ts';
 import { oneOf, reachable } from '../files/data.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { markedBy } from '../frameworks/framework.ts';
 import type { Program } from '../model.ts';
 import type { Inferred } from '../needs/infer.ts';
 import { isServer, type Member } from '../needs/stack.ts';

@@ -1,8 +1,8 @@
+import { scriptsBehind } from '@port-daddy/frameworks';
 import { localScripts } from '../databases/node-scripts.ts';
 import { prismaSchemaOf } from '../databases/prisma.ts';
 import { packageManagerOf, runProgram, runScript } from '../ecosystems/node/package-manager.ts';
 import type { NodePackage } from '../ecosystems/node/packages.ts';
-import { scriptsBehind } from '../ecosystems/node/scripts.ts';
 import { installRoot } from '../ecosystems/node/workspaces.ts';
 import { newTask } from '../ecosystems/program.ts';
 import { captures } from '../files/data.ts';

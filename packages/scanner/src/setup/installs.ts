@@ -1,12 +1,9 @@
+import { devServers, elixir, type Framework, nodeServers, php, python, ruby } from '@port-daddy/frameworks';
 import { importedPackages } from '../ecosystems/node/entry.ts';
 import { packagesOf } from '../ecosystems/node/packages.ts';
 import { installRoot } from '../ecosystems/node/workspaces.ts';
 import { reachable, unique } from '../files/data.ts';
 import type { Repository } from '../files/repository.ts';
-import { devServers } from '../frameworks/dev-servers.ts';
-import type { Framework } from '../frameworks/framework.ts';
-import { nodeServers } from '../frameworks/node-servers.ts';
-import { elixir, php, python, ruby } from '../frameworks/other-languages.ts';
 import type { Program } from '../model.ts';
 import type { Stack } from '../needs/stack.ts';
 import { nodeInstall } from './node-install.ts';

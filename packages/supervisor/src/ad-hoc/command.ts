@@ -55,7 +55,7 @@ export async function invocationOf(request: RunRequest, siblings: Variables, pro
   const isShellLine = typed.length === 1 && /\s/.test(line) && !existsSync(path.resolve(cwd, line));
   const words = isShellLine ? line.trim().split(/\s+/) : typed;
   const wantsFlag = request.addFlag !== false && !(isShellLine && /[;&|<>#'"`]/.test(line));
-  const flag = wantsFlag ? (await import('@port-daddy/scanner')).portArguments(words, cwd) : [];
+  const flag = wantsFlag ? (await import('@port-daddy/frameworks')).portArguments(words, cwd) : [];
   return { command: isShellLine ? ['sh', '-c', [line, ...flag].join(' ')] : [...typed, ...flag], variables };
 }
 

@@ -1,9 +1,8 @@
+import { byId, commandOf, detect, jvm } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { unique } from '../../files/data.ts';
 import { basename, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import { byId, commandOf, detect } from '../../frameworks/framework.ts';
-import { jvm } from '../../frameworks/other-languages.ts';
 import type { Program } from '../../model.ts';
 import { steerFromSource } from '../../source/port-in-source.ts';
 import { findInSource, sourceFiles } from '../../source/source-files.ts';

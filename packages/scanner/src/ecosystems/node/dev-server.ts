@@ -1,7 +1,6 @@
+import { type DevServer, devServers, markedBy } from '@port-daddy/frameworks';
 import { join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import { devServers } from '../../frameworks/dev-servers.ts';
-import { type DevServer, markedBy } from '../../frameworks/framework.ts';
 import type { Program } from '../../model.ts';
 import { code } from '../../source/source-files.ts';
 import type { NodePackage, NodePackages } from './packages.ts';

@@ -1,3 +1,4 @@
+import { stepsOf } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { at, keys, list, reachable, type Table, table, text, texts } from '../../files/data.ts';
 import { basename, dirname, join, relative } from '../../files/paths.ts';
@@ -7,7 +8,6 @@ import { devServerFor } from './dev-server.ts';
 import { importedPackages, importsOf, SCRIPT_FILE } from './entry.ts';
 import { packageManagerOf, runProgram } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
-import { stepsOf } from './scripts.ts';
 import { type Context, devServerProgram, fileProgram, packageDetails, runsFile } from './step-program.ts';
 
 /** What stands behind a target, told by its executor or, where a plugin infers the target, by a config file. */

@@ -1,10 +1,9 @@
+import { detect, devServers, type Step, stepsWithHooks } from '@port-daddy/frameworks';
 import { isMigrationPackage, migrationTask } from '../../databases/node-migrations.ts';
 import { seedTask } from '../../databases/node-seeds.ts';
 import { table } from '../../files/data.ts';
 import { basename, dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import { devServers } from '../../frameworks/dev-servers.ts';
-import { detect } from '../../frameworks/framework.ts';
 import type { Program } from '../../model.ts';
 import { findInSource } from '../../source/source-files.ts';
 import { entriesOf } from '../procfile.ts';
@@ -14,7 +13,6 @@ import { nxProgram } from './nx.ts';
 import { packageManagerOf, runProgram } from './package-manager.ts';
 import { type NodePackage, packagesOf } from './packages.ts';
 import { isReplaced, isSameStep, restOfScript, without } from './script-parts.ts';
-import { type Step, stepsWithHooks } from './scripts.ts';
 import { type Context, devServerProgram, fileProgram, mainProgram, runsFile, stepProgram } from './step-program.ts';
 
 const MAIN_SCRIPTS = 'dev start:dev dev:start develop serve dev:server dev:ssr start:local start server docs:dev'.split(

@@ -1,8 +1,7 @@
-import type { DevServer } from '../../frameworks/framework.ts';
+import type { DevServer, Step } from '@port-daddy/frameworks';
 import type { Program } from '../../model.ts';
 import { type PackageManager, runProgram, runScript, runShell } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
-import type { Step } from './scripts.ts';
 
 const PORT_FLAG = /(?<=\s(?:--port|-p)[ =]["']?)(?:\d+|\$\{?\w+(?::-\d+)?\}?)/;
 const PORT_ASSIGNMENT = /(?<=\bPORT=["']?)\d+/;

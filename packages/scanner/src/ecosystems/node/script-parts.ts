@@ -1,12 +1,10 @@
+import { byId, nodeServers, type Step, stepsWithHooks } from '@port-daddy/frameworks';
 import { oneOf } from '../../files/data.ts';
-import { byId } from '../../frameworks/framework.ts';
-import { nodeServers } from '../../frameworks/node-servers.ts';
 import type { Program } from '../../model.ts';
 import { newProgram, newTask } from '../program.ts';
 import { type PackageManager, runShell } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
 import type { Launch } from './script-command.ts';
-import { type Step, stepsWithHooks } from './scripts.ts';
 import { type Context, packageDetails } from './step-program.ts';
 
 const CONTAINERS = oneOf('docker(-compose)? podman(-compose)? (start|docker)-(database|db|services)\\.sh');

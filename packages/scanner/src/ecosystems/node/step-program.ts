@@ -1,10 +1,16 @@
+import {
+  byId,
+  detect,
+  devServers,
+  type Framework,
+  nodeServers,
+  scriptsBehind,
+  stepsWithHooks,
+} from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { oneOf, text } from '../../files/data.ts';
 import { basename, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import { devServers } from '../../frameworks/dev-servers.ts';
-import { byId, detect, type Framework } from '../../frameworks/framework.ts';
-import { nodeServers } from '../../frameworks/node-servers.ts';
 import type { Program } from '../../model.ts';
 import { findHealthRoute } from '../../source/health-route.ts';
 import { steerFromSource } from '../../source/port-in-source.ts';
@@ -14,7 +20,6 @@ import { describeDevServer, devServerFor, isLibraryPreview } from './dev-server.
 import { entryOf, importedPackages, LISTENS, SCRIPT_FILE, withImports } from './entry.ts';
 import type { NodePackage, NodePackages } from './packages.ts';
 import { type Launch, scriptCommand } from './script-command.ts';
-import { scriptsBehind, stepsWithHooks } from './scripts.ts';
 
 const RUNTIME = oneOf(
   'node nodemon tsx ts-node(-dev|-esm)? tsnd node-dev babel-node vite-node esno jiti bun deno nest',

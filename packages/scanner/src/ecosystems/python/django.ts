@@ -1,8 +1,7 @@
+import { byId, commandOf, python } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { basename, dirname, isWithin, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import { byId, commandOf } from '../../frameworks/framework.ts';
-import { python } from '../../frameworks/other-languages.ts';
 import type { Program } from '../../model.ts';
 import { writtenCommand } from '../../source/instructions.ts';
 import { code, findInSource, lazily, sourceFiles } from '../../source/source-files.ts';

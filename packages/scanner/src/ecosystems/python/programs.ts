@@ -1,8 +1,7 @@
+import { byId, commandOf, type Framework, markedBy, python } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { basename, dirname, join, relative, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import { byId, commandOf, type Framework, markedBy } from '../../frameworks/framework.ts';
-import { python } from '../../frameworks/other-languages.ts';
 import type { Program } from '../../model.ts';
 import { findHealthRoute } from '../../source/health-route.ts';
 import { fixPort, steerFromSource } from '../../source/port-in-source.ts';

@@ -1,6 +1,6 @@
+import { frameworkGroups } from '@port-daddy/frameworks';
 import { expect, test } from 'vitest';
-import { pkg, servicesIn, versions } from '../testing/fixture.ts';
-import { frameworkGroups } from './catalog.ts';
+import { pkg, servicesIn, versions } from './testing/fixture.ts';
 
 const PORT = 'npm run dev -- --port ${PORT}';
 const STRICT = `${PORT} --strictPort`;

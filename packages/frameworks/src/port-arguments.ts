@@ -1,10 +1,8 @@
 import path from 'node:path';
 import { readIfPresent, shellQuote } from '@port-daddy/system';
-import { stepsOf } from '../ecosystems/node/scripts.ts';
-import { table, text } from '../files/data.ts';
-import { formats } from '../files/formats.ts';
 import { frameworkGroups } from './catalog.ts';
 import { devServers } from './dev-servers.ts';
+import { stepsOf } from './scripts.ts';
 
 /** Stands for the typed command among a package's scripts. */
 const TYPED = '\0';
@@ -15,8 +13,8 @@ const LAUNCHER = /^(<python>( -m)?|bundle exec) /;
 function scriptsIn(cwd: string): Record<string, string> {
   try {
     const source = readIfPresent(path.join(cwd, 'package.json'))?.replace(/^\uFEFF/, '') ?? '{}';
-    const scripts = Object.entries(table(table(formats.JSON(source)).scripts));
-    return Object.fromEntries(scripts.map(([name, script]) => [name, text(script)]));
+    const scripts = Object.entries(JSON.parse(source).scripts ?? {});
+    return Object.fromEntries(scripts.map(([name, script]) => [name, String(script)]));
   } catch {
     // The package manager says what is wrong with it.
     return {};

@@ -1,7 +1,7 @@
+import { basename } from 'node:path/posix';
+import { oneOf, reachable, unique } from '@port-daddy/system';
 import { splitCommands } from '@port-daddy/toolchain';
-import { oneOf, reachable, unique } from '../../files/data.ts';
-import { basename } from '../../files/paths.ts';
-import { devServers } from '../../frameworks/dev-servers.ts';
+import { devServers } from './dev-servers.ts';
 
 /** A command that a script ends up running, once its wrappers and the scripts that it calls are seen through. */
 export interface Step {
