@@ -2,6 +2,7 @@ import type { Kind, ServiceEntry } from '@port-daddy/config';
 import type { Framework } from '@port-daddy/frameworks';
 import type { ComposeService } from './compose/service.ts';
 import type { Infrastructure } from './needs/infrastructure.ts';
+import type { Setting } from './setting.ts';
 
 /** Paths in the scanner are relative to the scanned folder, with `/` between their parts and `.` for the folder itself. */
 export interface Evidence {
@@ -9,18 +10,7 @@ export interface Evidence {
   finding: string;
 }
 
-/** One value of an env file, a compose file or a framework's own configuration. */
-export interface Setting {
-  key: string;
-  value: string;
-  file: string;
-  /** The environment variable that overrides it. Absent when nothing can. */
-  variable?: string;
-  /** The program's code may put a variable of another name before it. */
-  fallback?: boolean;
-  /** It comes from a real env file, so no part of it may reach the config. */
-  secret?: boolean;
-}
+export type { Setting };
 
 /** What a task does to prepare a checkout. */
 export type Chore = 'install' | 'configure' | 'generate' | 'build' | 'migrate' | 'seed' | 'run';

@@ -6,7 +6,7 @@ import { basename } from './files/paths.ts';
 import type { Repository } from './files/repository.ts';
 import type { Program } from './model.ts';
 import { folderName } from './needs/names.ts';
-import type { Server } from './needs/servers.ts';
+import type { Server } from './needs/server.ts';
 import type { Member } from './needs/stack.ts';
 
 const LONGEST = 56;

@@ -7,7 +7,7 @@ import type { Repository } from './files/repository.ts';
 import type { Fields, Program, ScannedService } from './model.ts';
 import type { Inferred } from './needs/infer.ts';
 import { loginFor, loginOf, settingsOf } from './needs/logins.ts';
-import type { Server } from './needs/servers.ts';
+import type { Server } from './needs/server.ts';
 import type { Member, Refer } from './needs/stack.ts';
 import type { Prepared } from './setup/prepare.ts';
 import { speaksHttp } from './source/health-route.ts';

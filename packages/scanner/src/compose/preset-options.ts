@@ -3,7 +3,7 @@ import { escapeDollars } from '../files/interpolate.ts';
 import { basename, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Fields } from '../model.ts';
-import type { Server } from '../needs/servers.ts';
+import type { Server } from '../needs/server.ts';
 import { type ComposeService, commandLine } from './service.ts';
 
 const INIT_FOLDER = '/docker-entrypoint-initdb.d';

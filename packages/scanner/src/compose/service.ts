@@ -3,7 +3,7 @@ import { at, list, type Table, table, text, texts } from '../files/data.ts';
 import { OVERRIDE, RESET } from '../files/formats.ts';
 import { interpolate } from '../files/interpolate.ts';
 import { dirname, join } from '../files/paths.ts';
-import type { Setting } from '../model.ts';
+import type { Setting } from '../setting.ts';
 
 export interface Volume {
   /** A path of the repository when `isPath`, else a volume's name or a path of the machine. Absent when it has none. */

@@ -12,7 +12,7 @@ const onPostgres = (scripts, packages, files) =>
   app(scripts, `pg ${packages}`, { '.env.example': 'DATABASE_URL=postgres://localhost/shop', ...files });
 const PRISMA = { 'prisma/schema.prisma': 'datasource db {\n provider = "postgresql"\n url = env("DATABASE_URL")\n}' };
 const DRIZZLE = { 'drizzle.config.ts': "export default { schema: './src/schema.ts', url: process.env.DATABASE_URL }" };
-const JOURNAL = { 'drizzle/meta/_journal.json': {} };
+const JOURNAL = { 'drizzle/0000_start.sql': '' };
 
 describe('the schema of a JavaScript application', () => {
   const history = { 'prisma/migrations/1_init/migration.sql': '' };
@@ -26,6 +26,7 @@ describe('the schema of a JavaScript application', () => {
     [{ 'db:migrate': 'drizzle-kit migrate', 'db:push': 'drizzle-kit push' }, '', DRIZZLE, 'npm run db:push'],
     [{ 'db:migrate': 'drizzle-kit migrate', 'db:push': 'drizzle-kit push' }, '', { ...DRIZZLE, ...JOURNAL }, 'npm run db:migrate'],
     [{ 'db:migrate': 'drizzle-kit migrate', 'db:push': 'drizzle-kit push' }, '', { ...DRIZZLE, ...JOURNAL, 'README.md': 'npm run db:push' }, 'npm run db:push'],
+    [{ 'db:migrate': 'drizzle-kit migrate', 'db:push': 'drizzle-kit push', setup: 'npm run db:push' }, '', { ...DRIZZLE, ...JOURNAL, 'README.md': 'npm run setup' }, 'npm run db:push'],
     [{}, 'knex', { 'knexfile.js': READS_URL, 'migrations/1.js': '' }, 'npx --no -- knex migrate:latest'],
   ])('%j with "%s" and %j is applied by %s', async (scripts, packages, files, cmd) => {
     expect(await servicesIn(onPostgres(scripts, packages, files))).toMatchObject({

@@ -67,10 +67,12 @@ const prisma: Finder = (repo, found) => {
   return { file, scripts: PUSHES, runs: /db push/, command: `prisma db push${flag}`, inputs };
 };
 
-/** Some projects keep old migrations, and tell people to push the schema instead. */
-function prefersPush(repo: Repository, { dir }: NodePackage): boolean {
+/** Some projects keep old migrations, and tell people to push the schema instead, also through a script for set-up. */
+function prefersPush(repo: Repository, { dir, scripts }: NodePackage): boolean {
   const guide = guideFor(repo, dir);
-  return /(db|kit|prisma)[: ]push/.test(guide) && !/[: ]migrat(e|ion:)/.test(guide);
+  const told = Object.keys(scripts).filter((name) => /setup|init|bootstrap/.test(name) && guide.includes(name));
+  const text = [guide, ...told.map((name) => scripts[name])].join('\n');
+  return /(db|kit|prisma)[: ]push/.test(text) && !/[: ]migrat(e|ion:)/.test(text);
 }
 
 const drizzle: Finder = (repo, found) => {
@@ -80,7 +82,7 @@ const drizzle: Finder = (repo, found) => {
   if (/d1-http|durable-sqlite|driver: *["']expo/.test(config)) return undefined;
   const out = join(found.dir, config.match(/\bout["']?: *["']([^"']+)/)?.[1] ?? 'drizzle');
   const hasHistory =
-    repo.has(join(out, 'meta/_journal.json')) || repo.foldersIn(out).some((dir) => repo.first(dir, 'migration.sql'));
+    repo.filesIn(out, /\.sql$/).length > 0 || repo.foldersIn(out).some((dir) => repo.first(dir, 'migration.sql'));
   if (hasHistory && !prefersPush(repo, found))
     return { file, runs: /^(?!.*push)/, command: 'drizzle-kit migrate', inputs: [relative(found.dir, out)] };
   // In strict mode it asks before every statement, and only new data makes it safe to say yes.

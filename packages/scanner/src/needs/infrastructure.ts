@@ -26,7 +26,7 @@ const MYSQL = {
   port: 3306,
   variables: words('DATABASE_URL MYSQL_URL DB_URL'),
   packages:
-    words(`mysql mysql2 mariadb @prisma/adapter-mariadb mysqlclient pymysql aiomysql asyncmy mysql-connector* trilogy myxql
+    words(`mysql mysql2 mariadb @mikro-orm/mysql @mikro-orm/mariadb @fastify/mysql @prisma/adapter-mariadb mysqlclient pymysql aiomysql asyncmy mysql-connector* trilogy myxql
     mariadb-java-client r2dbc-mysql quarkus-jdbc-mysql quarkus-jdbc-mariadb github.com/go-sql-driver/mysql gorm.io/driver/mysql
     sqlx/mysql diesel/mysql sea-orm/sqlx-mysql mysql_async MySqlConnector MySql.* Pomelo.* Aspire.MySql* Aspire.Pomelo.* fluent-mysql-driver`),
 };
@@ -80,7 +80,7 @@ export const infrastructure: readonly Infrastructure[] = [
     port: 27017,
     variables: words('MONGODB_URI MONGO_URL MONGO_URI MONGODB_URL'),
     packages:
-      words(`mongodb mongoose @nestjs/mongoose @payloadcms/db-mongodb pymongo motor mongoengine beanie flask-pymongo mongoid mongo mongodb/*
+      words(`mongodb mongoose @mikro-orm/mongodb @fastify/mongodb @nestjs/mongoose @payloadcms/db-mongodb pymongo motor mongoengine beanie flask-pymongo mongoid mongo mongodb/*
       spring-boot-starter-data-mongodb* mongodb-driver* quarkus-mongodb* go.mongodb.org/* MongoDB.* Aspire.MongoDB*`),
   },
   {

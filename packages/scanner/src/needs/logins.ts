@@ -4,17 +4,10 @@ import { escapeDollars } from '../files/interpolate.ts';
 import { dirname } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import { envSettingsIn } from './env-examples.ts';
-import type { Server } from './servers.ts';
-
-export interface Login {
-  user?: string;
-  password?: string;
-  database?: string;
-}
+import type { Login, Logins, Server } from './server.ts';
 
 /** A later source wins: what is written in code cannot be wired to anything else. */
 const SOURCES = ['example', 'compose', 'code'] as const;
-export type Logins = Partial<Record<(typeof SOURCES)[number], Login>>;
 
 const FIELDS = ['user', 'password', 'database'] as const;
 const mysql = (start: string) => ({

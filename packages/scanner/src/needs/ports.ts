@@ -5,7 +5,7 @@ import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
 import { fixPort } from '../source/port-in-source.ts';
 import { folderName, wordsOf } from './names.ts';
-import type { Server } from './servers.ts';
+import type { Server } from './server.ts';
 import type { ProgramSettings } from './settings.ts';
 
 export const PORT_NOT_FOUND =

@@ -11,8 +11,9 @@ import {
   isDatabase,
   speaksSame,
 } from './infrastructure.ts';
+import type { Server } from './server.ts';
 import { wireToServer } from './server-wiring.ts';
-import type { Server, Servers } from './servers.ts';
+import type { Servers } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 import { isServer, type Stack } from './stack.ts';
 import { switchedOff, unusableChoice } from './switches.ts';

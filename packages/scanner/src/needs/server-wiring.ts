@@ -2,8 +2,8 @@ import { findPreset } from '@port-daddy/presets';
 import type { Program, Setting } from '../model.ts';
 import { type Address, companion, isLocal } from './address.ts';
 import { infrastructure } from './infrastructure.ts';
-import { type Login, loginFor, loginInUrl, loginOf, offerDatabase, offerLogin } from './logins.ts';
-import type { Server } from './servers.ts';
+import { loginFor, loginInUrl, loginOf, offerDatabase, offerLogin } from './logins.ts';
+import type { Login, Server } from './server.ts';
 import type { Stack, Wire } from './stack.ts';
 
 const HOST = '127.0.0.1';

@@ -3,40 +3,11 @@ import type { ComposeService } from '../compose/service.ts';
 import { at, captures, list, text } from '../files/data.ts';
 import { basename, dirname, isWithin } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Evidence, Program } from '../model.ts';
+import type { Program } from '../model.ts';
 import { type Infrastructure, infrastructureOfImage, speaksSame } from './infrastructure.ts';
-import { type Logins, loginOfContainer, offerLogin } from './logins.ts';
+import { loginOfContainer, offerLogin } from './logins.ts';
 import { folderName, wordsOf } from './names.ts';
-
-/** One instance of a preset. */
-export interface Server {
-  type: Infrastructure;
-  dir: string;
-  /** What the repository calls it. */
-  label?: string;
-  image?: string;
-  containers: ComposeService[];
-  /** The repository describes it, as opposed to merely having a client for it. */
-  declared: boolean;
-  /** It belongs to the stack even if nothing is found to need it. */
-  wanted: boolean;
-  evidence: Evidence[];
-  logins: Logins;
-  /** The database of each folder whose own settings name one. */
-  databases: Map<string, string>;
-  /** Its image does more than the preset can, so it runs as that image. */
-  asImage?: boolean;
-  /** Code connects to it with no password. */
-  passwordless?: boolean;
-  /** The `env` that it has in the config already, which its data was made with. */
-  configured?: Record<string, string>;
-  /** Where the repository expects it. */
-  usualPort?: number;
-  /** Where a program looks for it that no variable can steer. */
-  fixed?: { port: number; file?: string; for: Program };
-  /** Why it starts only when it is asked for or needed. */
-  extra?: string;
-}
+import type { Server } from './server.ts';
 
 const DEPLOYMENT_FOLDER = /(^|\/)(k8s|kubernetes|kube|manifests|deploy)[\w-]*(\/|$)/;
 const MOST_DEPLOYMENT_FILES = 200;

@@ -3,6 +3,7 @@ import { captures } from '../files/data.ts';
 import { upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program, Setting } from '../model.ts';
+import { configExamples } from '../source/config-examples.ts';
 import { CONFIGURES, libraryFiles } from '../source/source-files.ts';
 import { variablesIn } from '../source/variables.ts';
 import { envSettingsIn, firstOfEach } from './env-examples.ts';
@@ -32,6 +33,7 @@ export class ProgramSettings {
     const { dir } = program;
     this.startUp = [
       ...(program.connects ?? []),
+      ...configExamples(repo, dir).map(({ from }) => from),
       ...program
         .sources()
         .slice(0, 40)

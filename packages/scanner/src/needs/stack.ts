@@ -1,7 +1,7 @@
 import { isVariableName } from '@port-daddy/system';
 import { reachable } from '../files/data.ts';
 import type { Program } from '../model.ts';
-import type { Server } from './servers.ts';
+import type { Server } from './server.ts';
 
 export type Member = Program | Server;
 

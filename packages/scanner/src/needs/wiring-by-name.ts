@@ -2,8 +2,8 @@ import type { Program } from '../model.ts';
 import { type Address, addressOf, FOR_TESTS } from './address.ts';
 import { customarySettings } from './customary-settings.ts';
 import { type Infrastructure, infrastructure } from './infrastructure.ts';
+import type { Server } from './server.ts';
 import { blank, type Known, wireToServer } from './server-wiring.ts';
-import type { Server } from './servers.ts';
 import type { ProgramSettings } from './settings.ts';
 import type { Stack } from './stack.ts';
 

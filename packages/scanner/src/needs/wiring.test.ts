@@ -46,6 +46,20 @@ AWS_S3_ENDPOINT_URL=http://localhost:9000\nAWS_ACCESS_KEY_ID=a\nAWS_SECRET_ACCES
     ]);
   });
 
+  test.each([
+    [
+      'api/db.config.js',
+      'module.exports = {\n  HOST: "localhost",\n  USER: "me",\n  PASSWORD: "pw",\n  DB: "shop",\n};',
+    ],
+    [
+      'api/src/orm.config.ts.example',
+      "export default {\n  host: 'localhost',\n  user: 'me',\n  password: 'pw',\n  dbName: 'shop',\n};",
+    ],
+  ])('from %s', async (file, source) => {
+    const { mysql } = await servicesIn({ ...express('api', 'mysql2'), [file]: source, '.gitignore': 'orm.config.ts' });
+    expect(mysql.env).toEqual({ MYSQL_USER: 'me', MYSQL_PASSWORD: 'pw', MYSQL_DATABASE: 'shop' });
+  });
+
   test('from code that has no password', async () => {
     const { mysql } = await servicesIn(
       express('api', 'mysql2', "createPool({ host: 'localhost', user: 'root', database: 'shop' })"),

@@ -3,7 +3,8 @@ import type { Repository } from '../files/repository.ts';
 import { developmentCode } from '../source/source-files.ts';
 import { addressOf } from './address.ts';
 import { type Infrastructure, infrastructureOfScheme, speaksSame } from './infrastructure.ts';
-import { type Login, loginInUrl } from './logins.ts';
+import { loginInUrl } from './logins.ts';
+import type { Login } from './server.ts';
 
 /** The parts of a connection that stand in code, where no variable reaches them. */
 export interface WrittenConnection extends Login {
@@ -40,7 +41,7 @@ function inUrl(source: string, type: Infrastructure): Omit<WrittenConnection, 'f
 /** The fields around a call or a key that opens a connection. A field that is not a plain text or number is left out. */
 function inFields(source: string, type: Infrastructure): Omit<WrittenConnection, 'file'> | undefined {
   const opens = type.family
-    ? /["']?\b(?:database|dbname)["']? *[:=] *(?:["']\w|[\w.]*(?:env|ENV))|["']ENGINE["']: *["'][\w.]*(?:postg|mysql)/
+    ? /["']?\b(?:database|DATABASE|db[nN]ame|DB(?=["']? *:))["']? *[:=] *(?:["']\w|[\w.]*(?:env|ENV))|["']ENGINE["']: *["'][\w.]*(?:postg|mysql)/
     : new RegExp(
         `\\b(?:\\w*${literally(type.id.replace('db', ''))}\\w*|createClient)\\s*[(:]\\s*\\{?\\s*["']?(?:host|port)\\b`,
         'i',

@@ -5,21 +5,12 @@ import { join, relative } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
 import type { Stack } from '../needs/stack.ts';
-
-const MARK = /[._-](example|sample|dist|template)(?=\.|$)/;
-const EXAMPLE =
-  /^(?!\.?env|docker|compose|.*(prod|test|deploy|nginx|phpunit))(?=.*\.(json5?|ya?ml|toml|[jt]s|py|exs|php|ini)\b).*[._-](example|sample|dist|template)(\.\w+)?$/;
+import { configExamples } from '../source/config-examples.ts';
 
 /** Tasks that copy an example to the config file that git ignores, such as `config/database.yml`. */
 export function addConfigCopies(repo: Repository, stack: Stack, programs: readonly Program[]): Program[] {
   return unique(programs.filter(({ chore }) => !chore).map(({ dir }) => dir)).flatMap((dir) => {
-    const examples = ['.', 'config', 'src', 'src/config', 'src/environments'].flatMap((folder) =>
-      repo.filesIn(join(dir, folder), EXAMPLE),
-    );
-    const pairs = examples
-      .map((file) => [file, file.replace(/[^/]+$/, (name) => name.replace(MARK, ''))])
-      .filter(([, target = '']) => repo.wouldIgnore(target))
-      .map((pair) => pair.map((file) => relative(dir, file)));
+    const pairs = configExamples(repo, dir).map(({ from, to }) => [relative(dir, from), relative(dir, to)]);
     if (pairs.length === 0) return [];
     const copies = pairs
       .map((pair) => pair.map(shellQuote))

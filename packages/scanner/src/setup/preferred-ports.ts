@@ -1,5 +1,5 @@
 import type { Program } from '../model.ts';
-import type { Server } from '../needs/servers.ts';
+import type { Server } from '../needs/server.ts';
 import type { Member } from '../needs/stack.ts';
 
 /**

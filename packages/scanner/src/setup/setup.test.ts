@@ -101,6 +101,7 @@ describe('tools', () => {
     [{ '.nvmrc': '22' }, { engines: { node: '^22.21.0' } }, { node: '^22.21.0' }],
     [{ '.tool-versions': 'nodejs 22.1.0\npnpm 9.2.0', 'pnpm-lock.yaml': '' }, {}, { node: '22', pnpm: '9.2.0' }],
     [{}, { engines: { node: '>=18' } }, {}],
+    [{}, { devDependencies: { '@types/node': '^24.0.0' } }, { node: '>=22.0.0' }],
     [{}, { devDependencies: { webpack: '^4.41.0' } }, { node: '16' }],
     [{}, { devDependencies: { pg: '^7.14.0' }, engines: { node: '>=8' } }, { node: '12' }],
     [{}, { devDependencies: { pg: '^8.0.0', webpack: '^5' } }, {}],

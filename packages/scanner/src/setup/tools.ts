@@ -59,13 +59,23 @@ function forOldPackages(repo: Repository, dir: string, scripts: string): string 
   return scripts.includes('openssl-legacy-provider') ? undefined : OLDER_NODE.find(isOld)?.[2];
 }
 
+/** Where no lock file records what the dependencies ask for, the types that the project is written against hint at it. */
+function typedFor(repo: Repository, dir: string): string[] {
+  const { engines, devDependencies } = repo.json(repo.nearest(dir, 'package.json'));
+  const isRecorded =
+    engines ||
+    repo.first(installRoot(repo, dir), 'package-lock.json', 'pnpm-lock.yaml') ||
+    packageManagerOf(repo, dir) === 'bun';
+  return !isRecorded && Number(text(at(devDependencies, '@types/node')).match(/\d+/)?.[0]) >= 24 ? ['>=22'] : [];
+}
+
 /** The Node that the instructions ask for, or else that the project's image is built on. */
 function saidToNeed(repo: Repository, dir: string): string[] {
   const asked = guideFor(repo, dir).match(
     /\bnode(?:\.?js)?(?:\]\([^)]*\))?[\s*`:(]*(?:version |v|>=? ?|≥ ?)*(1[4-9]|2\d)(?![\w-])/i,
   )?.[1];
   const major = asked ?? repo.text(repo.nearest(dir, 'Dockerfile')).match(/^FROM\b.* node:(\d+)/m)?.[1];
-  return major ? [`>=${major}`] : [];
+  return major ? [`>=${major}`] : typedFor(repo, dir);
 }
 
 /** The Node versions that the locked direct dependencies ask for. */

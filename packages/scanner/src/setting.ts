@@ -1,0 +1,12 @@
+/** One value of an env file, a compose file or a framework's own configuration. */
+export interface Setting {
+  key: string;
+  value: string;
+  file: string;
+  /** The environment variable that overrides it. Absent when nothing can. */
+  variable?: string;
+  /** The program's code may put a variable of another name before it. */
+  fallback?: boolean;
+  /** It comes from a real env file, so no part of it may reach the config. */
+  secret?: boolean;
+}
