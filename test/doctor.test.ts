@@ -16,9 +16,10 @@ test('pd doctor names what a project lacks, and starts nothing', async ({ box })
   box.write('pnpm-lock.yaml', '');
   box.write('node_modules/present/package.json', {});
   box.write('node_modules/.bin/pd-test-bundler', '');
+  fs.chmodSync(box.path('node_modules/.bin/pd-test-bundler'), 0o755);
   box.write('serve.sh', '');
   box.config({
-    web: { cmd: 'DEBUG=1 node build.js && pd-test-bundler --port ${PORT}' },
+    web: { cmd: 'DEBUG=1 pd-test-absent build && pd-test-bundler --port ${PORT}' },
     api: { cmd: './serve.sh', envFile: '.env' },
     unknowable: { cmd: '. ./activate && pd-test-server' },
     cache: { use: 'redis', env: { PORTDADDY_RUNTIME: 'docker', PATH: '/nowhere' } },
@@ -29,7 +30,7 @@ test('pd doctor names what a project lacks, and starts nothing', async ({ box })
     1,
     expect.stringMatching(`^http: Port ${box.httpPort} is taken by .*PORTDADDY_PORT`),
     expect.stringMatching(/^config: \.portdaddyrc:\d+: The env file \.env does not exist/),
-    expect.stringMatching(/^programs: pd-test-bundler is not on PATH \(for web\).*npx pd-test-bundler/),
+    expect.stringMatching(/^programs: pd-test-absent is not on PATH \(for web\).*Install pd-test-absent/),
     expect.stringMatching(/^programs: .*serve\.sh is not executable \(for api\).*chmod \+x/),
     expect.stringMatching(/^programs: The redis preset cannot run: docker is not on PATH/),
     'dependencies: Not installed: absent (for web). -> pnpm install',

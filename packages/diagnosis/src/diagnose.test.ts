@@ -96,7 +96,7 @@ const CASES = [
   ['ignored port', 'Add `${PORT}`', { cmd: 'python manage.py runserver', trouble: { type: 'wrong port', actual: 8000 } }],
   ['command not found', 'correct "cmd"', { output: 'sh: 1: nope: not found', trouble: exit(127) }],
   ['not executable', 'chmod +x plain.sh', { cmd: './plain.sh', files: { 'plain.sh': '#!/bin/sh' }, trouble: exit(126) }],
-  ['killed', 'memory', { trouble: exit(137, { signal: 'SIGKILL' }) }],
+  ['killed', 'memory', { trouble: exit(137) }],
   ['finished', '"task": true', { trouble: exit(0) }],
   ['wrong path', '"healthPath"', { trouble: timeout('GET /up answered 404') }],
   ['error in the output', 'TypeError: a is null', { output: 'TypeError: a is null', trouble: timeout('nothing listens on port 4000') }],

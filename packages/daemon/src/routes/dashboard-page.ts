@@ -19,11 +19,14 @@ const POLICY = [
   "require-trusted-types-for 'script'",
 ].join('; ');
 
-/** The page's own files, which are the same for everyone. Each is read when it is asked for. */
+/** The page's own files, which are the same for everyone. They are read at the start, since an upgrade replaces them. */
 export function addDashboardPage(app: App): void {
   for (const [route, [file, type]] of Object.entries(FILES)) {
+    const content = fs.readFile(new URL(`./dashboard/${file}`, import.meta.url), 'utf8');
+    // A broken installation is for the request to report.
+    content.catch(() => {});
     app.get(route, async (context) =>
-      context.body(await fs.readFile(new URL(`./dashboard/${file}`, import.meta.url), 'utf8'), 200, {
+      context.body(await content, 200, {
         'content-type': `${type}; charset=utf-8`,
         'content-security-policy': POLICY,
         'cross-origin-opener-policy': 'same-origin',

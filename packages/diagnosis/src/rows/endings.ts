@@ -73,8 +73,11 @@ export const ENDING_ROWS: TroubleRow[] = [
       : 'Check that the file is executable (chmod +x).';
     return when(code === 126, { cause: 'Its command cannot be run.', fix });
   }),
-  on('exit', 'killed', ({ signal }) =>
-    when(signal === 'SIGKILL', { fix: 'Something killed it; the system does that when memory runs out.' }),
+  on('exit', 'killed', ({ signal, code }) =>
+    // A shell or a package manager in between turns the signal into an exit code.
+    when(signal === 'SIGKILL' || code === 137, {
+      fix: 'Something killed it; the system does that when memory runs out.',
+    }),
   ),
   on('exit', 'finished', ({ code, wasHealthy }, { adHoc, output }) =>
     when(code === 0 && !wasHealthy && !errorLine(output), {

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ServiceConfig } from '@port-daddy/config';
-import { foldersUpToGitRoot, isDirectory, shellQuote } from '@port-daddy/system';
+import type { ServiceConfig, Variables } from '@port-daddy/config';
+import { withLocalPrograms } from '@port-daddy/diagnosis';
+import { isDirectory, shellQuote } from '@port-daddy/system';
 import { commandsOf, locate, missingTool, programsIn } from '@port-daddy/toolchain';
 import type { Project } from '../facts.ts';
 import { type Check, type Finding, listed, orFine, problem, skipped, warning } from '../finding.ts';
@@ -17,19 +18,19 @@ function missing(program: string, { cwd, needs }: ServiceConfig, { config }: Pro
       ? problem(`${file} is not executable`, `chmod +x ${shellQuote(file)}`)
       : report(`${file} does not exist`, 'Build or install it, or correct the command.');
   }
-  const isLocal = foldersUpToGitRoot(cwd).some((dir) => fs.existsSync(path.join(dir, 'node_modules/.bin', program)));
-  const fix = isLocal ? `Write "npx ${program}" in the command.` : `Install ${program}, or correct the command.`;
-  return report(`${program} is not on PATH`, fix);
+  return report(`${program} is not on PATH`, `Install ${program}, or correct the command.`);
 }
 
 async function checkService(service: ServiceConfig, project: Project): Promise<Finding[]> {
   const { source, check, shutdownCmd, cwd, tools } = service;
   if (source.type === 'remote' || !isDirectory(cwd)) return [];
   const { all, command } = project.environment.of(service);
-  const env = { ...all(), ...project.toolsets.get(service.name)?.variables };
+  const env: Variables = { ...all(), ...project.toolsets.get(service.name)?.variables };
   const findings: Finding[] = [];
   const scripts = [source.cmd, check?.mode === 'command' ? check.command : undefined, shutdownCmd];
   const commands = scripts.flatMap((script) => (script ? command(script) : []));
+  const PATH = withLocalPrograms(commands, env, { cwd, root: project.config.root });
+  if (PATH) env.PATH = PATH;
   const tasks = tasksBefore(service, project.config);
   const settled = new Set(commandsOf(tools));
   for (const text of commands) {

@@ -79,7 +79,7 @@ export async function serviceInfo(view: StackView, name: string): Promise<Servic
     extraPorts: spec?.extraPorts ?? {},
     lastExit: service?.lastExit ?? null,
     lastCheck: ok === undefined ? null : { ok, detail, latencyMs },
-    dataDir: spec?.source.type === 'preset' ? stack.dataDirOf(name) : null,
+    dataDir: spec?.source.type === 'preset' || spec?.source.type === 'image' ? stack.dataDirOf(name) : null,
   };
 }
 

@@ -46,7 +46,7 @@ export async function prepareInstance(
   signal: AbortSignal,
 ): Promise<LocalInstance> {
   await assertCanLaunch(spec);
-  const launch = asOfNow(await resolveLaunch(spec, host.dataDirOf(spec.name), signal), spec, host);
+  const launch = asOfNow(await resolveLaunch(spec, host.dataDirOf(spec.name), signal, observer.notify), spec, host);
   await host.tools.pm2.start();
   signal.throwIfAborted();
   const run = Run.create(host.tools, host.runDir);

@@ -110,7 +110,9 @@ export class LocalInstance implements Instance {
         return this.explainTimeout(seconds, wrongPort);
       },
       async (scope) => {
-        if (spec.port === undefined || !this.examiner.probe) return never();
+        // pd has chosen the ports of a preset or a container, and their servers open others for their own ends.
+        const isOwnChoice = spec.source.type === 'image' || (spec.source.type === 'preset' && !spec.source.cmd);
+        if (spec.port === undefined || !this.examiner.probe || isOwnChoice) return never();
         const finding = await untilWrongPortIsEvident(
           {
             ...{ run: this.run, port: spec.port, expected: portsOf(spec), onSuspicion },

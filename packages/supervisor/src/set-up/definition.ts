@@ -2,6 +2,8 @@ import type { ServiceConfig, StackConfig, Variables } from '@port-daddy/config';
 import { shortHash } from '@port-daddy/system';
 
 /** Why a task might not reach the stack's own data. */
+const holdsData = ({ source, task }: ServiceConfig) => source.type === 'preset' || (source.type === 'image' && !task);
+
 export interface Objection {
   reason: string;
   fix: string;
@@ -39,7 +41,7 @@ function reach(from: ServiceConfig[], { services }: StackConfig, passes: (task: 
 }
 
 export function presetsBehind(service: ServiceConfig, config: StackConfig): ServiceConfig[] {
-  return reach([service], config, () => true).filter(({ source }) => source.type === 'preset');
+  return reach([service], config, () => true).filter(holdsData);
 }
 
 /** A second seed has the data of the first. An install that the migration needs too is no data. */
@@ -55,7 +57,7 @@ export function setUpOf(service: ServiceConfig, config: StackConfig, cmd: string
   if (!isSetUpTask(service)) return undefined;
   const { inputs = [], outputs = [], once = false, cwd, tools = {} } = service;
   const behind = reach([service], config, () => true);
-  const presets = behind.filter(({ source }) => source.type === 'preset').map(({ name }) => name);
+  const presets = behind.filter(holdsData).map(({ name }) => name);
   const remotes = behind.filter(({ source }) => source.type === 'remote' && !/^https?:/i.test(source.url));
   const users = [service, ...behind.filter(({ task }) => task)].map(({ name }) => name);
   const removed = config.removals?.filter(
