@@ -19,7 +19,7 @@ test('pd doctor names what a project lacks, and starts nothing', async ({ box })
   fs.chmodSync(box.path('node_modules/.bin/pd-test-bundler'), 0o755);
   box.write('serve.sh', '');
   box.config({
-    web: { cmd: 'DEBUG=1 pd-test-absent build && pd-test-bundler --port ${PORT}' },
+    web: { cmd: 'DEBUG=1 node build.js && pd-test-absent && pd-test-bundler --port ${PORT}' },
     api: { cmd: './serve.sh', envFile: '.env' },
     unknowable: { cmd: '. ./activate && pd-test-server' },
     cache: { use: 'redis', env: { PORTDADDY_RUNTIME: 'docker', PATH: '/nowhere' } },

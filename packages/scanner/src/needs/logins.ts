@@ -33,6 +33,11 @@ const SETTINGS: Record<string, Login> = {
 const PLACEHOLDER = /[<>[\]{}*\s]|^(your|enter|replace|change)|^(x+|null|none|\.+|\/)$|^pg_|_prod(uction)?$/i;
 const SHOUTED = /^[A-Z_]+$/;
 
+/** The variable in which a server's own image takes a part of the login. Applications often read the same one. */
+export function ownSettingOf({ type }: Server, field: keyof Login): string | undefined {
+  return SETTINGS[type.id]?.[field];
+}
+
 function decoded(text: string): string {
   try {
     return decodeURIComponent(text);

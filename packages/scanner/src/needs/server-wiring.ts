@@ -2,7 +2,7 @@ import { findPreset } from '@port-daddy/presets';
 import type { Program, Setting } from '../model.ts';
 import { type Address, companion, isLocal } from './address.ts';
 import { infrastructure } from './infrastructure.ts';
-import { loginFor, loginInUrl, loginOf, offerDatabase, offerLogin } from './logins.ts';
+import { loginFor, loginInUrl, loginOf, offerDatabase, offerLogin, ownSettingOf } from './logins.ts';
 import type { Login, Server } from './server.ts';
 import type { Stack, Wire } from './stack.ts';
 
@@ -102,7 +102,8 @@ export function wireBeside(
   }
   const login: Login = address.prefix ? { database: loginInUrl(setting.value).database } : {};
   for (const field of ['user', 'password', 'database'] as const) {
-    const found = beside(LOGIN_ENDINGS[field]);
+    const own = address.form === 'host' ? ownSettingOf(server, field) : undefined;
+    const found = beside(LOGIN_ENDINGS[field]) ?? all.find(({ key }) => key === own);
     if (!found || (field === 'database' && /redis|minio|search/.test(type.id))) continue;
     if (!found.secret) login[field] ??= found.value;
     set(found.variable, () => loginFor(server, program.dir)[field] || (found.key.endsWith('VHOST') ? '/' : ''));

@@ -305,3 +305,18 @@ test('a mailer gets a login and no TLS, which is what the mail catcher takes', a
     MAIL_SECURE: 'false',
   });
 });
+
+test("a login in the image's own variables is wired, whatever the host's variable is called", async () => {
+  const { api } = await servicesIn({
+    ...express('api', 'pg'),
+    'api/.env': 'PG_HOST=db\nPG_PORT=5432\nPOSTGRES_USER=walter\nPOSTGRES_PASSWORD=white',
+  });
+  expect(api.env).toMatchObject({ PG_HOST: '127.0.0.1', POSTGRES_USER: 'postgres', POSTGRES_PASSWORD: 'postgres' });
+});
+
+test('a script that calls the next one through $npm_execpath is followed', async () => {
+  const manifest = pkg('$npm_execpath run dev:node', 'express');
+  manifest.scripts['dev:node'] = 'node server.js';
+  const { api } = await servicesIn({ 'api/package.json': manifest, 'api/server.js': 'app.listen(process.env.PORT)' });
+  expect(api).toMatchObject({ cmd: 'npm run dev', framework: 'express' });
+});

@@ -6,7 +6,7 @@ import { reachable, unique } from '../files/data.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
 import type { Stack } from '../needs/stack.ts';
-import { nodeInstall } from './node-install.ts';
+import { nodeInstall, takeTurns } from './node-install.ts';
 import { elixirInstall, phpInstall, pythonInstall, rubyInstall } from './other-installs.ts';
 
 const idsOf = (frameworks: readonly Framework[], ...more: string[]) =>
@@ -67,6 +67,7 @@ export function addInstalls(repo: Repository, stack: Stack, programs: readonly P
     need(program, others.get(key));
   }
   const forNode = [...ofNode.values()].filter((install) => install !== undefined);
+  takeTurns(forNode);
   for (const install of forNode) {
     if ([...others.values()].some(({ dir }) => dir === install.dir)) install.role = `${install.framework.id}-install`;
     // Two package managers must not write to one folder at a time.

@@ -11,6 +11,8 @@ import { envSettingsIn } from '../needs/env-examples.ts';
 /** npm rewrites a yarn.lock that it finds, whatever it is told. */
 const KEEP_YARN_LOCK = `kept=$(cat yarn.lock; echo .); trap 'printf %s "\${kept%.}" >yarn.lock' EXIT; `;
 
+const CLASSIC_YARN = 'yarn install --pure-lockfile --non-interactive';
+
 export function isModernYarn(repo: Repository, dir: string): boolean {
   const declared = text(repo.json(join(dir, 'package.json')).packageManager).match(/^yarn@(\d+)/)?.[1];
   if (declared) return declared !== '1';
@@ -34,7 +36,7 @@ function installCommand(repo: Repository, dir: string, manager: PackageManager, 
       return `pnpm install ${locked ? '--frozen-lockfile' : '--no-lockfile'} --config.confirm-modules-purge=false${apart}${all('--prod=false')}`;
     case 'yarn':
       if (isModernYarn(repo, dir)) return locked ? 'yarn install --immutable' : 'yarn install';
-      return `yarn install --pure-lockfile --non-interactive${all('--production=false')}`;
+      return `${CLASSIC_YARN}${all('--production=false')}`;
     case 'bun':
       return 'bun install --no-save';
     case 'deno':
@@ -73,4 +75,10 @@ export function nodeInstall(repo: Repository, dir: string): Program | undefined 
     inputs: [basename(found?.file ?? 'package.json'), ...(lock ? [basename(lock)] : []), ...settings, ...manifests],
     outputs: outputsOf(repo, dir, manager),
   });
+}
+
+/** Two runs of Yarn 1 at a time corrupt the cache that they share. */
+export function takeTurns(installs: readonly Program[]): void {
+  const classic = installs.filter(({ cmd }) => cmd?.startsWith(CLASSIC_YARN));
+  if (classic.length > 1) for (const install of classic) install.cmd += ' --mutex network';
 }

@@ -35,6 +35,13 @@ describe('the install', () => {
     expect(Object.values(rest).map(({ needs }) => needs)).toEqual([['install']]);
   });
 
+  test('with Yarn 1 waits for that of another folder', async () => {
+    const all = await allIn({ ...vite('a'), ...vite('b'), 'a/yarn.lock': '# v1', 'b/yarn.lock': '# v1' });
+    expect([all['a-install'].cmd, all['b-install'].cmd]).toEqual(
+      Array(2).fill(expect.stringMatching(/--mutex network$/)),
+    );
+  });
+
   test('of a workspace is one, whatever lock files its members have', async () => {
     const all = await allIn(
       workspace({

@@ -12,13 +12,16 @@ export interface NodePackage extends Module {
   installed: string[];
 }
 
+/** How a script names whichever package manager runs it. */
+const OWN_MANAGER = /"?\$\{?npm_execpath\}?"?/g;
+
 function readPackage(repo: Repository, file: string): NodePackage {
   const manifest = repo.json(file);
   const dependencies = keys(manifest.dependencies);
   const installed = [...dependencies, ...keys(manifest.devDependencies)];
   const scripts = Object.entries(table(manifest.scripts ?? manifest.tasks)).map(([name, script]) => [
     name,
-    text(script) || text(at(script, 'command')),
+    text(script).replace(OWN_MANAGER, 'npm') || text(at(script, 'command')),
   ]);
   return {
     dir: dirname(file),
