@@ -7,6 +7,7 @@ import { build } from 'esbuild';
 import { writeEntry, writePack } from './build-chunks.mjs';
 import { buildDashboard } from './build-dashboard.mjs';
 import { buildSdk } from './build-sdk.mjs';
+import { terminalLibraries } from './build-terminal.mjs';
 import { licenceNotices } from './licences.mjs';
 import { precompileSchema } from './precompile-schema.mjs';
 
@@ -29,7 +30,7 @@ const { metafile, outputFiles } = await build({
   mainFields: ['module', 'main'],
   // cosmiconfig reaches for typescript only in a loader that is never used here.
   external: [...Object.keys(manifest.dependencies), 'typescript'],
-  plugins: [precompileSchema],
+  plugins: [precompileSchema, terminalLibraries],
   write: false,
   metafile: true,
   logLevel: 'warning',

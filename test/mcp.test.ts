@@ -40,7 +40,7 @@ test('an agent scans, starts, reads logs, learns why a start failed, and stops',
   box.confinePorts();
   const { client, tools, call } = await connect(box);
   expect(tools.map(({ name }) => name).sort()).toEqual(
-    'claim down lock logs messages publish release restart run scan status unlock up wait'.split(' '),
+    'claim down lock logs messages publish release restart run scan send status unlock up wait'.split(' '),
   );
 
   const preview = await call('scan', { dryRun: true });
@@ -137,4 +137,17 @@ test('clients of both protocols find the project by their roots, and share one s
   await two.call('up', {}, { signal: cancel.signal, onprogress }).catch(() => {});
   await two.client.close();
   await eventually(async () => expect(await box.statuses()).toEqual({ api: 'healthy' }));
+});
+
+test('an agent sees that a task waits at a prompt, and answers it', async ({ box }) => {
+  box.config({ ask: { cmd: `printf 'Name? '; read -r name; echo "hello $name"`, task: true, tty: true } });
+  const { call } = await connect(box);
+  const up = box.start('up -d');
+  await up.waitFor('pd attach ask');
+  expect((await call('status')).services).toMatchObject([{ prompt: 'Name?' }]);
+  expect((await call('send', { service: 'ask', text: '', enter: false })).screen).toEqual(['Name?']);
+  expect((await call('send', { service: 'ask', text: 'Ada' })).screen[0]).toBe('Name? Ada');
+  expect((await up.done).code).toBe(0);
+  expect((await call('logs')).lines).toContain('[ask] hello Ada');
+  expect(await call('send', { service: 'ask', text: 'late' })).toMatchObject({ isError: true, code: 'NOT_RUNNING' });
 });

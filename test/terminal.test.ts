@@ -1,25 +1,7 @@
-import path from 'node:path';
 import stringWidth from 'string-width';
 import { expect } from 'vitest';
-import { eventually, PD, requireBinary, test } from './rig/index.ts';
-
-/** A shell in a tmux server of the test's own. */
-async function openTerminal({ box, skip }, rows = 30) {
-  const program = requireBinary(skip, 'tmux');
-  const tmux = (...args) =>
-    box.run(program, ['-u', '-f', '/dev/null', '-S', path.join(box.base, 'tmux.sock'), ...args], {
-      env: { PS1: '$ ', ENV: undefined, CI: undefined },
-    });
-  await tmux('new-session', '-d', '-x', '80', '-y', `${rows}`, '/bin/sh');
-  const screen = async (...flags) => (await tmux('capture-pane', '-p', '-S', '-', ...flags)).stdout;
-  return {
-    screen,
-    type: (...keys) => tmux('send-keys', ...keys),
-    pd: (args) => tmux('send-keys', `clear; node '${PD}' ${args}; echo "exit $?"`, 'Enter'),
-    shows: (pattern) => eventually(async () => expect(await screen()).toMatch(pattern)),
-    close: () => tmux('kill-server'),
-  };
-}
+import { eventually, test } from './rig/index.ts';
+import { openTerminal } from './rig/tmux.ts';
 
 test('waves are drawn live, logs follow in colour, and closing the terminal stops the stack', async ({ box, skip }) => {
   box.config({ db: box.puppet(), api: box.server({ needs: ['db'] }) });
@@ -75,5 +57,22 @@ test('a stack too tall for the terminal gets a line a wave, and the status fits 
     .filter((line) => /healthy {2}|Status|DOWN/.test(line))
     .map((line) => stringWidth(line.split(/healthy|Status|DOWN/)[0]));
   expect([starts.length, new Set(starts).size]).toEqual([15, 1]);
+  await terminal.close();
+});
+
+test('the waves leave no stale lines after a resize', async ({ box, skip }) => {
+  box.config({ db: box.puppet(), cache: box.puppet() });
+  const terminal = await openTerminal({ box, skip }, 30, 120);
+  await terminal.type(`seq 40; node '${box.entry}' up -d; echo "exit $?"`, 'Enter');
+  const [db, cache] = [await box.puppets.next('db'), await box.puppets.next('cache')];
+  for (const each of [db, cache]) await each.write(`${'loading '.repeat(13)}\n`);
+  await terminal.shows(/loading[\s\S]*\[\w+\].*\n.*loading/);
+  await terminal.resize(50, 30);
+  await terminal.shows(/loading.{0,8}…/);
+  await Promise.all([db.listen(), cache.listen()]);
+  await terminal.shows(/exit 0/);
+  const screen = await terminal.screen();
+  expect(screen).not.toMatch(/loading|Starting on port/);
+  expect(screen.match(/Wave 1|Starting 2 services/g)).toEqual(['Starting 2 services', 'Wave 1']);
   await terminal.close();
 });

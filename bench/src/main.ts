@@ -7,12 +7,13 @@ import { logs } from './suites/logs.ts';
 import { scale } from './suites/scale.ts';
 import { scan } from './suites/scan.ts';
 import { startup } from './suites/startup.ts';
+import { ui } from './suites/ui.ts';
 import { Workspace } from './workspace.ts';
 
 type Suite = (workspace: Workspace, rounds: number) => Promise<Row[]>;
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
-const SUITES: Record<string, Suite> = { startup, cold, commands, scale, logs, idle, scan };
+const SUITES: Record<string, Suite> = { startup, cold, commands, scale, logs, idle, scan, ui };
 
 const chosen = process.argv.slice(2);
 if (chosen.some((name) => !Object.hasOwn(SUITES, name))) {

@@ -8,6 +8,7 @@ import { defineLifecycleCommands } from './definitions/lifecycle.ts';
 import { definePortCommands } from './definitions/ports.ts';
 import { defineScanCommand } from './definitions/scan.ts';
 import { defineSetupCommands } from './definitions/setup.ts';
+import { defineTerminalCommands } from './definitions/terminal.ts';
 import { reportFailure } from './failure.ts';
 
 const WINDOWS_MESSAGE = 'Port Daddy does not run on native Windows. Run it inside WSL: wsl --install';
@@ -28,6 +29,7 @@ export async function runProgram(argv: string[]): Promise<void> {
   defineScanCommand(program.commandsGroup('Set one up:'));
   defineConfigCommands(program);
   defineDailyCommands(program.commandsGroup('Work with it:'));
+  defineTerminalCommands(program);
   definePortCommands(program.commandsGroup('Ports outside a stack:'));
   defineCoordinationCommands(program.commandsGroup('Coordinate scripts and agents:'));
   defineDaemonCommands(program.commandsGroup('Port Daddy itself:'));

@@ -45,6 +45,12 @@ export class StackSession {
     }
   }
 
+  /** Starts more under the same hold. With no names, what was first asked for. */
+  add(services: string[], signal: AbortSignal): Promise<StartResult> {
+    const { client, request, session } = this;
+    return client.up({ ...request, ...(services.length > 0 && { services, tags: [] }), session }, () => {}, signal);
+  }
+
   logs(request: Omit<LogsRequest, 'cwd'>, onEvent: (event: LogEvent) => unknown, signal?: AbortSignal) {
     const { cwd, config, branch, env } = this.request;
     return this.client.logs({ cwd, config, branch, env, session: this.session.id, ...request }, onEvent, signal);

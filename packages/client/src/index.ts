@@ -7,4 +7,5 @@ export type * from './sdk/options.ts';
 export { PortDaddy } from './sdk/port-daddy.ts';
 export { daemonEntry, daemonEnvironment, openDaemonLog } from './spawn-daemon.ts';
 export { StackClient } from './stacks.ts';
+export type * from './terminal-wire.ts';
 export type * from './wire.ts';

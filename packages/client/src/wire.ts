@@ -36,6 +36,8 @@ export interface UpRequest extends StackSelection {
 }
 
 export interface RestartRequest extends StackSelection {
+  /** Gives the named services a terminal until they are stopped, whatever their config says. */
+  tty?: boolean;
   cascade?: boolean;
 }
 
@@ -106,6 +108,10 @@ export interface ServiceReport {
   upToDate?: boolean;
   /** False when it starts only if named, tagged or needed. */
   autostart?: boolean;
+  /** True while it runs on a terminal. */
+  tty?: boolean;
+  /** The question at which its start seems to wait. */
+  prompt?: string;
 }
 
 export interface StackReport {

@@ -69,6 +69,10 @@ export type ServiceEntry = {
    */
   healthTimeout?: number | null;
   /**
+   * Runs it on a terminal, so that keys, prompts and debuggers work through pd attach. Its output is still logged.
+   */
+  tty?: boolean | null;
+  /**
    * Run in place of the stop signal. With it, a cmd that exits 0 counts as a daemon, and health alone tells whether it lives.
    */
   shutdownCmd?: string | null;

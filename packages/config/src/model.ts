@@ -64,6 +64,8 @@ export interface ServiceConfig {
   preferPort?: number;
   /** A path that is requested once after each start. */
   firstRequest?: string;
+  /** Absent unless it runs on a terminal. */
+  tty?: true;
   extraPorts: string[];
   /** Absent for a task, and where the preset or the remote URL decides. */
   check?: HealthCheck;

@@ -127,6 +127,17 @@ function setUpFields(name: string, entry: MergedService, report: Report): Partia
   };
 }
 
+function terminalField(name: string, entry: MergedService, report: Report): Partial<ServiceConfig> {
+  if (!entry.tty) return {};
+  if (entry.remote || entry.image || !entry.cmd)
+    report(['tty'], `"${name}" has "tty", but runs no command of its own on this machine.`, 'Remove "tty".');
+  else if (entry.shutdownCmd) {
+    const message = `"${name}" has "tty" and "shutdownCmd", but a daemon would be hung up on when its command ends.`;
+    report(['tty'], message, 'Remove one of them.');
+  }
+  return { tty: true };
+}
+
 /** Fills in a service's defaults, and reports the fields that contradict each other. Paths start at the service. */
 export function normaliseService(
   name: string,
@@ -160,6 +171,7 @@ export function normaliseService(
     kind: entry.kind ?? inferKind(name, entry),
     tags: entry.tags ?? [],
     ...setUpFields(name, entry, report),
+    ...terminalField(name, entry, report),
     ...(listens && entry.firstRequest && { firstRequest: entry.firstRequest }),
     ...(listens && entry.preferPort && { preferPort: entry.preferPort }),
     ...(entry.autostart === false && { autostart: false }),

@@ -9,6 +9,7 @@ import { addInspectionTools } from './tools/inspection.ts';
 import { addLifecycleTools } from './tools/lifecycle.ts';
 import { addPortTools } from './tools/ports.ts';
 import { addScanTool } from './tools/scan.ts';
+import { addTerminalTools } from './tools/terminal.ts';
 
 const INSTRUCTIONS = `Port Daddy runs a repository's services on this machine, in dependency order and on stable ports.
 To start the project call "up", and for a single dev server call "run", in place of starting them in a shell. Both return
@@ -22,7 +23,14 @@ function createServer(era: 'legacy' | 'modern'): McpServer {
   );
   const folder = new ClientFolder(server, era);
   const tools = new Toolbox(server, folder);
-  for (const add of [addScanTool, addLifecycleTools, addInspectionTools, addPortTools, addCoordinationTools])
+  for (const add of [
+    addScanTool,
+    addLifecycleTools,
+    addInspectionTools,
+    addTerminalTools,
+    addPortTools,
+    addCoordinationTools,
+  ])
     add(tools);
   addResources(server, folder);
   return server;

@@ -25,6 +25,7 @@ export const service = z.object({
   status: z.string().describe('waiting, starting, healthy, unhealthy, down, blocked, completed, stopping or stopped'),
   port: z.number().nullable(),
   url: z.string().nullable(),
+  prompt: z.string().optional().describe('It waits at this question; answer with the send tool'),
   upstream: z.string().optional().describe('The service at the root of its trouble'),
   detail: z.string().optional(),
   restarts: z.number().optional(),
@@ -48,8 +49,8 @@ export const isTroubled = ({ status }: ServiceReport) => ['down', 'unhealthy', '
 export function outline(services: readonly ServiceReport[]): z.output<typeof service>[] {
   return services
     .toSorted((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)))
-    .map(({ name, status, port, url, upstream, detail, restarts, upToDate, autostart }) => ({
-      ...{ name, status, port, url, upToDate, autostart },
+    .map(({ name, status, port, url, upstream, detail, restarts, upToDate, autostart, prompt }) => ({
+      ...{ name, status, port, url, upToDate, autostart, prompt },
       upstream: upstream ?? undefined,
       detail: detail ?? undefined,
       restarts: restarts || undefined,

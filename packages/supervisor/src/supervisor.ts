@@ -14,6 +14,8 @@ import { resetData } from './operations/reset.ts';
 import { startServices } from './operations/start.ts';
 import type { StartOrder } from './operations/start-order.ts';
 import { mergeStopResults, stopServices } from './operations/stop.ts';
+import { assertCanHaveTerminal, TerminalOperations } from './operations/terminal.ts';
+import { watchStack } from './operations/watch.ts';
 import { Overview } from './overview.ts';
 import { ProcessTable } from './run/process-table.ts';
 import type { RunTools } from './run/run.ts';
@@ -32,6 +34,7 @@ type ForService = Wire.StackTarget & { service: string };
 /** The only part of Port Daddy that starts or signals processes. */
 export class Supervisor {
   readonly dashboard: DashboardOperations;
+  readonly terminals: TerminalOperations;
   readonly allocator = new PortAllocator();
   readonly overview: Overview;
   readonly adHoc: AdHocServers;
@@ -52,6 +55,7 @@ export class Supervisor {
     );
     this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
     this.adHoc = new AdHocServers(home, this.directory, (order, emit) => this.start(order, emit));
+    this.terminals = new TerminalOperations(this.directory);
     this.overview = new Overview(this.directory);
     this.sessions = new Sessions(
       () => this.directory.all(),
@@ -113,6 +117,8 @@ export class Supervisor {
       ? graph.withDependents(targets ?? []).filter((name) => present.includes(name))
       : [];
     const restart = targets ? [...new Set([...targets, ...dependents])] : present;
+    const onTerminal = request.tty ? (targets ?? []) : [];
+    if (request.tty) await assertCanHaveTerminal(stack.named(onTerminal));
     const held = withHolders(
       [],
       stack.named(restart).flatMap(({ holders }) => holders),
@@ -122,7 +128,7 @@ export class Supervisor {
     const eager = config.startup === 'eager';
     const holders = held.length > 0 ? held : [DETACHED];
     return this.start(
-      { stack, config, plan, cwd, env, eager, branch, restart, holders, named: request.services },
+      { stack, config, plan, cwd, env, eager, branch, restart, holders, onTerminal, named: request.services },
       emit,
     );
   }
@@ -160,6 +166,10 @@ export class Supervisor {
       inUse.map((stack) => this.directory.view(stack, { cwd: stack.root, env: request.env }, AT_A_GLANCE)),
     );
     return { ...own, stacks: views.map(stackReport) };
+  }
+
+  watch(request: Wire.StackTarget, emit: (event: Wire.StackWatchEvent) => Promise<void>, signal: AbortSignal) {
+    return watchStack(this.directory, request, emit, signal);
   }
 
   async logs(

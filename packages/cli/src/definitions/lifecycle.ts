@@ -1,17 +1,23 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { define, inProject, selecting } from './options.ts';
 
 export function defineLifecycleCommands(program: Command): void {
   selecting(
     define(program, 'up [services...]', 'Start services and what they need, then stream logs', [
       'pd up',
+      'pd up --ui',
       'pd up web -d',
       'pd up --tag payments --eager',
     ]),
   )
     .option('-d, --detach', 'return once everything is healthy or has failed; --json implies it')
     .option('--eager', 'start each service as soon as its own needs are healthy')
-    .action(async (names, options) => (await import('../commands/up.ts')).up(names, options));
+    .addOption(new Option('--ui', 'show the full-screen view in place of the stream').conflicts(['detach', 'json']))
+    .action(async (names, options) =>
+      options.ui
+        ? (await import('../commands/ui.ts')).upWithUi(names, options)
+        : (await import('../commands/up.ts')).up(names, options),
+    );
 
   selecting(
     define(program, 'down [services...]', 'Stop services, dependents first', [

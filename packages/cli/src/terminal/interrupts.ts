@@ -28,7 +28,7 @@ export class Interrupts {
     }
   }
 
-  private interrupt(): void {
+  interrupt(): void {
     if (this.signal.aborted) return;
     this.firstAt = performance.now();
     this.first.abort();

@@ -4,6 +4,7 @@ import { Listr, type ListrTask } from 'listr2';
 import type { Channel } from '../terminal/channel.ts';
 import { span } from '../terminal/durations.ts';
 import { describeChange } from './events.ts';
+import { InPlaceRenderer } from './in-place-renderer.ts';
 
 interface Row {
   service: PlannedService;
@@ -65,6 +66,7 @@ export class LiveWaves {
       concurrent: plan.eager,
       exitOnError: false,
       registerSignalListeners: false,
+      renderer: InPlaceRenderer,
       rendererOptions,
     }).run();
   }

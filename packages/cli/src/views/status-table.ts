@@ -27,9 +27,11 @@ function row({
   upToDate,
   autostart,
   failure,
+  prompt,
 }: ServiceReport): string[] {
   const notes = [
     upstream ? `upstream: ${upstream}` : (failure?.reason.split(': ', 1)[0] ?? detail),
+    prompt !== undefined && `waits for input: pd attach ${name}`,
     remote && 'remote',
     upToDate && 'up to date',
     autostart === false && status === 'stopped' && 'on demand',

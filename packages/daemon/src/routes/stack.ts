@@ -1,11 +1,17 @@
 import type * as Wire from '@port-daddy/client';
-import { readBody, rules } from '../body.ts';
+import { type Rule, readBody, rules } from '../body.ts';
 import type { App, Daemon, RequestContext } from '../context.ts';
 import { streamEvents } from '../event-stream.ts';
 
 const { absolutePath, count, countMap, flag, session, text, textMap, texts } = rules;
 const target = { cwd: absolutePath, config: text, branch: text, env: textMap };
 const selection = { ...target, services: texts, tags: texts };
+const side: Rule = [
+  'a whole number from 2 to 1000',
+  (value) => Number.isInteger(value) && Number(value) >= 2 && Number(value) <= 1000,
+];
+/** Unlike other text it may hold NUL, which is Ctrl-Space. */
+const keys: Rule = ['text', (value) => typeof value === 'string'];
 
 const forService = (context: RequestContext) =>
   readBody<Wire.StackTarget & { service: string }>(context, { ...target, service: text }, ['cwd', 'service']);
@@ -20,7 +26,7 @@ export function addStackRoutes(app: App, { supervisor, report }: Daemon): void {
   });
 
   app.post('/stack/restart', async (context) => {
-    const request = await readBody<Wire.RestartRequest>(context, { ...selection, cascade: flag }, ['cwd']);
+    const request = await readBody<Wire.RestartRequest>(context, { ...selection, cascade: flag, tty: flag }, ['cwd']);
     return streamEvents<Wire.StartEvent>(context, (emit) => supervisor.restart(request, emit));
   });
 
@@ -54,6 +60,23 @@ export function addStackRoutes(app: App, { supervisor, report }: Daemon): void {
   app.post('/stack/status', async (context) => {
     const request = await readBody<Wire.StackTarget & { all?: boolean }>(context, { ...target, all: flag }, ['cwd']);
     return context.json({ ...(await supervisor.status(request)), daemon: await report() });
+  });
+
+  app.post('/stack/watch', async (context) => {
+    const request = await readBody<Wire.StackTarget>(context, target, ['cwd']);
+    return streamEvents<Wire.StackWatchEvent>(context, (emit, signal) => supervisor.watch(request, emit, signal));
+  });
+
+  app.post('/stack/terminal', async (context) => {
+    const fields = { ...target, service: text, columns: side, rows: side };
+    const request = await readBody<Wire.TerminalRequest>(context, fields, ['cwd', 'service']);
+    return streamEvents<Wire.ScreenEvent>(context, (emit, signal) => supervisor.terminals.watch(request, emit, signal));
+  });
+
+  app.post('/stack/send', async (context) => {
+    const fields = { ...target, service: text, text: keys, enter: flag };
+    const request = await readBody<Wire.SendRequest>(context, fields, ['cwd', 'service', 'text']);
+    return context.json(await supervisor.terminals.send(request));
   });
 
   app.post('/stack/health', async (context) => context.json(await supervisor.health(await forService(context))));

@@ -18,5 +18,7 @@ export interface StartOrder {
   restart?: string[];
   /** Asked for by name, so that a set-up task among them runs even if it is up to date. */
   named?: string[];
+  /** These get a terminal, whatever their config says. */
+  onTerminal?: string[];
   toolsets?: Toolsets;
 }

@@ -13,6 +13,7 @@ import { withHolders, withoutDetached } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
 import { crashOf, isActive } from '../service/state.ts';
+import { keepingTerminal } from '../service/terminal.ts';
 import type { StackDirectory } from '../stack/directory.ts';
 import type { PortAllocator } from '../stack/ports.ts';
 import { untilOutcome } from './outcome.ts';
@@ -104,6 +105,12 @@ function planEvent(order: StartOrder, specs: ServiceSpec[], completed: ReadonlyS
   };
 }
 
+function withTerminal(spec: ServiceSpec, { stack, onTerminal }: StartOrder): ServiceSpec {
+  if (onTerminal?.includes(spec.name)) return { ...spec, tty: true };
+  const service = stack.services.get(spec.name);
+  return service?.wanted ? keepingTerminal(spec, service.spec) : spec;
+}
+
 /** Claims ports and stops what is in the way. Returns the specs of the selection, wave by wave. */
 async function prepare(context: StartContext, order: StartOrder, emit: Emit): Promise<[ServiceSpec[], RedirectGuard]> {
   const { stack, plan, restart } = order;
@@ -117,7 +124,9 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
   );
   const slots = await context.allocator.claimFor(stack, config, movable, emit);
   const builder = new SpecBuilder(config, identityContext, toPortMap(slots), order.env, order.toolsets);
-  const specs = names.flatMap((name) => config.services.get(name) ?? []).map((service) => builder.spec(service));
+  const specs = names
+    .flatMap((name) => config.services.get(name) ?? [])
+    .map((service) => withTerminal(builder.spec(service), order));
   stack.listed = [...config.services.values()].map((service) => ({ ...service, port: builder.outline(service).port }));
   const guard = new RedirectGuard(order, config, builder.environment);
   for (const spec of specs) await guard.restrain(spec);

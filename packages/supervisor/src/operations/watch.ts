@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { StackWatchEvent, WatchedStack } from '@port-daddy/client';
+import type { StackTarget, StackWatchEvent, WatchedStack } from '@port-daddy/client';
 import { DependencyGraph } from '@port-daddy/planner';
 import { pushChanges, race, sleep } from '@port-daddy/system';
 import { AT_A_GLANCE, type StackDirectory, type StackView } from '../stack/directory.ts';
@@ -49,10 +49,10 @@ function describe(view: StackView): WatchedStack {
   };
 }
 
-async function pushUsage(directory: StackDirectory, emit: Emit, signal: AbortSignal): Promise<never> {
+async function pushUsage(stacks: () => Stack[], emit: Emit, signal: AbortSignal): Promise<never> {
   const meter = new UsageMeter();
   for (let pause = FIRST_SAMPLE_MS; ; pause = SAMPLE_MS) {
-    await emit({ type: 'usage', usage: await meter.sample(directory.all().flatMap(({ present }) => present)) });
+    await emit({ type: 'usage', usage: await meter.sample(stacks().flatMap(({ present }) => present)) });
     await sleep(pause, signal);
   }
 }
@@ -73,11 +73,26 @@ function pushStacks(directory: StackDirectory, also: string | undefined, emit: E
   return pushChanges({ look, subscribe }, emit, signal);
 }
 
+/** The same as `watchStacks` for the one stack that a shell means, as that shell sees it. */
+export async function watchStack(directory: StackDirectory, target: StackTarget, emit: Emit, signal: AbortSignal) {
+  const { stack, configError } = await directory.open(target, AT_A_GLANCE);
+  if (configError && stack.services.size === 0) throw configError;
+  const look = async (): Promise<StackWatchEvent> => ({
+    type: 'stacks',
+    stacks: [describe(await directory.view(stack, target, AT_A_GLANCE))],
+  });
+  return race(
+    signal,
+    (scope) => pushChanges({ look, subscribe: (onChange) => stack.subscribe(onChange) }, emit, scope),
+    (scope) => pushUsage(() => [stack], emit, scope),
+  );
+}
+
 /** Sends the stacks in use, and the one whose key is `also`, whenever they change. All work ends with `signal`. */
 export function watchStacks(directory: StackDirectory, also: string | undefined, emit: Emit, signal: AbortSignal) {
   return race(
     signal,
     (scope) => pushStacks(directory, also, emit, scope),
-    (scope) => pushUsage(directory, emit, scope),
+    (scope) => pushUsage(() => directory.all(), emit, scope),
   );
 }

@@ -7,7 +7,7 @@ export interface Exit {
   signal?: string;
 }
 
-type Key = 'lifeline' | 'relay' | 'pid' | 'exit';
+type Key = 'lifeline' | 'relay' | 'terminal' | 'pid' | 'exit';
 
 /** What a run's script notes: a line `KEY NUMBER` for each key, and whatever its shell says of the command's end. */
 export class Journal {
@@ -16,6 +16,11 @@ export class Journal {
   noted(key: Key): number | undefined {
     const value = readIfPresent(this.file)?.match(new RegExp(`^${key} (\\d+)$`, 'm'))?.[1];
     return value === undefined ? undefined : Number(value);
+  }
+
+  /** The path of the run's terminal, once it has one. */
+  device(): string | undefined {
+    return readIfPresent(this.file)?.match(/^device (\S+)\n/m)?.[1];
   }
 
   /** A shell gives `exit 143` and SIGTERM the same code, but only for a signal does it print a word such as "Terminated". */

@@ -3,9 +3,12 @@ import { inspector, isAlive, type ProcessInfo, RUN_VARIABLE, sendSignal, shellQu
 import type { Journal } from './journal.ts';
 import { whilePaused } from './pause.ts';
 import type { ProcessTree } from './process-tree.ts';
+import { TERMINAL_DESCRIPTOR } from './terminal/script.ts';
 
 /** A background child that floods the pipe would keep it from ever being empty. */
 const LONGEST_FLUSH_MS = 1000;
+/** The kernel hands a terminal's output to its reader a moment late, so a reader asleep proves nothing at once. */
+const TERMINAL_QUIET_MS = 100;
 
 export interface RelayFiles {
   token: string;
@@ -19,14 +22,16 @@ export interface RelayFiles {
  * truncated by `>/dev/stderr`, and its reader can be paused in place of its writers.
  *
  * `cat` ends when the last writer has gone. On a full disk it fails, and the next one keeps the pipe flowing. As a
- * batch job, where the system has them, it does not interrupt the writer for every line.
+ * batch job, where the system has them, it does not interrupt the writer for every line. `beforeReading`
+ * runs when the pipe is there and has no reader yet.
  */
-export function relayScript({ token, pipe, spool, journal }: RelayFiles): string {
+export function relayScript({ token, pipe, spool, journal }: RelayFiles, beforeReading = ''): string {
   return `output=${shellQuote(pipe)}
 if mkfifo -m 600 "$output"; then
+${beforeReading}
   (
     trap '' TERM INT HUP QUIT USR1 USR2
-    exec <"$output" >>${shellQuote(spool)}
+    exec <"$output" >>${shellQuote(spool)} ${TERMINAL_DESCRIPTOR}>&-
     export ${RUN_VARIABLE}=${token}
     until chrt -b 0 cat || cat; do :; done
   ) &
@@ -35,7 +40,10 @@ else output=${shellQuote(spool)}
 fi`;
 }
 
-/** The shell and `cat` that copy a run's output to the spool. A run of the first release has none, and writes there itself. */
+/**
+ * The shell and `cat` that copy a run's output to the spool, and before them those that hold its terminal, if it has
+ * one. A run of the first release has none, and writes there itself.
+ */
 export class Relay implements SpoolWriter {
   private shellPid?: number;
   private copier?: ProcessInfo;
@@ -43,6 +51,7 @@ export class Relay implements SpoolWriter {
   constructor(
     private readonly journal: Journal,
     private readonly tree: ProcessTree,
+    private readonly hasTerminal: () => boolean,
   ) {}
 
   private get pid(): number | undefined {
@@ -50,10 +59,14 @@ export class Relay implements SpoolWriter {
     return this.shellPid;
   }
 
+  private get holder(): number | undefined {
+    return this.hasTerminal() ? this.journal.noted('terminal') : undefined;
+  }
+
   /** The others among a run's processes. */
   without(members: ProcessInfo[]): ProcessInfo[] {
-    const relay = this.pid;
-    return members.filter(({ pid, ppid }) => pid !== relay && ppid !== relay);
+    const shells = [this.pid, this.holder];
+    return members.filter(({ pid, ppid }) => !shells.includes(pid) && !shells.includes(ppid));
   }
 
   async whilePaused(work: () => void): Promise<boolean> {
@@ -64,6 +77,7 @@ export class Relay implements SpoolWriter {
 
   /** Returns when what has been written so far is in the spool: the relay has ended, or sleeps on an empty pipe. */
   async flush(): Promise<void> {
+    await this.flushTerminal();
     const deadline = performance.now() + LONGEST_FLUSH_MS;
     do {
       const [shell, copier] = await this.processes();
@@ -75,7 +89,25 @@ export class Relay implements SpoolWriter {
   /** For when the run's other processes are gone. One that escaped could hold the pipe open for ever. */
   async end(): Promise<void> {
     await this.flush();
-    for (const info of await this.processes()) if (info) sendSignal(info.pid, 'SIGKILL');
+    for (const info of [...(await this.holders()), ...(await this.processes())])
+      if (info) sendSignal(info.pid, 'SIGKILL');
+  }
+
+  /** Its holder ends when all is read, unless a background child still has the terminal. */
+  private async flushTerminal(): Promise<void> {
+    const began = performance.now();
+    for (let busyAt = began; performance.now() - busyAt < TERMINAL_QUIET_MS; await sleep(2)) {
+      const holders = await this.holders();
+      if (holders.length === 0 || performance.now() - began > 3 * LONGEST_FLUSH_MS) return;
+      const all = [...holders, ...(await this.processes())];
+      if (all.some((info) => info?.busy || info?.paused)) busyAt = performance.now();
+    }
+  }
+
+  private async holders(): Promise<ProcessInfo[]> {
+    const { holder } = this;
+    if (holder === undefined || !(await inspector.process(holder))) return [];
+    return (await this.tree.members()).filter(({ pid, ppid }) => pid === holder || ppid === holder);
   }
 
   private async processes(): Promise<[shell?: ProcessInfo, copier?: ProcessInfo]> {

@@ -18,6 +18,8 @@ import type { ProcessTable } from './process-table.ts';
 import { ProcessTree, signalGroups } from './process-tree.ts';
 import { Relay } from './relay.ts';
 import { launchScript, type ScriptInput } from './script.ts';
+import { TerminalDevice } from './terminal/device.ts';
+import { RunTerminal } from './terminal/terminal.ts';
 import { newToken } from './token.ts';
 
 export type { Exit };
@@ -33,6 +35,8 @@ export interface RunRecord {
   startedAt: number;
   /** The script's shell, which leads the process group. */
   leader?: ProcessId;
+  /** It was launched on a terminal. */
+  tty?: boolean;
 }
 
 /** One launch of a service's command under PM2, with every process that came of it. */
@@ -41,16 +45,21 @@ export class Run {
   private readonly helpers: ProcessTree;
   private readonly script: string;
   private readonly pipe: string;
+  private readonly keys: string;
   private readonly journal: Journal;
+  private ownTerminal?: RunTerminal;
   private ending?: Promise<Exit>;
   private commandPid?: number;
+  private addon?: string;
   private mayHaveHelpers = true;
   readonly output: Relay;
   /** Set once the command has ended. */
   exit?: Exit;
 
-  static create(tools: RunTools, dir: string): Run {
-    const run = new Run(tools, dir, { token: newToken(dir), startedAt: Date.now() });
+  /** With the file of the native addon, it gets a terminal. */
+  static create(tools: RunTools, dir: string, addon?: string): Run {
+    const run = new Run(tools, dir, { token: newToken(dir), startedAt: Date.now(), ...(addon && { tty: true }) });
+    run.addon = addon;
     run.mayHaveHelpers = false;
     return run;
   }
@@ -64,8 +73,9 @@ export class Run {
     this.helpers = new ProcessTree(tools.table, `${record.token}c`);
     this.script = path.join(dir, `${record.token}.run`);
     this.pipe = path.join(dir, `${record.token}.pipe`);
+    this.keys = path.join(dir, `${record.token}.keys`);
     this.journal = new Journal(path.join(dir, `${record.token}.journal`));
-    this.output = new Relay(this.journal, this.tree);
+    this.output = new Relay(this.journal, this.tree, () => record.tty === true);
     if (record.leader) this.tree.add(record.leader);
   }
 
@@ -81,12 +91,19 @@ export class Run {
     return this.exit ? undefined : (this.commandPid ?? this.record.leader?.pid);
   }
 
-  async launch(name: string, input: Omit<ScriptInput, 'token' | 'journal' | 'pipe'>): Promise<void> {
+  get terminal(): RunTerminal | undefined {
+    if (this.record.tty)
+      this.ownTerminal ??= new RunTerminal(new TerminalDevice(this.journal, this.keys, () => this.exit !== undefined));
+    return this.ownTerminal;
+  }
+
+  async launch(name: string, input: Omit<ScriptInput, 'token' | 'journal' | 'pipe' | 'keys' | 'addon'>): Promise<void> {
     const { token } = this.record;
     fs.mkdirSync(this.dir, { recursive: true, mode: 0o700 });
     fs.writeFileSync(this.journal.file, '', { mode: 0o600 });
     const command = withNodePreload(input, path.dirname(this.dir));
-    const script = launchScript({ ...input, ...command, token, journal: this.journal.file, pipe: this.pipe });
+    const files = { journal: this.journal.file, pipe: this.pipe, keys: this.keys, addon: this.addon };
+    const script = launchScript({ ...input, ...command, ...files, token });
     fs.writeFileSync(this.script, script, { mode: 0o600 });
     this.record.leader = await identify(await this.tools.pm2.launch(name, token, this.script));
     this.record.startedAt = Date.now();
@@ -187,7 +204,8 @@ export class Run {
       (signal) => sleep(2000, signal),
     );
     await this.output.end();
+    await this.terminal?.close();
     await this.tools.pm2.forget(this.record.token);
-    for (const file of [this.script, this.journal.file, this.pipe]) fs.rmSync(file, { force: true });
+    for (const file of [this.script, this.journal.file, this.pipe, this.keys]) fs.rmSync(file, { force: true });
   }
 }

@@ -1,5 +1,6 @@
 import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote, splitLimits } from '@port-daddy/system';
 import { relayScript } from './relay.ts';
+import { TERMINAL_DESCRIPTOR, terminalScript } from './terminal/script.ts';
 
 export interface ScriptInput {
   token: string;
@@ -14,6 +15,10 @@ export interface ScriptInput {
   /** Where the pipe to the spool is made. */
   pipe: string;
   journal: string;
+  /** Where the pipe to its terminal is made. */
+  keys: string;
+  /** With the file of the native addon, it gets a terminal. */
+  addon?: string;
 }
 
 export const SHELL_WORDS = new Set(
@@ -35,18 +40,26 @@ export function withExec(cmd: string): string {
  *
  * It calls itself through `env -i` to shed PM2's variables, and stays to record the exit code, because PM2 reports
  * death by signal as 0. Descriptor 3 is PM2's IPC socket: when that closes before the command has ended, PM2 has died,
- * and the lifeline ends the group so that nothing is orphaned even if the daemon is gone too.
+ * and the lifeline ends the group so that nothing is orphaned even if the daemon is gone too. A group with a
+ * terminal gets SIGHUP when its leader ends, which the lifeline must outlast.
  */
 export function launchScript(input: ScriptInput): string {
-  const { token, cmd, cwd, stopSignal, stopTimeout, journal } = input;
+  const { token, cmd, cwd, stopSignal, stopTimeout, journal, addon } = input;
   const { env, adoptLimits } = splitLimits(input.env);
   const variables = [...Object.entries(env), [RUN_VARIABLE, token] as const];
   const signal = stopSignal.slice(3);
   const note = `>>${shellQuote(journal)}`;
+  const tty = TERMINAL_DESCRIPTOR;
+  const streams = addon
+    ? `if [ -n "$3" ]; then exec <&${tty} >&${tty} 2>&1 ${tty}>&-
+else exec >>"$2" 2>&1; echo 'pd could not open a terminal, so this runs without one.'
+fi`
+    : 'exec >>"$2" 2>&1';
   // `command` keeps a variable that the shell holds read-only from ending the script.
   return `if [ "$1" != command ]; then
 exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 (
+  ${addon ? "trap '' HUP" : ''}
   while read -r line <&3; do :; done
   while read -r line; do case $line in exit*) exit ;; esac; done <${shellQuote(journal)}
   ${signal === 'KILL' ? '' : `trap '' ${signal}; kill -s ${signal} 0; sleep ${Math.ceil(stopTimeout)}`}
@@ -54,15 +67,15 @@ exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 ) &
 echo "lifeline $!" ${note}
 exec 3>&-
-${relayScript(input)}
+${relayScript(input, addon && terminalScript({ ...input, addon }))}
 exec 2${note}
 trap : TERM INT HUP QUIT USR1 USR2
-/usr/bin/env -i /bin/sh "$0" command "$output"
+/usr/bin/env -i /bin/sh "$0" command "$output" "$device"
 code=$?
 echo "exit $code" ${note}
 exit $code
 fi
-exec >>"$2" 2>&1
+${streams}
 echo "pid $$" ${note}
 cd ${shellQuote(cwd)} || exit 126
 unset OLDPWD

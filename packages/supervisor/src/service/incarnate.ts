@@ -2,6 +2,7 @@ import { overlay } from '@port-daddy/config';
 import { withLocalPrograms } from '@port-daddy/diagnosis';
 import { httpsVariables, withHttps } from '../health/https.ts';
 import { Run } from '../run/run.ts';
+import { findAddon, NO_ADDON } from '../run/terminal/addon.ts';
 import type { Host } from './host.ts';
 import type { InstanceRecord, Observer } from './instance.ts';
 import { assertCanLaunch, type Launch, resolveLaunch } from './launch.ts';
@@ -47,9 +48,11 @@ export async function prepareInstance(
 ): Promise<LocalInstance> {
   await assertCanLaunch(spec);
   const launch = asOfNow(await resolveLaunch(spec, host.dataDirOf(spec.name), signal, observer.notify), spec, host);
+  const addon = spec.tty && (await findAddon());
+  if (spec.tty && !addon) observer.notify(`It runs without a terminal. ${NO_ADDON}`);
   await host.tools.pm2.start();
   signal.throwIfAborted();
-  const run = Run.create(host.tools, host.runDir);
+  const run = Run.create(host.tools, host.runDir, addon);
   const record = { run: run.record, launch, logStart: 0, wasHealthy: false };
   const instance = instanceOf(run, record, spec, host, observer);
   // Only now, since attaching the log archives what an earlier run left.

@@ -31,6 +31,8 @@ export interface Instance {
   readonly daemonized: boolean;
   /** Absent when nothing of it runs on this machine. */
   readonly record?: InstanceRecord;
+  /** The question at which its start seems to wait. */
+  readonly prompt?: string;
   /** Returns nothing once it is healthy or, as a task, complete. */
   untilReady(signal: AbortSignal): Promise<Failure | undefined>;
   /** Returns when it ends by itself. */

@@ -28,6 +28,7 @@ import {
 } from './instance.ts';
 import { portsOf } from './launch.ts';
 import type { ServiceSpec } from './spec.ts';
+import { terminalVariables, watchForPrompts } from './terminal.ts';
 
 export interface Surroundings {
   spec: ServiceSpec;
@@ -47,6 +48,7 @@ export class LocalInstance implements Instance {
   private daemon?: ProcessInfo;
   /** It outlived an earlier daemon and PM2, or more likely did not. */
   stranded = false;
+  prompt?: string;
 
   constructor(
     readonly run: Run,
@@ -78,10 +80,11 @@ export class LocalInstance implements Instance {
   launch(): Promise<void> {
     const { id, cwd, env, stopTimeout } = this.around.spec;
     const { cmd, stopSignal } = this.record.launch;
+    const variables = overlay(env, this.record.launch.env);
     return this.run.launch(id, {
       cmd,
       cwd,
-      env: overlay(env, this.record.launch.env),
+      env: this.run.terminal ? overlay(variables, terminalVariables(variables)) : variables,
       stopSignal,
       stopTimeout,
       spool: this.around.log.spoolFile,
@@ -125,7 +128,9 @@ export class LocalInstance implements Instance {
         return healthTimeout === undefined ? { ...finding, output: telling(this.output()) } : never();
       },
       (scope) => (spec.task ? never() : remindWhileWaiting(() => this.describeWait(), observer, scope)),
-    );
+      (scope) =>
+        watchForPrompts({ run: this.run, spool: this.around.log.spoolFile, task: spec.task }, this.onPrompt, scope),
+    ).finally(() => this.onPrompt(undefined));
     this.around.log.drain(false);
     this.record.wasHealthy = !failure;
     return failure;
@@ -192,6 +197,12 @@ export class LocalInstance implements Instance {
     if (this.record.wasHealthy && !this.stranded) for (const port of portsOf(spec)) await this.untilFree(port);
     return ending;
   }
+
+  private readonly onPrompt = (prompt: string | undefined): void => {
+    const { spec, observer } = this.around;
+    this.prompt = prompt;
+    if (prompt !== undefined) observer.notify(`Waiting for input? Answer with "pd attach ${spec.name}": ${prompt}`);
+  };
 
   /** A `pg_ctl start` that failed may have met someone else's server, which `pg_ctl stop` must then leave alone. */
   private async hasSomethingToShutDown(): Promise<boolean> {

@@ -38,6 +38,8 @@ export interface ServiceSpec {
   peers?: Peer[];
   /** A path that is requested once after each start. */
   firstRequest?: string;
+  /** Absent unless it runs on a terminal. */
+  tty?: true;
   check?: HealthCheck;
   healthTimeout?: number;
   shutdownCmd?: string;
@@ -133,6 +135,7 @@ export class SpecBuilder {
       fingerprint: this.fingerprint(service),
       adHoc: service.adHoc && { ...service, fileEnv: {} },
       ...((expanded.type === 'image' || expanded.type === 'preset') && { peers: this.peers() }),
+      ...(service.tty && { tty: true }),
       ...(service.firstRequest && { firstRequest: service.firstRequest }),
     };
   }

@@ -77,6 +77,8 @@ export function serviceReport(service: Service, causeOf: (name: string) => strin
     upstream: upstream ?? null,
     detail: detailOf(service) ?? null,
     ...(failure && { failure }),
+    ...(isUp && instance.record?.run.tty && { tty: true }),
+    ...(isUp && instance.prompt !== undefined && { prompt: instance.prompt }),
     ...(state.phase === 'completed' && state.upToDate && { upToDate: true }),
   };
 }

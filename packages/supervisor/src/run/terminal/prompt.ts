@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import { cleanLine } from '@port-daddy/system';
+
+const TAIL_BYTES = 4096;
+const LONGEST_PROMPT = 100;
+/** On a terminal, the usual last characters of a prompt. */
+const PROMPT_END = /([?:>›»\])]|\$)$|^\?\s/;
+/** Elsewhere prompts are rare, and a line such as "Downloading:" is not one. */
+const QUESTION = /(\?|[[(]y(es)?\/no?[\])]\s*[:?]?|(password|passphrase)[^:]*:)$/i;
+
+export interface LastOutput {
+  size: number;
+  /** The lines with any text, as plain text. */
+  lines: string[];
+  /** The last of them has no newline yet. */
+  unfinished: boolean;
+}
+
+export function lastOutput(spool: string): LastOutput {
+  // Someone may have deleted the logs.
+  if (!fs.existsSync(spool)) return { size: 0, lines: [], unfinished: false };
+  const fd = fs.openSync(spool, 'r');
+  try {
+    const { size } = fs.fstatSync(fd);
+    const bytes = Buffer.alloc(Math.min(size, TAIL_BYTES));
+    fs.readSync(fd, bytes, 0, bytes.length, size - bytes.length);
+    const all = bytes
+      .toString()
+      .split('\n')
+      .map((line) => cleanLine(line, false).trim());
+    return { size, lines: all.filter(Boolean), unfinished: Boolean(all.at(-1)) };
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** The question that a program which has fallen silent seems to have asked. */
+export function promptIn(
+  { lines, unfinished }: LastOutput,
+  onTerminal: boolean,
+  awaitsKeys: boolean,
+): string | undefined {
+  const last = lines.at(-1) ?? '';
+  if (unfinished && (onTerminal ? PROMPT_END : QUESTION).test(last)) return last.slice(-LONGEST_PROMPT);
+  if (!awaitsKeys) return undefined;
+  // A menu's question stands above its choices.
+  return (lines.slice(-10).findLast((line) => line.includes('?')) ?? last).slice(0, LONGEST_PROMPT);
+}
