@@ -150,6 +150,11 @@ export class LocalInstance implements Instance {
     }
   }
 
+  /** Its pid is not stored, and the first report after an adoption must have it. */
+  async recallDaemon(): Promise<void> {
+    if (this.record.launch.shutdownCmd !== undefined && !(await this.run.isRunning())) await this.findDaemon();
+  }
+
   untilCrash(signal: AbortSignal): Promise<Failure> {
     return this.examiner.untilCrash(signal);
   }

@@ -21,6 +21,7 @@ export async function adoptStack(stack: Stack, pm2Survived: boolean): Promise<vo
       instance.stranded = !pm2Survived;
       await instance.run.resume();
       await instance.run.endHelpers();
+      if (pm2Survived) await instance.recallDaemon();
     }),
   );
   if (!pm2Survived) for (const service of services) service.noteLoss({ reason: LOST, output: [] });
