@@ -202,3 +202,26 @@ test('tty is refused where it cannot work', async ({ box }) => {
   expect(code).toBe(2);
   expect(output).toMatch(/"db" has "tty", but runs no command[\s\S]*"pg" has "tty" and "shutdownCmd"/);
 });
+
+test('a flood on a terminal loses no line while it is watched and its spool is emptied', async ({ box, skip }) => {
+  box.config({
+    app: {
+      cmd: "echo ready; read -r go; seq -f 'line %.0f of a long burst' 300000; read -r end",
+      tty: true,
+      noPort: true,
+    },
+  });
+  await box.ok('up -d');
+  const terminal = await openTerminal({ box, skip });
+  await terminal.pd('attach app');
+  await terminal.showsNow(/ready/);
+  await terminal.type('Enter');
+  await terminal.showsNow(/line 300000 of/);
+  await terminal.close();
+  await logged(box, 'app', 'line 300000 of');
+  const numbers = Array.from(
+    (await logsOf(box, 'app')).matchAll(/^\[app\] line (\d+) of a long burst$/gm),
+    ([, n]) => n,
+  );
+  expect([numbers.length, numbers.every((number, index) => Number(number) === index + 1)]).toEqual([300_000, true]);
+});
