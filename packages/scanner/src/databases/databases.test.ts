@@ -27,6 +27,7 @@ describe('the schema of a JavaScript application', () => {
     [{ 'db:migrate': 'drizzle-kit migrate', 'db:push': 'drizzle-kit push' }, '', { ...DRIZZLE, ...JOURNAL }, 'npm run db:migrate'],
     [{ 'db:migrate': 'drizzle-kit migrate', 'db:push': 'drizzle-kit push' }, '', { ...DRIZZLE, ...JOURNAL, 'README.md': 'npm run db:push' }, 'npm run db:push'],
     [{ 'db:migrate': 'drizzle-kit migrate', 'db:push': 'drizzle-kit push', setup: 'npm run db:push' }, '', { ...DRIZZLE, ...JOURNAL, 'README.md': 'npm run setup' }, 'npm run db:push'],
+    [{}, '', { 'drizzle.config.ts': "export default { driver: 'pg', url: process.env.DATABASE_URL }", ...JOURNAL }, 'npx --no -- drizzle-kit push:pg'],
     [{}, 'knex', { 'knexfile.js': READS_URL, 'migrations/1.js': '' }, 'npx --no -- knex migrate:latest'],
   ])('%j with "%s" and %j is applied by %s', async (scripts, packages, files, cmd) => {
     expect(await servicesIn(onPostgres(scripts, packages, files))).toMatchObject({

@@ -75,6 +75,13 @@ function prefersPush(repo: Repository, { dir, scripts }: NodePackage): boolean {
   return /(db|kit|prisma)[: ]push/.test(text) && !/[: ]migrat(e|ion:)/.test(text);
 }
 
+const OLD_DRIZZLE_DIALECTS: Record<string, string | undefined> = {
+  pg: 'pg',
+  mysql2: 'mysql',
+  'better-sqlite': 'sqlite',
+  libsql: 'sqlite',
+};
+
 const drizzle: Finder = (repo, found) => {
   const [file] = repo.filesIn(found.dir, /^drizzle\.config\./);
   if (!file) return undefined;
@@ -83,14 +90,20 @@ const drizzle: Finder = (repo, found) => {
   const out = join(found.dir, config.match(/\bout["']?: *["']([^"']+)/)?.[1] ?? 'drizzle');
   const hasHistory =
     repo.filesIn(out, /\.sql$/).length > 0 || repo.foldersIn(out).some((dir) => repo.first(dir, 'migration.sql'));
-  if (hasHistory && !prefersPush(repo, found))
+  // A config with these drivers is for a drizzle-kit before 0.21, which cannot migrate and names the dialect to push.
+  const dialect = OLD_DRIZZLE_DIALECTS[config.match(/\bdriver["']?: *["']([\w-]+)/)?.[1] ?? ''];
+  const isOld = dialect !== undefined && !/\bdialect["']?:/.test(config);
+  const hasMigrator = localScripts(found, MIGRATES).some((name) => !/drizzle-kit/.test(found.scripts[name] ?? ''));
+  const push = isOld ? `drizzle-kit push:${dialect}` : 'drizzle-kit push';
+  if (hasHistory && (!isOld || hasMigrator) && !prefersPush(repo, found))
     return { file, runs: /^(?!.*push)/, command: 'drizzle-kit migrate', inputs: [relative(found.dir, out)] };
   // In strict mode it asks before every statement, and only new data makes it safe to say yes.
-  if (/\bstrict: *true/.test(config)) return { file, scripts: [], command: 'drizzle-kit push --force', once: true };
+  if (!isOld && /\bstrict: *true/.test(config))
+    return { file, scripts: [], command: 'drizzle-kit push --force', once: true };
   const named = captures(config.match(/\bschema["']?: *(\[[^\]]*\]|.*)/)?.[1] ?? '', /["']([^"']+)["']/g);
   const inputs = named.map((path) => join(path).replace(/[^/*]+\.[jt]s$/, '**/*{schema,table,model}*.{js,ts}'));
   const folders = named.map((path) => join(path).replace(/\/index\.[jt]s$/, ''));
-  return { file, scripts: PUSHES, runs: /push/, command: 'drizzle-kit push', inputs: unique([...folders, ...inputs]) };
+  return { file, scripts: PUSHES, runs: /push/, command: push, inputs: unique([...folders, ...inputs]) };
 };
 
 const d1: Finder = (repo, found) => {

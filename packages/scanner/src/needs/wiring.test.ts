@@ -320,3 +320,13 @@ test('a script that calls the next one through $npm_execpath is followed', async
   const { api } = await servicesIn({ 'api/package.json': manifest, 'api/server.js': 'app.listen(process.env.PORT)' });
   expect(api).toMatchObject({ cmd: 'npm run dev', framework: 'express' });
 });
+
+test('a script that is only a shell file is the service that the file starts', async () => {
+  const { api } = await servicesIn({
+    'api/package.json': pkg('bin/start.sh', 'express'),
+    'api/bin/start.sh':
+      '#!/bin/sh\n# node old.js\nif true; then\n  exec node --watch lib/server.js | npx pino-pretty\nfi',
+    'api/lib/server.js': "require('express')().listen(process.env.PORT)",
+  });
+  expect(api).toMatchObject({ cmd: 'npm run dev', framework: 'express' });
+});

@@ -1,7 +1,7 @@
 import { detect, devServers, type Step, stepsWithHooks } from '@port-daddy/frameworks';
 import { isMigrationPackage, migrationTask } from '../../databases/node-migrations.ts';
 import { seedTask } from '../../databases/node-seeds.ts';
-import { table } from '../../files/data.ts';
+import { firstFound, table } from '../../files/data.ts';
 import { basename, dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model.ts';
@@ -10,7 +10,7 @@ import { entriesOf } from '../procfile.ts';
 import { TOOL_NAME, WORKER_NAME } from '../program.ts';
 import { devServerFor } from './dev-server.ts';
 import { nxProgram } from './nx.ts';
-import { packageManagerOf, runProgram } from './package-manager.ts';
+import { packageManagerOf, runProgram, runScript } from './package-manager.ts';
 import { type NodePackage, packagesOf } from './packages.ts';
 import { isReplaced, isSameStep, restOfScript, without } from './script-parts.ts';
 import { type Context, devServerProgram, fileProgram, mainProgram, runsFile, stepProgram } from './step-program.ts';
@@ -86,6 +86,20 @@ function procfileEntries(context: Context, found: NodePackage): Program[] {
   });
 }
 
+/** A package whose script is only a shell file. The last server that the file starts tells what it is. */
+function shellFileProgram(context: Context, found: NodePackage, script: string): Program | undefined {
+  const { repo } = context;
+  const file = found.scripts[script]?.match(/^(?:(?:ba)?sh +)?(\S+\.sh)$/)?.[1];
+  if (!file) return undefined;
+  const lines = repo.textIfReadable(join(found.dir, file)).split('\n');
+  const steps = lines.flatMap((line) => stepsWithHooks({ line: line.replace(/^\s*(exec\s+|#.*)/, '') }, 'line'));
+  const cmd = runScript(packageManagerOf(repo, found.dir), script);
+  return steps
+    .filter(({ words, elsewhere }) => !elsewhere && runsFile(words))
+    .map(({ words }) => fileProgram(context, found, words, `the script "${script}" runs ${file}`, { cmd }))
+    .findLast(({ port }) => port !== 'none');
+}
+
 /** With no `dev` script, or one that hides in a file of its own, the framework's config file still tells. */
 function bareProgram(context: Context, found: NodePackage): Program | undefined {
   const server = detect(devServers, found.installed);
@@ -127,7 +141,8 @@ function mainPrograms(context: Context, found: NodePackage): Program[] {
   const listed = procfileEntries(context, found);
   if (listed.length > 0) return listed;
   const scripted = MAIN_SCRIPTS.some((name) => found.scripts[name]);
-  return [bareProgram(context, found) ?? (scripted ? undefined : mainProgram(context, found)) ?? []].flat();
+  const inShellFile = () => firstFound(MAIN_SCRIPTS, (name) => shellFileProgram(context, found, name));
+  return [bareProgram(context, found) ?? (scripted ? inShellFile() : mainProgram(context, found)) ?? []].flat();
 }
 
 function reasonToPass({ packages }: Context, found: NodePackage): string {
