@@ -14,6 +14,8 @@ import { variablesIn } from '../source/variables.ts';
 import { pinToFile, usesEmbedded } from './embedded.ts';
 
 const MAKES_TABLES = /CREATE TABLE|\.sync\(|synchronize|createTable|create_all|migrate\(/i;
+const NAMES_A_DATABASE =
+  /^(?=.*(DB_|DATABASE|PG|SQL|POSTGRES|NEON|SUPABASE|MIGRAT|CONN))(?!.*TEST).*(UR[LI]|DSN|HOST|_STRING)/;
 
 function databasesOf(stack: Stack, program: Program): Server[] {
   return stack
@@ -27,12 +29,17 @@ function doubtAbout(stack: Stack, task: Program, server: Server, settings: Progr
   const { repo } = settings;
   const variables = stack.variablesFor(task, server);
   const connects = task.connects ?? [];
-  const readsOne = connects.some((file) => variablesIn(repo, file).some((name) => variables.includes(name)));
+  const read = connects.flatMap((file) => variablesIn(repo, file));
+  const readsOne = read.some((name) => variables.includes(name));
   const written = writtenConnection(repo, connects, server.type);
   const isHere = !written?.host || isLocal(written.host);
   if (written && !isHere && !variables.some((name) => readsOne && !name.endsWith('PORT')))
     return `${written.file} names the host "${written.host}"`;
   if (readsOne) return undefined;
+  const other = read.find(
+    (name) => NAMES_A_DATABASE.test(name) && !stack.wiresOf(task).some(([wired]) => wired === name),
+  );
+  if (other) return `it reads ${other}, which may name another database`;
   if (written && (written.host || written.port) && !variables.includes('PGPORT')) {
     server.fixed ??= { port: written.port ?? server.type.port, file: written.file, for: task };
     return server.fixed.port === (written.port ?? server.type.port) ? undefined : `${written.file} names another port`;

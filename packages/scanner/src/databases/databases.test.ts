@@ -50,6 +50,14 @@ describe('the schema of a JavaScript application', () => {
     expect([services.api.needs, services.other.needs]).toEqual([['db-migrate', 'postgres'], []]);
   });
 
+  test.each([
+    ['DATABASE_URL_EXTERNAL', { autostart: undefined, env: { DATABASE_URL_EXTERNAL: '${URL_postgres}' } }],
+    ['NEON_BRANCH_URI', { autostart: false }],
+  ])('whose tool reads %s cannot be led elsewhere by it', async (variable, expected) => {
+    const files = { 'drizzle.config.ts': `export default { url: process.env.${variable} }`, 'db.js': READS_URL };
+    expect((await servicesIn(onPostgres({}, '', files))).migrate).toMatchObject(expected);
+  });
+
   test('in a package of its own is applied before the users of its database', async () => {
     const services = await servicesIn({
       ...express('api', 'pg'),

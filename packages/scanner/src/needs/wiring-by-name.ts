@@ -27,7 +27,7 @@ function formOf(name: string, { id, variables, key, family }: Infrastructure): A
   if (urls.some((variable) => `_${name}`.endsWith(`_${variable}`))) return 'url';
   if (!key.test(name) && !(family && /(^|_)(DB|DATABASE)_/.test(name))) return undefined;
   if (/(?<!V)HOST$|^POSTGRES_SERVER$/.test(name)) return 'host';
-  if (/_(CONNECTION_STRING|DSN|URL_(UNPOOLED|NON_POOLING))$/.test(name)) return 'url';
+  if (/_(CONNECTION_STRING|DSN|URL_(NON_POOLING|(?!TOKEN|KEY|SECRET|SSL|FILE|HOST)[A-Z]+))$/.test(name)) return 'url';
   return /_ADDR(ESS)?$/.test(name) ? 'host:port' : undefined;
 }
 
