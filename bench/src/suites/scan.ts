@@ -34,7 +34,9 @@ export async function scan(workspace: Workspace, rounds: number): Promise<Row[]>
   workspace.write('package.json', { name: 'bench', workspaces: ['packages/*'] });
   const scanOf = async (packages: number) => {
     const { ms, output } = await run(workspace.pdCommand('scan --dry-run --json'));
-    if (JSON.parse(output).services.length !== packages / 10) throw new Error('The scan found the wrong services');
+    const services: { task?: boolean }[] = JSON.parse(output).services;
+    if (services.filter(({ task }) => !task).length !== packages / 10)
+      throw new Error('The scan found the wrong services');
     return ms;
   };
   const find = async () =>
