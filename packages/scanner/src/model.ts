@@ -36,6 +36,7 @@ export type Fields = Pick<
   | 'health'
   | 'healthLog'
   | 'shutdownCmd'
+  | 'tty'
   | 'stopSignal'
   | 'stopTimeout'
   | 'restart'

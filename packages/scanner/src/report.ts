@@ -11,6 +11,7 @@ import type { Server } from './needs/server.ts';
 import type { Member, Refer } from './needs/stack.ts';
 import type { Prepared } from './setup/prepare.ts';
 import { speaksHttp } from './source/health-route.ts';
+import { needsTerminal } from './terminal.ts';
 
 export interface Parts extends Prepared, Pick<Inferred, 'stack' | 'compose' | 'memberOf'> {
   repo: Repository;
@@ -61,6 +62,7 @@ export function programService(program: Program, parts: Parts): ScannedService {
     preferPort: parts.ports.get(program),
     noPort: (!listens && !chore && !container) || undefined,
     task: chore && true,
+    tty: needsTerminal(program) || undefined,
     ...{ chore, inputs: ifAny(inputs), outputs, once, watch, autostart },
     healthPath: listens ? program.healthPath : undefined,
     firstRequest:

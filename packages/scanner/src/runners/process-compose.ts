@@ -94,6 +94,7 @@ export function processComposeEntries(repo: Repository, file: string): Entry[] {
         fields: {
           ...(task ? {} : { ...probe.fields, restart: RESTARTS[text(at(process, 'availability', 'restart'))] }),
           shutdownCmd: (!byName && shutdown) || undefined,
+          tty: ((process.is_tty === true || process.is_interactive === true) && (byName || !shutdown)) || undefined,
           stopSignal: stopSignalOf(at(process, 'shutdown', 'signal')),
           stopTimeout: Number(at(process, 'shutdown', 'timeout_seconds')) || undefined,
           tags: process.namespace ? texts(process.namespace) : undefined,

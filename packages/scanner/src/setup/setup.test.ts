@@ -345,3 +345,18 @@ describe('the preferred port', () => {
     expect(services.api.env.CORS).toBe('${URL_b},${URL_live}');
   });
 });
+
+test('a tool that is steered by keys or asks questions gets a terminal, and no other', async () => {
+  const all = await allIn({
+    ...vite('web'),
+    'app/package.json': pkg('expo start', 'expo'),
+    ...express('api', 'pg'),
+    'api/drizzle.config.ts': 'export default { url: process.env.DATABASE_URL }',
+    'process-compose.yaml': 'processes: { repl: { command: python3, is_interactive: true } }',
+  });
+  expect(
+    Object.values(all)
+      .flatMap(({ name, tty }) => (tty ? name : []))
+      .sort(),
+  ).toEqual(['api-migrate', 'app', 'repl']);
+});

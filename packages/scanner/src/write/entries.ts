@@ -5,7 +5,7 @@ import type { ScannedService } from '../model.ts';
 // biome-ignore format: by theme
 const KEYS = [
   'use', 'image', 'platform', 'cmd', 'entrypoint', 'args', 'cwd', 'needs', 'tags', 'autostart',
-  'task', 'inputs', 'outputs', 'once', 'watch',
+  'task', 'inputs', 'outputs', 'once', 'watch', 'tty',
   'noPort', 'port', 'preferPort', 'containerPort', 'ports', 'aliases', 'volumes',
   'init', 'databases', 'extensions', 'buckets', 'replicaSet',
   'healthPath', 'health', 'healthLog', 'healthExec', 'firstRequest', 'healthTimeout',
