@@ -19,7 +19,7 @@ test('with its config deleted, the quickstart is scanned, started in part and st
   box.withoutPreferredPorts();
   const up = box.start('up --service dashboard');
   await up.waitFor('5 of 6 services started. Skipped: worker.');
-  expect(up.stdout).toContain('dashboard -> api -> orders -> orders-migrate');
+  expect(up.stdout).toContain('dashboard -> api -> orders -> orders-migrate -> install\n');
   const status = await box.status();
   expect(await box.statuses()).toEqual({
     install: 'completed',

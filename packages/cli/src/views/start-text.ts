@@ -11,17 +11,14 @@ export function stackLabel({ project, context }: { project: string; context: str
   return context ? `${project}:${context}` : project;
 }
 
-/** `dashboard -> api -> postgres, redis`: a service, then its needs level by level. */
+/** `dashboard -> api -> postgres, redis`: a service, then its needs, each after all that need it. */
 function chain(target: string, { services }: PlanEvent): string {
   const needs = new Map(services.map((service) => [service.name, service.needs]));
-  const seen = new Set([target]);
-  const levels: string[] = [];
-  for (let level = [target]; level.length > 0; ) {
-    levels.push(level.join(', '));
-    level = [...new Set(level.flatMap((name) => needs.get(name) ?? []))].filter((name) => !seen.has(name));
-    for (const name of level) seen.add(name);
-  }
-  return levels.join(' -> ');
+  const levels: string[][] = [];
+  for (let level = [target]; level.length > 0; level = [...new Set(level.flatMap((name) => needs.get(name) ?? []))])
+    levels.push(level);
+  const deepest = new Map(levels.flatMap((level, depth) => level.map((name) => [name, depth] as const)));
+  return levels.map((level, depth) => level.filter((name) => deepest.get(name) === depth).join(', ')).join(' -> ');
 }
 
 export function startHeading(plan: PlanEvent, channel: Channel): string[] {
