@@ -157,6 +157,8 @@ export interface HealthReport {
 
 export interface ServiceInfo extends ServiceReport {
   cmd: string | null;
+  /** For a command that names a package script: what ran, and why it went through the package manager if it did. */
+  ran?: { command: string; direct: boolean; reason?: string };
   cwd: string;
   needs: string[];
   extraPorts: Record<string, number>;

@@ -5,7 +5,7 @@
  */
 export type ServiceEntry = {
   /**
-   * The shell command that runs it. Takes ${PORT}, ${PORT_name} and ${URL_name}.
+   * The shell command that runs it. Takes ${PORT}, ${PORT_name}, ${URL_name} and ${PUBLIC_URL_name}.
    */
   cmd?: string | null;
   /**
@@ -17,7 +17,7 @@ export type ServiceEntry = {
    */
   needs?: string[] | null;
   /**
-   * Its own variables, which win over all others. Values take ${PORT}, ${PORT_name}, ${URL_name}, ${VAR} and ${VAR:-default}; $$ is a dollar sign.
+   * Its own variables, which win over all others. Values take ${PORT}, ${PORT_name}, ${URL_name}, ${PUBLIC_URL_name}, ${VAR} and ${VAR:-default}; $$ is a dollar sign.
    */
   env?: {
     [k: string]: string | number | boolean | null;
@@ -108,6 +108,12 @@ export type ServiceEntry = {
    * With false, it starts only when it is named, tagged or needed.
    */
   autostart?: boolean | null;
+  /**
+   * pd up only arms it. The first request to its name under .localhost starts it and its needs.
+   */
+  lazy?: boolean | null;
+  idleTimeout?: IdleTimeout;
+  directScripts?: DirectScripts;
   tools?: Tools;
   /**
    * Globs under cwd. A change to a matching file restarts it; a leading ! excludes.
@@ -220,6 +226,14 @@ export type EnvFiles =
     )[]
   | null;
 /**
+ * A lazy service is stopped after this long without a request: seconds, or a duration such as 10m. At the top level, the default for every service.
+ */
+export type IdleTimeout = number | string | null;
+/**
+ * With false, npm run, pnpm run and yarn run always go through the package manager. At the top level, the default for every service.
+ */
+export type DirectScripts = boolean | null;
+/**
  * The versions of tools to run with: a version, a semver range, or * for any. One that is not on PATH is fetched.
  */
 export type Tools = {
@@ -256,7 +270,7 @@ export interface ConfigFile {
    */
   portRange?: [number, number] | null;
   /**
-   * Variables for every service. Values take ${PORT_name}, ${URL_name}, ${VAR} and ${VAR:-default}; $$ is a dollar sign.
+   * Variables for every service. Values take ${PORT_name}, ${URL_name}, ${PUBLIC_URL_name}, ${VAR} and ${VAR:-default}; $$ is a dollar sign.
    */
   env?: {
     [k: string]: string | number | boolean | null;
@@ -267,4 +281,10 @@ export interface ConfigFile {
    * waves (default): each wave waits for the whole wave before it. eager: a service starts as soon as its own needs are healthy.
    */
   startup?: 'waves' | 'eager' | null;
+  /**
+   * Which addresses pd up and pd open lead with. ports (default): http://localhost:PORT. named: http://SERVICE.PROJECT.localhost:2876.
+   */
+  urls?: 'ports' | 'named' | null;
+  idleTimeout?: IdleTimeout;
+  directScripts?: DirectScripts;
 }

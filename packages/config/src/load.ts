@@ -103,10 +103,16 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
   for (const [name, entry] of entries) {
     const ownFiles = await reader.read(entry.envFile, ['services', name, 'envFile'], [name]);
     const own = [...sharedFiles, ...ownFiles];
-    const service = normaliseService(name, entry, root, mergedVariables(own), (at, message, fix) => {
-      // A field that the schema refused would otherwise be reported again, as missing.
-      if (!damaged.has(name)) report(['services', name, ...at], message, fix);
-    });
+    const service = normaliseService(
+      name,
+      { directScripts: merged.directScripts, ...entry },
+      root,
+      mergedVariables(own),
+      (at, message, fix) => {
+        // A field that the schema refused would otherwise be reported again, as missing.
+        if (!damaged.has(name)) report(['services', name, ...at], message, fix);
+      },
+    );
     if (service.source.type === 'image' && ownFiles.length > 0)
       service.source.fileVariables = Object.keys(mergedVariables(ownFiles));
     const ownTools = await readTools(entry.tools, ['services', name, 'tools'], report);
@@ -125,6 +131,7 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
     worktree: worktree && identityPart(worktree),
     portRange: merged.portRange ?? DEFAULT_PORT_RANGE,
     startup: merged.startup ?? 'waves',
+    ...(merged.urls === 'named' && { urls: 'named' }),
     fileEnv: mergedVariables(sharedFiles),
     envFiles: files.map(({ entry }) => entry),
     env: asVariables(merged.env),

@@ -84,6 +84,11 @@ export interface ServiceConfig {
   outputs?: string[];
   once?: true;
   autostart?: false;
+  lazy?: true;
+  /** It counts while the service is armed, by `lazy` or by `pd up --lazy`. */
+  idleTimeoutMs?: number;
+  /** Its package scripts always go through the package manager. */
+  directScripts?: false;
   /** Semver ranges by tool: the top level's, then its own. A preset with no `cmd` has only its own. */
   tools?: Record<string, string>;
   watch: string[];
@@ -128,6 +133,7 @@ export interface StackConfig {
   worktree?: string;
   portRange: [number, number];
   startup: 'waves' | 'eager';
+  urls?: 'named';
   /** From the top-level env files. */
   fileEnv: Variables;
   fileLayers?: FileLayer[];

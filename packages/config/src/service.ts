@@ -175,5 +175,6 @@ export function normaliseService(
     ...(listens && entry.firstRequest && { firstRequest: entry.firstRequest }),
     ...(listens && entry.preferPort && { preferPort: entry.preferPort }),
     ...(entry.autostart === false && { autostart: false }),
+    ...(entry.directScripts === false && source.type === 'command' && { directScripts: false }),
   };
 }

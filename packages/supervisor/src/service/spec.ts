@@ -40,6 +40,8 @@ export interface ServiceSpec {
   firstRequest?: string;
   /** Absent unless it runs on a terminal. */
   tty?: true;
+  /** Its package scripts always go through the package manager. */
+  directScripts?: false;
   check?: HealthCheck;
   healthTimeout?: number;
   shutdownCmd?: string;
@@ -136,6 +138,7 @@ export class SpecBuilder {
       adHoc: service.adHoc && { ...service, fileEnv: {} },
       ...((expanded.type === 'image' || expanded.type === 'preset') && { peers: this.peers() }),
       ...(service.tty && { tty: true }),
+      ...(service.directScripts === false && { directScripts: false }),
       ...(service.firstRequest && { firstRequest: service.firstRequest }),
     };
   }
