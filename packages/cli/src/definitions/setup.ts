@@ -25,9 +25,9 @@ export function defineSetupCommands(program: Command): void {
   ]).action(async () => (await import('@port-daddy/mcp')).serve());
 
   define(program, 'completion', 'Print the tab completion for a shell', [
-    'eval "$(pd completion bash)"     in ~/.bashrc',
-    'eval "$(pd completion zsh)"      in ~/.zshrc',
-    'pd completion fish | source      in ~/.config/fish/config.fish',
+    "pd completion bash > ~/.pd.bash && echo 'source ~/.pd.bash' >> ~/.bashrc",
+    "pd completion zsh > ~/.pd.zsh && echo 'source ~/.pd.zsh' >> ~/.zshrc",
+    'mkdir -p ~/.config/fish/conf.d && pd completion fish > ~/.config/fish/conf.d/pd.fish',
   ])
     .addArgument(new Argument('<shell>', 'the shell').choices(['bash', 'zsh', 'fish']))
     .action(async (shell) => (await completion()).printScript(shell));
