@@ -18,6 +18,7 @@ export interface Context {
 
 export interface Outcome {
   ok: boolean;
+  code?: number;
   timedOut: boolean;
   stdout: string;
   stderr: string;
@@ -91,6 +92,7 @@ export async function run(
       signal?.removeEventListener('abort', end);
       process.off('exit', end);
       outcome.ok = code === 0;
+      outcome.code = code ?? undefined;
       resolve();
     });
     for (const stream of ['stdout', 'stderr'] as const) {

@@ -23,11 +23,12 @@ export async function info(service: string, options: ProjectOptions): Promise<vo
   const report = await connect().info({ ...targetOf(options), service });
   const runtime = await runtimeFor(report, options);
   if (options.json) return printJson({ ...report, ...(runtime && { runtime: runtime.json }) });
-  const { status, upstream, uptimeMs, lastCheck, lastCheckMs, lastExit, memoryBytes, cpuPercent } = report;
+  const { status, upstream, uptimeMs, lastCheck, lastCheckMs, lastExit, memoryBytes, cpuPercent, ran } = report;
   const ago = (ms: number | null) => (ms === null ? '' : `, ${span(ms)} ago`);
   const fields: Record<string, unknown> = {
     Status: statusWord(status) + (upstream ? ` (upstream: ${upstream})` : ''),
     Command: runtime ? null : report.cmd,
+    Ran: ran && (ran.direct ? `${ran.command} (directly)` : `through the package manager, because ${ran.reason}`),
     Runtime: runtime?.text,
     Folder: report.remote ? null : report.cwd,
     URL: report.url,

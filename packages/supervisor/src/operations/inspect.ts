@@ -5,6 +5,7 @@ import { type ProcessInfo, race, redactUrls, sleep } from '@port-daddy/system';
 import { type ToolErrand, Toolsets } from '../groundwork/toolsets.ts';
 import { httpsVariables, withHttps } from '../health/https.ts';
 import { processKey } from '../run/process-table.ts';
+import { lastRan } from '../service/direct-scripts.ts';
 import { LocalInstance } from '../service/local-instance.ts';
 import type { Service } from '../service/service.ts';
 import { namesIn, type StackView } from '../stack/directory.ts';
@@ -69,11 +70,13 @@ export async function serviceInfo(view: StackView, name: string): Promise<Servic
   const spec = (definition && specs?.spec(definition)) ?? service?.spec;
   const launched = service?.instance?.record?.launch.cmd;
   const cmd = launched ?? (spec?.source.type === 'remote' ? undefined : spec?.source.cmd);
+  const ran = service?.instance?.record?.launch.ran ?? (service && !definition ? lastRan.get(service.spec) : undefined);
   const { ok, detail = '', latencyMs = 0 } = service?.lastCheck ?? {};
   return {
     ...report,
     ...measured,
     cmd: cmd === undefined ? null : redactUrls(cmd),
+    ...(ran && { ran: { ...ran, command: redactUrls(ran.command) } }),
     cwd: spec?.cwd ?? stack.root,
     needs: spec?.needs ?? [],
     extraPorts: spec?.extraPorts ?? {},

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { shellQuote, shortHash, writeFileAtomic } from '@port-daddy/system';
+import type { Command } from './script.ts';
 
 /**
  * Commands that must not get the preload: they may hand NODE_OPTIONS to a container or another user, where the file
@@ -106,11 +107,6 @@ if (!process.versions.bun && !process.versions.deno) {
 /** Shell text that, put right after the `=`, goes in front of the value however that is quoted. */
 function quotedPrefix(flag: string): string {
   return shellQuote(`${flag} `);
-}
-
-interface Command {
-  cmd: string;
-  env: Record<string, string>;
 }
 
 /**

@@ -101,9 +101,9 @@ export class Run {
     const { token } = this.record;
     fs.mkdirSync(this.dir, { recursive: true, mode: 0o700 });
     fs.writeFileSync(this.journal.file, '', { mode: 0o600 });
-    const command = withNodePreload(input, path.dirname(this.dir));
+    const steps = input.steps.map((step) => withNodePreload(step, path.dirname(this.dir)));
     const files = { journal: this.journal.file, pipe: this.pipe, keys: this.keys, addon: this.addon };
-    const script = launchScript({ ...input, ...command, ...files, token });
+    const script = launchScript({ ...input, steps, ...files, token });
     fs.writeFileSync(this.script, script, { mode: 0o600 });
     this.record.leader = await identify(await this.tools.pm2.launch(name, token, this.script));
     this.record.startedAt = Date.now();

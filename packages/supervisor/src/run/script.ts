@@ -2,11 +2,21 @@ import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote, splitLimits } from '@port-dad
 import { relayScript } from './relay.ts';
 import { TERMINAL_DESCRIPTOR, terminalScript } from './terminal/script.ts';
 
-export interface ScriptInput {
-  token: string;
+export interface Command {
   cmd: string;
-  cwd: string;
   env: Record<string, string>;
+}
+
+export interface Program {
+  /** Each runs if the one before it exited 0. */
+  steps: Command[];
+  /** The next step follows also when a stop signal has ended one with 0. */
+  outlastsStop?: boolean;
+}
+
+export interface ScriptInput extends Program {
+  token: string;
+  cwd: string;
   stopSignal: NodeJS.Signals;
   /** Seconds. */
   stopTimeout: number;
@@ -27,11 +37,33 @@ export const SHELL_WORDS = new Set(
   ),
 );
 
+/** The programs of these names do not act quite as the shell's own do. */
+const BUILT_IN_TOO = /^(echo|printf|pwd)$/;
+
 /** Lets a plain command replace its shell, so that the pid we show is the program's own. */
 export function withExec(cmd: string): string {
   const [program = ''] = cmd.trim().split(/\s/, 1);
-  const isPlain = /^[\w./@+][\w./@+-]*$/.test(program) && !SHELL_WORDS.has(program) && !/[;&|\n]/.test(cmd);
+  const isPlain =
+    /^[\w./@+][\w./@+-]*$/.test(program) &&
+    !SHELL_WORDS.has(program) &&
+    !BUILT_IN_TOO.test(program) &&
+    !/[;&|\n]/.test(cmd);
   return isPlain ? `exec ${cmd}` : cmd;
+}
+
+/** Shell that runs the steps. The last one takes the shell's place. */
+function stepsScript({ steps, outlastsStop, token }: ScriptInput): string {
+  const parts = steps.map(({ cmd, env: carried }, index) => {
+    const { env, adoptLimits } = splitLimits(carried);
+    const variables = [...Object.entries(env), [RUN_VARIABLE, token] as const];
+    // `command` keeps a variable that the shell holds read-only from ending the script.
+    const step = `${adoptLimits}{
+${variables.map(([name, value]) => `command export ${name}=${shellQuote(value)}`).join('\n')}
+} 2>/dev/null
+exec /bin/sh -c ${shellQuote(withExec(cmd))}`;
+    return index === steps.length - 1 ? step : `(\n${step}\n) || exit`;
+  });
+  return [...(outlastsStop && steps.length > 1 ? ['trap : TERM INT'] : []), ...parts].join('\n');
 }
 
 /**
@@ -44,9 +76,7 @@ export function withExec(cmd: string): string {
  * terminal gets SIGHUP when its leader ends, which the lifeline must outlast.
  */
 export function launchScript(input: ScriptInput): string {
-  const { token, cmd, cwd, stopSignal, stopTimeout, journal, addon } = input;
-  const { env, adoptLimits } = splitLimits(input.env);
-  const variables = [...Object.entries(env), [RUN_VARIABLE, token] as const];
+  const { cwd, stopSignal, stopTimeout, journal, addon } = input;
   const signal = stopSignal.slice(3);
   const note = `>>${shellQuote(journal)}`;
   const tty = TERMINAL_DESCRIPTOR;
@@ -55,7 +85,6 @@ export function launchScript(input: ScriptInput): string {
 else exec >>"$2" 2>&1; echo 'pd could not open a terminal, so this runs without one.'
 fi`
     : 'exec >>"$2" 2>&1';
-  // `command` keeps a variable that the shell holds read-only from ending the script.
   return `if [ "$1" != command ]; then
 exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 (
@@ -79,9 +108,6 @@ ${streams}
 echo "pid $$" ${note}
 cd ${shellQuote(cwd)} || exit 126
 unset OLDPWD
-${adoptLimits}{
-${variables.map(([name, value]) => `command export ${name}=${shellQuote(value)}`).join('\n')}
-} 2>/dev/null
-exec /bin/sh -c ${shellQuote(withExec(cmd))}
+${stepsScript(input)}
 `;
 }

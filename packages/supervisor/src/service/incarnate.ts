@@ -3,6 +3,7 @@ import { withLocalPrograms } from '@port-daddy/diagnosis';
 import { httpsVariables, withHttps } from '../health/https.ts';
 import { Run } from '../run/run.ts';
 import { findAddon, NO_ADDON } from '../run/terminal/addon.ts';
+import { lastRan, scriptsFor } from './direct-scripts.ts';
 import type { Host } from './host.ts';
 import type { InstanceRecord, Observer } from './instance.ts';
 import { assertCanLaunch, type Launch, resolveLaunch } from './launch.ts';
@@ -50,11 +51,16 @@ export async function prepareInstance(
   const launch = asOfNow(await resolveLaunch(spec, host.dataDirOf(spec.name), signal, observer.notify), spec, host);
   const addon = spec.tty && (await findAddon());
   if (spec.tty && !addon) observer.notify(`It runs without a terminal. ${NO_ADDON}`);
-  await host.tools.pm2.start();
+  const [{ direct, ran }] = await Promise.all([
+    scriptsFor(launch, spec, Boolean(addon), signal),
+    host.tools.pm2.start(),
+  ]);
   signal.throwIfAborted();
   const run = Run.create(host.tools, host.runDir, addon);
-  const record = { run: run.record, launch, logStart: 0, wasHealthy: false };
+  const record = { run: run.record, launch: { ...launch, ran }, logStart: 0, wasHealthy: false };
   const instance = instanceOf(run, record, spec, host, observer);
+  instance.direct = direct;
+  lastRan.set(spec, ran);
   // Only now, since attaching the log archives what an earlier run left.
   record.logStart = host.logOf(spec.name).archive.end;
   return instance;

@@ -1,3 +1,4 @@
+import type { ServiceInfo } from '@port-daddy/client';
 import type { HealthCheck, Variables } from '@port-daddy/config';
 import { FIRST_START_TIMEOUT, prepareImage, preparePreset } from '@port-daddy/presets';
 import { describePortOwner, isDirectory, isPortFree, LOOPBACK, PortDaddyError, resolveHome } from '@port-daddy/system';
@@ -19,6 +20,8 @@ export interface Launch {
   healthTimeout?: number;
   /** Changes when a preset's data is new. */
   dataId?: string;
+  /** For a command that names a package script. */
+  ran?: ServiceInfo['ran'];
 }
 
 export function portsOf({ port, extraPorts }: ServiceSpec): number[] {

@@ -15,6 +15,7 @@ import {
 import type { CheckResult } from '../health/probes.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
 import type { Run } from '../run/run.ts';
+import type { Command, Program } from '../run/script.ts';
 import { runShellCommand } from '../run/shell-command.ts';
 import { type Termination, terminate } from '../run/terminate.ts';
 import { Examiner } from './examiner.ts';
@@ -42,6 +43,8 @@ const OWN_PORT_VARIABLES = ['APP_PORT', 'SERVER_PORT', 'HTTP_PORT', 'LISTEN_PORT
 const DAEMON_POLL_MS = 300;
 const CLEANUP_TIMEOUT_MS = 30_000;
 
+const onTerminal = ({ cmd, env }: Command): Command => ({ cmd, env: overlay(env, terminalVariables(env)) });
+
 /** A service's command, running on this machine. */
 export class LocalInstance implements Instance {
   private readonly examiner: Examiner;
@@ -49,6 +52,8 @@ export class LocalInstance implements Instance {
   /** It outlived an earlier daemon and PM2, or more likely did not. */
   stranded = false;
   prompt?: string;
+  /** The scripts to launch in place of its command. */
+  direct?: Program;
 
   constructor(
     readonly run: Run,
@@ -80,11 +85,12 @@ export class LocalInstance implements Instance {
   launch(): Promise<void> {
     const { id, cwd, env, stopTimeout } = this.around.spec;
     const { cmd, stopSignal } = this.record.launch;
-    const variables = overlay(env, this.record.launch.env);
+    const program = this.direct ?? { steps: [{ cmd, env: overlay(env, this.record.launch.env) }] };
+    this.direct = undefined;
     return this.run.launch(id, {
-      cmd,
+      ...program,
+      steps: this.run.terminal ? program.steps.map(onTerminal) : program.steps,
       cwd,
-      env: this.run.terminal ? overlay(variables, terminalVariables(variables)) : variables,
       stopSignal,
       stopTimeout,
       spool: this.around.log.spoolFile,
