@@ -1,4 +1,4 @@
-// The least that any orchestrator must do: spawn the commands in order and poll their ports.
+// The least that any orchestrator must do: spawn the commands in order and poll their ports or their health paths.
 // Usage: node floor.cjs STACK_JSON waves|eager
 const { spawn } = require('node:child_process');
 const net = require('node:net');
@@ -7,18 +7,20 @@ const [, , file, mode] = process.argv;
 const services = require(file);
 const ready = new Map();
 
-function open(port) {
+function open(port, path) {
   return new Promise((resolve) => {
-    const socket = net.connect(port, '127.0.0.1', () => resolve(socket.destroy()));
-    socket.on('error', () => setTimeout(() => resolve(open(port)), 25));
+    const done = () => resolve(socket.destroy());
+    const ask = () => socket.once('data', done).write(`GET ${path} HTTP/1.0\r\n\r\n`);
+    const socket = net.connect(port, '127.0.0.1', path ? ask : done);
+    socket.on('error', () => setTimeout(() => resolve(open(port, path)), 25));
   });
 }
 
-for (const { name, cmd, port, needs, wave } of services) {
+for (const { name, cmd, port, needs, wave, healthPath } of services) {
   const before = mode === 'eager' ? needs : services.filter((other) => other.wave < wave).map((other) => other.name);
   const started = Promise.all(before.map((need) => ready.get(need))).then(() => {
     spawn('/bin/sh', ['-c', `exec ${cmd}`], { env: { ...process.env, PORT: port }, stdio: 'ignore' });
-    return open(port);
+    return open(port, healthPath);
   });
   ready.set(name, started);
 }

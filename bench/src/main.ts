@@ -2,10 +2,14 @@
 import os from 'node:os';
 import type { Row } from './measure.ts';
 import { cold, commands } from './suites/commands.ts';
+import { health } from './suites/health.ts';
 import { idle } from './suites/idle.ts';
 import { logs } from './suites/logs.ts';
+import { paymentco } from './suites/paymentco.ts';
 import { scale } from './suites/scale.ts';
 import { scan } from './suites/scan.ts';
+import { scripts } from './suites/scripts.ts';
+import { setUp } from './suites/set-up.ts';
 import { startup } from './suites/startup.ts';
 import { ui } from './suites/ui.ts';
 import { Workspace } from './workspace.ts';
@@ -13,7 +17,20 @@ import { Workspace } from './workspace.ts';
 type Suite = (workspace: Workspace, rounds: number) => Promise<Row[]>;
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
-const SUITES: Record<string, Suite> = { startup, cold, commands, scale, logs, idle, scan, ui };
+const SUITES: Record<string, Suite> = {
+  startup,
+  health,
+  scripts,
+  paymentco,
+  'set-up': setUp,
+  cold,
+  commands,
+  scale,
+  logs,
+  idle,
+  scan,
+  ui,
+};
 
 const chosen = process.argv.slice(2);
 if (chosen.some((name) => !Object.hasOwn(SUITES, name))) {

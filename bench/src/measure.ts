@@ -46,7 +46,7 @@ export async function run(invocation: Invocation): Promise<{ ms: number; output:
   return { ms, output };
 }
 
-async function endGroup(child: ChildProcess): Promise<void> {
+export async function endGroup(child: ChildProcess): Promise<void> {
   const signal = (name: NodeJS.Signals | 0) => {
     try {
       return child.pid !== undefined && process.kill(-child.pid, name);

@@ -7,16 +7,26 @@ import { type Invocation, run } from './measure.ts';
 export const BENCH = fileURLToPath(new URL('..', import.meta.url));
 export const peer = (name: string) => path.join(BENCH, 'node_modules/.bin', name);
 
+/** For a peer that needs it. */
+export const NODE_24 = path.join(BENCH, `node_modules/node-linux-${process.arch}/bin/node`);
+/** Without what npm has put in front, where `node` is `NODE_24`. */
+const PATH = process.env.PATH?.split(':')
+  .filter((folder) => !folder.includes('/node_modules/'))
+  .join(':');
+
 /** A project folder and a home for one group of measurements. */
 export class Workspace {
   readonly base = fs.mkdtempSync('/tmp/pd-bench-');
   readonly dir = path.join(this.base, 'bench');
   readonly home = path.join(this.base, 'home');
   readonly env: NodeJS.ProcessEnv = {
-    PATH: process.env.PATH,
+    PATH,
     HOME: this.base,
     PORTDADDY_HOME: this.home,
     PORTDADDY_PORT: '0',
+    PORTDADDY_PROXY_PORT: 'off',
+    PORTDADDY_RUNTIME: 'native',
+    npm_config_update_notifier: 'false',
   };
 
   constructor() {
