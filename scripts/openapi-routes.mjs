@@ -25,6 +25,7 @@ export const routes = {
     'GET /health': { open, is: 'The running daemon', gives: 'DaemonReport' },
     'GET /version': { open, is: 'The same as /health', gives: 'DaemonReport' },
     'POST /daemon/shutdown': { is: 'End the daemon, and on request every stack', takes: { 'pid?': 'integer', 'stopServices?': 'boolean' }, ...stops },
+    'POST /daemon/https': { is: 'Turn HTTPS for the names on or off, or report on it', takes: { 'on?': 'boolean' }, gives: 'HttpsReport' },
     'GET /events': { is: 'Every change from now on', sends: 'DaemonEvent' },
   },
   Ports: {

@@ -1,8 +1,7 @@
-import { type Browser, chromium, type Locator, type Page } from 'playwright-core';
+import type { Browser, Locator, Page } from 'playwright-core';
 import { afterAll, expect } from 'vitest';
-import { test as base, eventually, requireBinary } from './rig/index.ts';
-
-const OFFLINE = ['background-networking', 'component-update', 'sync', 'quic', 'gpu'].map((name) => `--disable-${name}`);
+import { launchBrowser } from './rig/browser.ts';
+import { test as base, eventually } from './rig/index.ts';
 
 let browser: Browser | undefined;
 afterAll(() => browser?.close());
@@ -10,7 +9,7 @@ afterAll(() => browser?.close());
 /** A page of its own, which must end without an error, a breach of its policy or a request to anywhere else. */
 const test = base.extend<{ page: Page }>({
   page: async ({ box, skip }, use) => {
-    browser ??= await chromium.launch({ executablePath: requireBinary(skip, 'chromium'), args: OFFLINE });
+    browser ??= await launchBrowser(skip);
     const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
     page.setDefaultTimeout(60_000);
     const faults = [];

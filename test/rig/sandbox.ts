@@ -46,6 +46,7 @@ export class Sandbox {
   entry = PD;
   env: Record<string, string>;
   httpPort: number;
+  proxyPort: number;
   portRange: [number, number];
   private commands: Command[] = [];
   private servers: net.Server[] = [];
@@ -58,6 +59,7 @@ export class Sandbox {
   constructor(first: number, reservation: net.Server) {
     this.servers.push(reservation);
     this.httpPort = first + 1;
+    this.proxyPort = first + 19;
     this.spare = first + 2;
     this.portRange = [first + 20, first + BLOCK - 1];
     fs.mkdirSync(this.dir);
@@ -69,6 +71,7 @@ export class Sandbox {
       PORTDADDY_RUNTIME: 'native',
       PORTDADDY_HOME: this.home,
       PORTDADDY_PORT: String(this.httpPort),
+      PORTDADDY_PROXY_PORT: String(this.proxyPort),
     };
   }
 

@@ -14,7 +14,7 @@ export class ForegroundLogs {
     plan: PlanEvent,
     private readonly channel: Channel,
   ) {
-    this.cursors = new Map(plan.services.map(({ name, cursor }) => [name, cursor]));
+    this.cursors = new Map([...plan.services, ...(plan.later ?? [])].map(({ name, cursor }) => [name, cursor]));
   }
 
   /** Prints lines in the background, or with `peek`, only shows it each service's latest and keeps them for later. */

@@ -2,6 +2,7 @@
 import type { Agent, ChannelReport, Claim, Lock, Message } from './authority-wire.ts';
 import type { Failure, ServiceReport, StackReport } from './wire.ts';
 
+export { pageAddress } from './page-address.ts';
 export type * from './wire.ts';
 
 /** A service's part in one start. Times are milliseconds since the epoch. Stored, so fields may only be added. */

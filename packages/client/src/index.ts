@@ -2,6 +2,7 @@ export type * from './authority-wire.ts';
 export type { ConnectionOptions } from './connection.ts';
 export { Connection } from './connection.ts';
 export type * from './dashboard-wire.ts';
+export { pageAddress } from './page-address.ts';
 export type * from './run-wire.ts';
 export type * from './sdk/options.ts';
 export { PortDaddy } from './sdk/port-daddy.ts';

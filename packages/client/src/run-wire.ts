@@ -41,6 +41,8 @@ export interface DetachedRunResult extends Omit<ServiceReport, 'failure'> {
 export interface AttachedRun {
   id: string;
   port: number;
+  /** Its name under `.localhost`, unless none are served. */
+  publicUrl: string | null;
   command: string[];
   variables: Record<string, string>;
   /** The claim was made for this run, and ends with the caller's process. */

@@ -9,6 +9,7 @@ import {
   PortDaddyError,
   prepareHome,
   resolveHttpPort,
+  resolveProxyPort,
 } from '@port-daddy/system';
 import type { DaemonGreeting } from './wire.ts';
 
@@ -20,7 +21,12 @@ export const daemonEntry = () => fileURLToPath(new URL('./daemon.js', import.met
 
 export function daemonEnvironment(home: Home, env: Environment): Record<string, string> {
   const inherited = INHERITED.flatMap((name) => (env[name] === undefined ? [] : [[name, env[name]]]));
-  return { ...Object.fromEntries(inherited), PORTDADDY_HOME: home.dir, PORTDADDY_PORT: String(resolveHttpPort(env)) };
+  return {
+    ...Object.fromEntries(inherited),
+    PORTDADDY_HOME: home.dir,
+    PORTDADDY_PORT: String(resolveHttpPort(env)),
+    PORTDADDY_PROXY_PORT: String(resolveProxyPort(env)),
+  };
 }
 
 export function openDaemonLog(home: Home): number {

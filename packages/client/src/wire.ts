@@ -1,75 +1,11 @@
-// What travels between the daemon and its clients. Fields may be added, but never renamed or removed.
+// What the daemon tells its clients of a stack. Fields may be added, but never renamed or removed.
+
+export type * from './request-wire.ts';
 
 export type ServiceStatus =
   'waiting' | 'starting' | 'healthy' | 'unhealthy' | 'down' | 'blocked' | 'completed' | 'stopping' | 'stopped';
 
 export type ServiceKind = 'infra' | 'backend' | 'frontend';
-
-/** Names a stack as a shell in `cwd` would. */
-export interface StackTarget {
-  /** Absolute. */
-  cwd: string;
-  config?: string;
-  branch?: string;
-  /** The caller's environment, which its services inherit. */
-  env?: Record<string, string>;
-}
-
-export interface StackSelection extends StackTarget {
-  services?: string[];
-  tags?: string[];
-}
-
-/** Holds the services that one call asked for, until it is released. */
-export interface Session {
-  id: string;
-  /** Ties the session to a process: when that dies, the session is released. */
-  pid?: number;
-  /** It will read the services' output, so none of that may be rotated away before it has. Needs a pid. */
-  readsLogs?: boolean;
-}
-
-export interface UpRequest extends StackSelection {
-  eager?: boolean;
-  /** A session without a pid lasts only until the start has settled; the services then run until `down`. */
-  session?: Session;
-}
-
-export interface RestartRequest extends StackSelection {
-  /** Gives the named services a terminal until they are stopped, whatever their config says. */
-  tty?: boolean;
-  cascade?: boolean;
-}
-
-export interface DownRequest extends StackSelection {
-  cascade?: boolean;
-  /** Every stack, in place of the one in `cwd`. */
-  all?: boolean;
-  /** Stop only what this session alone holds. */
-  session?: string;
-  /** SIGKILL at once, also in a stop that is under way. */
-  force?: boolean;
-}
-
-export interface EnvRequest extends StackTarget {
-  service?: string;
-  /** False leaves out `PATH` and the other variables that `tools` brings. */
-  tools?: boolean;
-}
-
-export interface LogsRequest extends StackSelection {
-  follow?: boolean;
-  /** Milliseconds since the epoch. */
-  since?: number;
-  /** Start early enough for each service to give this many lines. */
-  tail?: number;
-  /** Resume each of these services where an earlier event's `cursor` left off. */
-  cursors?: Record<string, number>;
-  /** End when none of the services runs or is about to. */
-  untilIdle?: boolean;
-  /** The session that reads. */
-  session?: string;
-}
 
 /** Why a service is down, or runs without working. */
 export interface Failure {
@@ -99,6 +35,12 @@ export interface ServiceReport {
   kind: ServiceKind;
   /** With any credentials hidden. */
   url: string | null;
+  /** Its name under `.localhost`. Null when it serves no HTTP, or no names are served. */
+  publicUrl: string | null;
+  /** True when a browser should open `publicUrl`: the config has `"urls": "named"`, or the service is lazy. */
+  opensByName?: boolean;
+  /** True while it is stopped, and a request to `publicUrl` would start it. */
+  armed?: boolean;
   remote: boolean;
   /** Why it is down or unhealthy, or why a set-up task was not run, in a few words. */
   detail: string | null;
@@ -136,6 +78,22 @@ export interface DaemonReport {
   httpPort: number;
   /** Why the HTTP port is not served. */
   httpError: string | null;
+  /** Absent from an older daemon. */
+  proxy?: ProxyReport;
+}
+
+/** What serves the names under `.localhost`. */
+export interface ProxyReport {
+  /** Null when it is turned off. */
+  port: number | null;
+  /** Why the port is not served. */
+  error: string | null;
+  https: boolean;
+}
+
+export interface HttpsReport extends ProxyReport {
+  /** The file of the authority's certificate, once there is one. */
+  certificate: string | null;
 }
 
 export interface StatusReport extends Partial<StackReport> {
@@ -234,6 +192,8 @@ export interface PlanEvent {
   skipped: string[];
   eager: boolean;
   services: PlannedService[];
+  /** What starts only on a request: the armed services, and what only they need. */
+  later?: (NamedService & { cursor: number; armed: boolean })[];
 }
 
 export interface StopPlanEvent {
@@ -258,7 +218,7 @@ export type LogEvent =
   | ServiceEvent
   | NoticeEvent;
 
-export interface WebApp extends NamedService {
+export interface WebApp extends NamedService, Pick<ServiceReport, 'publicUrl' | 'opensByName' | 'armed'> {
   url: string;
 }
 
@@ -271,7 +231,7 @@ export interface StartResult {
   skipped: string[];
   /** Those of `skipped` that start only when named, tagged or needed. */
   onDemand?: string[];
-  /** Every running web app of the stack, front ends first. */
+  /** Every running or armed web app of the stack, front ends first. */
   urls?: WebApp[];
   /** Variables of env files that still hold a stand-in for a vendor's key. `file` is absolute. */
   placeholders?: { name: string; file: string; line: number }[];

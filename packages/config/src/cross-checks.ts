@@ -55,7 +55,11 @@ function checkMentions(config: StackConfig, caller: Environment, report: Report,
     const sources = [caller, ...files, service ? config.env : {}, inCommand ? service?.env : {}];
     if (optional || sources.some((source) => Object.hasOwn(source ?? {}, name))) return;
     const reference = parseReference(name, config.services);
-    if (
+    if (reference?.type === 'PUBLIC_URL' && !(reference.target && isAddressable(reference.target))) {
+      // It may be an ordinary variable that this shell lacks.
+      const fix = suggestion(reference.text, addressable, 'services with a port');
+      warn(at, `\${${name}} names no service with a port and is not set, so it becomes empty.`, fix);
+    } else if (
       reference &&
       !reference.target &&
       config.removals?.some((each) => variableSuffix(each.name) === variableSuffix(reference.text))

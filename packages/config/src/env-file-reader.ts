@@ -8,7 +8,7 @@ import { readPipe } from './pipe.ts';
 import { type KeyPath, type Problem, UnreadableFile, type Where } from './problems.ts';
 
 /** Unbraced, only a name in capitals is likelier to be a reference than a part of a password. */
-const LIKELY_REFERENCE = /(?<!\\)\$(\{[A-Za-z_][^}]*\}|([A-Z_][A-Z\d_]+|(PORT|URL)_\w+)\b)/;
+const LIKELY_REFERENCE = /(?<!\\)\$(\{[A-Za-z_][^}]*\}|([A-Z_][A-Z\d_]+|(PORT|URL|PUBLIC_URL)_\w+)\b)/;
 const MOST_REFERENCE_WARNINGS = 10;
 
 export interface ReadEnvFile {

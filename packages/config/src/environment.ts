@@ -3,6 +3,7 @@ import { PLACEHOLDER_WORD } from './env-file.ts';
 import { expandValue, type Lookup } from './expand.ts';
 import { expandCommand } from './expand-command.ts';
 import type { FileLayer, PortMap, ServiceConfig, StackConfig, Variables } from './model.ts';
+import { getsName, publicUrl, type Site, serviceLabel } from './names.ts';
 import { isAddressable, parseReference, portOf, portVariables, type Target, urlOf } from './references.ts';
 import { LayerResolver, type MissingVariable } from './resolve.ts';
 
@@ -10,6 +11,8 @@ import { LayerResolver, type MissingVariable } from './resolve.ts';
 const SHELL_STATE = new Set(['_', 'PWD', 'OLDPWD', 'SHLVL', 'NODE_CHANNEL_FD', RUN_VARIABLE]);
 const RUNS_POSTGRES =
   /(^|[\s;&|('"/])pg_ctl(['"\s]|$)|(^|[;&|(]|\bexec\s|\s--\s|=\S*\s)\s*['"]?(\S*\/)?postgres(['"\s]|$)/;
+
+const NAME_AGAIN = /\.localhost(:\d+)?$|\$\{?PUBLIC_URL_/;
 
 export interface ServiceEnvironment {
   /** Defaults, overlaid with the caller's variables and then with `added`. */
@@ -46,6 +49,8 @@ export class StackEnvironment {
     private readonly config: StackConfig,
     private readonly ports: PortMap,
     caller: Environment,
+    /** Absent while no names are served. */
+    private readonly site?: Site,
   ) {
     for (const [name, value] of Object.entries(caller)) {
       if (value !== undefined && isVariableName(name) && !SHELL_STATE.has(name)) this.caller[name] = value;
@@ -60,7 +65,10 @@ export class StackEnvironment {
       if (name === 'PORT') return identity.PORT;
       const { type, target } = parseReference(name, this.config.services) ?? {};
       if (!target || !isAddressable(target)) return undefined;
-      return type === 'PORT' ? portOf(target, this.ports)?.toString() : this.urlOf(target, resolving);
+      if (type === 'PORT') return portOf(target, this.ports)?.toString();
+      if (type === 'URL') return this.urlOf(target, resolving);
+      if (this.isUsersOwn(name, service)) return undefined;
+      return (target.extra === undefined && this.publicUrl(target.service)) || this.urlOf(target, resolving);
     };
     const literal = (variables: Variables): FileLayer => ({ syntax: 'literal', variables });
     const files = this.fileLayers(service);
@@ -93,6 +101,17 @@ export class StackEnvironment {
 
   url(service: ServiceConfig): string | undefined {
     return this.urlOf({ service }, []);
+  }
+
+  publicUrl(service: ServiceConfig): string | undefined {
+    const { site, config } = this;
+    return site && getsName(service) ? publicUrl(serviceLabel(service.name, config.services), site) : undefined;
+  }
+
+  /** A variable called `PUBLIC_URL_x` keeps its value, unless that is only a name again, as `pd env` prints them. */
+  private isUsersOwn(name: string, service: ServiceConfig | undefined): boolean {
+    const sources = [this.caller, (service ?? this.config).fileEnv, this.config.env, service?.env ?? {}];
+    return sources.some((source) => Object.hasOwn(source, name) && !NAME_AGAIN.test(source[name] ?? ''));
   }
 
   private fileLayers(service: ServiceConfig | undefined): FileLayer[] {

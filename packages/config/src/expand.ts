@@ -30,9 +30,10 @@ function expand(dialect: Dialect, text: string, lookup: Lookup, onMissing?: OnMi
   /** The value of what stands between `${` and `}`. Undefined when that is no reference. */
   const braced = (body: string): string | undefined => {
     let [, name, colon, operator, word = ''] = body.match(/^([A-Za-z_]\w*)(:?)([-+?])(.*)$/s) ?? [];
-    // A service's name may hold a dash. Only a name in capitals can also be a variable with a default.
-    if (!colon && /^(PORT|URL)_[^\s:*/\\${}]+$/.test(body)) {
-      const mayBeVariable = name !== undefined && (dialect === DOTENV || name === name.toUpperCase());
+    // A service's name may hold a dash. Only a name in capitals, or a PUBLIC_URL, can also be a variable with a default.
+    if (!colon && /^(PORT|URL|PUBLIC_URL)_[^\s:*/\\${}]+$/.test(body)) {
+      const mayBeVariable =
+        name !== undefined && (dialect === DOTENV || name === name.toUpperCase() || body.startsWith('PUBLIC'));
       const value = lookup(body, mayBeVariable);
       if (value !== undefined || !mayBeVariable) return value ?? '';
     } else if (!colon && /^(PORT|URL)_[^\s:${}]+:[-+?]/.test(body)) name = undefined;

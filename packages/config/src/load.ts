@@ -100,12 +100,13 @@ export async function loadConfig(options: LoadOptions): Promise<StackConfig> {
   const filesOf = new Map<ServiceConfig, ReadEnvFile[]>();
   const tools = await readTools(merged.tools, ['tools'], report);
   const services = new Map<string, ServiceConfig>();
+  const defaults = { directScripts: merged.directScripts, idleTimeout: merged.idleTimeout };
   for (const [name, entry] of entries) {
     const ownFiles = await reader.read(entry.envFile, ['services', name, 'envFile'], [name]);
     const own = [...sharedFiles, ...ownFiles];
     const service = normaliseService(
       name,
-      { directScripts: merged.directScripts, ...entry },
+      { ...defaults, ...entry },
       root,
       mergedVariables(own),
       (at, message, fix) => {

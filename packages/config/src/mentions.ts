@@ -50,9 +50,18 @@ function mentionsInFiles({ fileLayers = [] }: ServiceConfig): Mention[] {
   });
 }
 
+function referencesOf(service: ServiceConfig, config: StackConfig) {
+  return [...mentionsIn(service), ...mentionsInEnv(config.env), ...mentionsInFiles(service)].flatMap(
+    ({ name }) => parseReference(name, config.services) ?? [],
+  );
+}
+
 /** The services whose port or URL appears in this one's commands or variables. */
 export function referencedServices(service: ServiceConfig, config: StackConfig): string[] {
-  return [...mentionsIn(service), ...mentionsInEnv(config.env), ...mentionsInFiles(service)].flatMap(
-    ({ name }) => parseReference(name, config.services)?.target?.service.name ?? [],
-  );
+  return referencesOf(service, config).flatMap(({ target }) => target?.service.name ?? []);
+}
+
+/** Whether a `${PUBLIC_URL_x}` appears in them. */
+export function mentionsNames(service: ServiceConfig, config: StackConfig): boolean {
+  return referencesOf(service, config).some(({ type, target }) => type === 'PUBLIC_URL' && target);
 }

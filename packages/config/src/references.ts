@@ -3,7 +3,7 @@ import type { PortMap, ServiceConfig, StackConfig, Variables } from './model.ts'
 
 type Services = StackConfig['services'];
 
-/** What a `${PORT_x}` or `${URL_x}` points to. */
+/** What a `${PORT_x}`, `${URL_x}` or `${PUBLIC_URL_x}` points to. */
 export interface Target {
   service: ServiceConfig;
   /** The name of one of its extra ports. */
@@ -56,12 +56,12 @@ function targetIndex(services: Services): Map<string, Target> {
   return index;
 }
 
-/** Splits `PORT_api` or `URL_api`, and finds its service. Undefined for any other name. */
+/** Splits `PORT_api`, `URL_api` or `PUBLIC_URL_api`, and finds its service. Undefined for any other name. */
 export function parseReference(
   name: string,
   services: Services,
 ): { type: string; text: string; target?: Target } | undefined {
-  const [, type, text] = name.match(/^(PORT|URL)_([^\s:]+)$/) ?? [];
+  const [, type, text] = name.match(/^(PORT|URL|PUBLIC_URL)_([^\s:]+)$/) ?? [];
   return type && text ? { type, text, target: targetIndex(services).get(variableSuffix(text)) } : undefined;
 }
 

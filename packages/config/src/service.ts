@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { findPreset } from '@port-daddy/presets';
-import { errorMessage } from '@port-daddy/system';
+import { errorMessage, toMilliseconds } from '@port-daddy/system';
 import { checkInfrastructureFields, imageSource, presetSource } from './infrastructure.ts';
 import { inferKind } from './kind.ts';
 import type { MergedService } from './layers.ts';
 import type { HealthCheck, ServiceConfig, ServiceSource, Variables } from './model.ts';
+import { getsName } from './names.ts';
 import type { Report } from './problems.ts';
 import { remotePort } from './references.ts';
 
@@ -138,6 +139,23 @@ function terminalField(name: string, entry: MergedService, report: Report): Part
   return { tty: true };
 }
 
+function lazyFields(service: ServiceConfig, { lazy, idleTimeout }: MergedService, report: Report) {
+  const { name } = service;
+  if (!lazy && idleTimeout == null) return {};
+  if (!getsName(service)) {
+    // An override that makes it remote should not have to repeat that it is not lazy.
+    if (lazy && service.source.type !== 'remote') {
+      const fix = 'Remove "lazy". With "autostart": false, it starts when a lazy service needs it.';
+      report(['lazy'], `"${name}" is lazy, but serves no HTTP, so no request could start it.`, fix);
+    }
+    return {};
+  }
+  const idleTimeoutMs = typeof idleTimeout === 'string' ? toMilliseconds(idleTimeout) : (idleTimeout ?? 0) * 1000;
+  if (idleTimeout != null && !(idleTimeoutMs > 0))
+    report(['idleTimeout'], `The "idleTimeout" of "${name}" is not a duration.`, 'Write it as 90s, 10m or 1h.');
+  return { ...(lazy && { lazy }), ...(idleTimeoutMs > 0 && { idleTimeoutMs }) };
+}
+
 /** Fills in a service's defaults, and reports the fields that contradict each other. Paths start at the service. */
 export function normaliseService(
   name: string,
@@ -150,7 +168,7 @@ export function normaliseService(
   const listens = hasPort(name, entry, report);
   const portNames = Array.isArray(entry.ports) ? entry.ports : Object.keys(entry.ports ?? {});
   const local = source.type !== 'remote';
-  return {
+  const service: ServiceConfig = {
     name,
     source,
     cwd: path.resolve(root, entry.cwd ?? '.'),
@@ -177,4 +195,5 @@ export function normaliseService(
     ...(entry.autostart === false && { autostart: false }),
     ...(entry.directScripts === false && source.type === 'command' && { directScripts: false }),
   };
+  return { ...service, ...lazyFields(service, entry, report) };
 }

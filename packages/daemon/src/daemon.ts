@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import type http from 'node:http';
+import http from 'node:http';
 import { getRequestListener } from '@hono/node-server';
 import { Authority } from '@port-daddy/authority';
 import type { Pm2 } from '@port-daddy/pm2';
@@ -10,6 +10,7 @@ import { createApp } from './app.ts';
 import type { Daemon } from './context.ts';
 import { collectGarbageRegularly } from './garbage.ts';
 import { LoopbackListener, listenOnSocket } from './listeners.ts';
+import { NameService } from './names.ts';
 import { loadToken } from './token.ts';
 
 const HOUSEKEEPING_MS = 2000;
@@ -33,16 +34,27 @@ export async function runDaemon(home: Home, pm2: Pm2, pm2Survived: boolean): Pro
   await supervisor.adopt(pm2Survived);
   await authority.resume();
 
+  const names = new NameService(home, registry, supervisor);
   const build = buildInfo();
   let stopped = false;
   const daemon: Daemon = {
     supervisor,
     authority,
+    names,
     token,
     async report() {
       await loopback.listen();
+      const proxy = await names.refresh();
       const uptimeMs = Math.round(process.uptime() * 1000);
-      return { status: 'ok', ...build, pid: process.pid, uptimeMs, httpPort: loopback.port, httpError: loopback.error };
+      return {
+        status: 'ok',
+        ...build,
+        pid: process.pid,
+        uptimeMs,
+        httpPort: loopback.port,
+        httpError: loopback.error,
+        proxy,
+      };
     },
     async stopEverything(emit) {
       const result = await supervisor.shutDown(emit);
@@ -61,9 +73,10 @@ export async function runDaemon(home: Home, pm2: Pm2, pm2Survived: boolean): Pro
   const app = createApp(daemon);
   const handler = (overSocket: boolean): http.RequestListener =>
     getRequestListener((request, bindings) => app.fetch(request, { ...bindings, overSocket }));
-  const loopback = new LoopbackListener(handler(false), resolveHttpPort());
+  const loopback = new LoopbackListener(() => http.createServer(handler(false)), resolveHttpPort());
   const lockInode = inodeOf(home.lock);
   await loopback.listen();
+  await names.refresh();
   await listenOnSocket(handler(true), home.socket);
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, daemon.exit);
 

@@ -2,7 +2,7 @@ import type { LoadOptions } from '@port-daddy/config';
 import { errorMessage } from '@port-daddy/system';
 import { checkClaims } from './checks/claims.ts';
 import { checkConfig } from './checks/config.ts';
-import { checkDaemon, checkHttpPort } from './checks/daemon.ts';
+import { checkDaemon, checkHttpPort, checkNames } from './checks/daemon.ts';
 import { checkDependencies } from './checks/dependencies.ts';
 import { checkPermissions } from './checks/permissions.ts';
 import { checkPrograms } from './checks/programs.ts';
@@ -35,6 +35,7 @@ const CHECKS: Record<string, Check> = {
   daemon: checkDaemon,
   pm2: checkPm2,
   http: checkHttpPort,
+  names: checkNames,
   claims: checkClaims,
   strays: checkStrays,
   config: checkConfig,

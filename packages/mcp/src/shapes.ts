@@ -25,6 +25,8 @@ export const service = z.object({
   status: z.string().describe('waiting, starting, healthy, unhealthy, down, blocked, completed, stopping or stopped'),
   port: z.number().nullable(),
   url: z.string().nullable(),
+  publicUrl: z.string().optional().describe('Its name under .localhost, for a browser or curl'),
+  armed: z.boolean().optional().describe('It is stopped, and a request to publicUrl starts it'),
   prompt: z.string().optional().describe('It waits at this question; answer with the send tool'),
   upstream: z.string().optional().describe('The service at the root of its trouble'),
   detail: z.string().optional(),
@@ -49,8 +51,9 @@ export const isTroubled = ({ status }: ServiceReport) => ['down', 'unhealthy', '
 export function outline(services: readonly ServiceReport[]): z.output<typeof service>[] {
   return services
     .toSorted((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)))
-    .map(({ name, status, port, url, upstream, detail, restarts, upToDate, autostart, prompt }) => ({
-      ...{ name, status, port, url, upToDate, autostart, prompt },
+    .map(({ name, status, port, url, publicUrl, armed, upstream, detail, restarts, upToDate, autostart, prompt }) => ({
+      ...{ name, status, port, url, armed, upToDate, autostart, prompt },
+      publicUrl: publicUrl ?? undefined,
       upstream: upstream ?? undefined,
       detail: detail ?? undefined,
       restarts: restarts || undefined,

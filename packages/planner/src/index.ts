@@ -1,4 +1,6 @@
 export { DependencyGraph } from './graph.ts';
+export type { LazyPlan } from './lazy-plan.ts';
+export { planLazily } from './lazy-plan.ts';
 export type { StartPlan } from './plan.ts';
 export { onDemandServices, planStart } from './plan.ts';
 export type { PortRange, PortSlot } from './ports.ts';

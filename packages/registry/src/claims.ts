@@ -23,6 +23,8 @@ export interface ClaimTerms {
   metadata?: Record<string, unknown>;
   /** The foreground `pd run` that uses the claim. Nothing ends the claim before it does. */
   run?: ProcessId;
+  /** The host name that reaches that `pd run`. */
+  runHost?: string;
 }
 
 /** It lasts for as long as a stack uses it or it has terms, whichever is longer. */

@@ -7,10 +7,15 @@ import { type Home, PortDaddyError, suggestion } from '@port-daddy/system';
 import { withStopped } from './ad-hoc/config.ts';
 import { AdHocServers } from './ad-hoc/servers.ts';
 import { PendingStarts, startCancelled } from './groundwork/pending-starts.ts';
+import { divideStart } from './lazy/arming.ts';
+import { LazyServices } from './lazy/lazy-services.ts';
+import { Routes } from './names/routes.ts';
+import { Sites } from './names/sites.ts';
 import { DashboardOperations } from './operations/dashboard.ts';
 import { catchUp, checkHealth, environmentOf, reportOf, serviceInfo } from './operations/inspect.ts';
 import { loggedServices, streamLogs } from './operations/logs.ts';
 import { resetData } from './operations/reset.ts';
+import { planRestart } from './operations/restart-plan.ts';
 import { startServices } from './operations/start.ts';
 import type { StartOrder } from './operations/start-order.ts';
 import { mergeStopResults, stopServices } from './operations/stop.ts';
@@ -38,6 +43,8 @@ export class Supervisor {
   readonly allocator = new PortAllocator();
   readonly overview: Overview;
   readonly adHoc: AdHocServers;
+  readonly sites: Sites;
+  readonly routes: Routes;
   private readonly tools: RunTools;
   private readonly directory: StackDirectory;
   private readonly sessions: Sessions;
@@ -50,11 +57,14 @@ export class Supervisor {
     pm2: Pm2,
   ) {
     this.tools = { pm2, table: new ProcessTable() };
-    this.directory = new StackDirectory(home.stacks, registry, this.tools, (stack, spec) =>
+    this.sites = new Sites(registry);
+    this.directory = new StackDirectory(home.stacks, registry, this.tools, this.sites, (stack, spec) =>
       renewSpec(this.directory, home, stack, spec),
     );
     this.dashboard = new DashboardOperations(this.directory, (order, emit) => this.start(order, emit));
     this.adHoc = new AdHocServers(home, this.directory, (order, emit) => this.start(order, emit));
+    const lazy = new LazyServices(this.directory, (order) => this.start(order, () => {}));
+    this.routes = new Routes(this.directory, registry, lazy);
     this.terminals = new TerminalOperations(this.directory);
     this.overview = new Overview(this.directory);
     this.sessions = new Sessions(
@@ -92,7 +102,7 @@ export class Supervisor {
       {
         stack,
         config,
-        plan,
+        ...divideStart({ stack, config, plan }, request.lazy, emit),
         cwd,
         env,
         eager,
@@ -112,7 +122,9 @@ export class Supervisor {
     if (!loaded) throw configError;
     const config = withStopped(loaded, stack, request.services);
     const { graph, targets } = planStart(config, request);
-    const present = stack.present.map(({ name }) => name).filter((name) => config.services.has(name));
+    const present = stack.present
+      .filter(({ name, armed }) => config.services.has(name) && !armed)
+      .map(({ name }) => name);
     const dependents = request.cascade
       ? graph.withDependents(targets ?? []).filter((name) => present.includes(name))
       : [];
@@ -124,7 +136,7 @@ export class Supervisor {
       stack.named(restart).flatMap(({ holders }) => holders),
     );
     const branch = request.branch ?? (stack.inUse ? stack.row.branch : null);
-    const plan = planStart(config, { services: restart });
+    const plan = planRestart(stack, config, restart);
     const eager = config.startup === 'eager';
     const holders = held.length > 0 ? held : [DETACHED];
     return this.start(
@@ -264,7 +276,7 @@ export class Supervisor {
   private start(order: StartOrder, emit: Emit<Wire.StartEvent>): Promise<Wire.StartResult> {
     const assertStillWanted = () => {
       if (this.closing) throw new PortDaddyError('The daemon is being stopped.', 'DAEMON_STOPPED', 503);
-      if (this.isAbandoned(order)) throw startCancelled();
+      if (this.isAbandoned(order) || order.isCalledOff?.()) throw startCancelled();
     };
     // PM2 starts while ports are claimed. If it fails, each service says so.
     if (!this.closing) this.tools.pm2.start().catch(() => {});

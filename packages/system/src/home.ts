@@ -19,11 +19,15 @@ export interface Home {
   pidFile: string;
   daemonLog: string;
   stacks: string;
+  /** The certificate of the authority that signs the names for HTTPS, and its key. */
+  certificate: string;
+  certificateKey: string;
 }
 
 // Socket paths are cut at about 100 bytes, and PM2 appends its own names to this folder.
 const LONGEST_SOCKET_DIR = 70;
 const DEFAULT_HTTP_PORT = 9876;
+const DEFAULT_PROXY_PORT = 2876;
 
 export function resolveHome(env: Environment = process.env): Home {
   const given = env.PORTDADDY_HOME?.replace(/^~(?=\/|$)/, os.homedir());
@@ -42,14 +46,26 @@ export function resolveHome(env: Environment = process.env): Home {
     pidFile: path.join(dir, 'daemon.pid'),
     daemonLog: path.join(dir, 'daemon.log'),
     stacks: path.join(dir, 'stacks'),
+    certificate: path.join(dir, 'https/ca.pem'),
+    certificateKey: path.join(dir, 'https/ca-key.pem'),
   };
 }
 
-export function resolveHttpPort(env: Environment = process.env): number {
-  const text = env.PORTDADDY_PORT?.trim();
-  if (!text) return DEFAULT_HTTP_PORT;
+function portIn(env: Environment, name: string, allowed: string): number | undefined {
+  const text = env[name]?.trim();
+  if (!text) return undefined;
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw usageError(`PORTDADDY_PORT is "${text}", which is not a port. Set it to a number up to 65535, or unset it.`);
+  throw usageError(`${name} is "${text}", which is not a port. Set it to ${allowed}, or unset it.`);
+}
+
+export function resolveHttpPort(env: Environment = process.env): number {
+  return portIn(env, 'PORTDADDY_PORT', 'a number up to 65535') ?? DEFAULT_HTTP_PORT;
+}
+
+/** The port of the names under `.localhost`. */
+export function resolveProxyPort(env: Environment = process.env): number | 'off' {
+  if (env.PORTDADDY_PROXY_PORT?.trim().toLowerCase() === 'off') return 'off';
+  return portIn(env, 'PORTDADDY_PROXY_PORT', 'a number up to 65535 or to "off"') ?? DEFAULT_PROXY_PORT;
 }
 
 /** Creates the home's folders, open to this user alone. */

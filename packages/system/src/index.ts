@@ -9,7 +9,15 @@ export { parseDuration, toMilliseconds } from './durations.ts';
 export { errorCode, errorMessage, explainStorageError, PortDaddyError, usageError } from './errors.ts';
 export { foldersUpToGitRoot, isDirectory, readIfPresent, writeFileAtomic } from './files.ts';
 export type { Environment, Home } from './home.ts';
-export { assertOwnSocketDir, prepareHome, resolveHome, resolveHttpPort, shortHash, withoutLinks } from './home.ts';
+export {
+  assertOwnSocketDir,
+  prepareHome,
+  resolveHome,
+  resolveHttpPort,
+  resolveProxyPort,
+  shortHash,
+  withoutLinks,
+} from './home.ts';
 export { splitLimits, withOwnLimits } from './limits.ts';
 export type { PortOwner } from './ports.ts';
 export { describePortOwner, isPortFree, LOOPBACK, portOwner } from './ports.ts';

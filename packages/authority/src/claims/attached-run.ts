@@ -39,5 +39,5 @@ export async function claimForRun(
   }
   if (!(await supervisor.allocator.exclusive(() => isPortFree(port))))
     throw new PortDaddyError(`Port ${port} of ${id} is taken by ${await describePortOwner(port)}.`, 'PORT_TAKEN', 409);
-  return { id, port, ...on(port), ownsClaim };
+  return { id, port, ...on(id, port), ownsClaim };
 }

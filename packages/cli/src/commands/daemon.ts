@@ -2,7 +2,7 @@ import { buildInfo, usageError } from '@port-daddy/system';
 import { connect } from '../daemon-access.ts';
 import { Channel } from '../terminal/channel.ts';
 import { print, printJson } from '../terminal/output.ts';
-import { daemonLine, httpWarning } from '../views/status-table.ts';
+import { daemonLine, portWarnings } from '../views/status-table.ts';
 import { printStopEvent, printStopResult } from '../views/stop-progress.ts';
 
 interface Options {
@@ -14,7 +14,7 @@ export async function startDaemon(names: string[], { json }: Options): Promise<v
     throw usageError(`pd start starts the daemon, so nothing was done. To start services: pd up ${names.join(' ')}`);
   const daemon = await connect(true).connection.ensure();
   if (json) printJson(daemon);
-  else print(daemonLine(daemon), ...httpWarning(daemon));
+  else print(daemonLine(daemon), ...portWarnings(daemon));
 }
 
 export async function stopDaemon(names: string[], { json }: Options): Promise<void> {
@@ -38,7 +38,7 @@ export async function restartDaemon({ json, daemon: asked }: Options & { daemon?
   if (old) await connection.shutDown(old, false);
   const daemon = await connection.ensure();
   if (json) return printJson(daemon);
-  print(`Restarted the daemon (pid ${daemon.pid}). Services were left running.`, ...httpWarning(daemon));
+  print(`Restarted the daemon (pid ${daemon.pid}). Services were left running.`, ...portWarnings(daemon));
   if (!asked) print('To restart the services: pd restart --stack');
 }
 

@@ -23,11 +23,11 @@ export async function exec(command: string[], options: ExecOptions): Promise<voi
     return;
   }
 
-  // The command owns stdout.
+  // The command owns stdout. It may call any service on its port, so none is left to a request.
   const channel = new Channel(process.stderr);
   const session = new StackSession(
     client,
-    { ...target, services: service === undefined ? [] : [service], eager },
+    { ...target, services: service === undefined ? [] : [service], eager, lazy: false },
     new Interrupts(false),
     'attached',
   );

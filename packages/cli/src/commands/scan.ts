@@ -9,6 +9,7 @@ export interface ScanOptions {
   dryRun?: boolean;
   check?: boolean;
   force?: boolean;
+  named?: boolean;
   verbose?: boolean;
   json?: boolean;
   /** Print nothing on stdout. */
@@ -64,7 +65,7 @@ export async function scan(dir: string | undefined, options: ScanOptions): Promi
   const found = scanRepository(root);
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
   for (const { file, message } of found.warnings) warn(printable(`${file}: ${message}`));
-  const update = await planUpdate(found, { force: options.force, cwd: process.cwd() });
+  const update = await planUpdate(found, { force: options.force, named: options.named, cwd: process.cwd() });
 
   const { services } = found;
   const replaces = update.action === 'create' || update.action === 'rewrite';

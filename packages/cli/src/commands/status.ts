@@ -4,7 +4,7 @@ import { connect, targetOf } from '../daemon-access.ts';
 import type { ProjectOptions } from '../definitions/options.ts';
 import { Interrupts } from '../terminal/interrupts.ts';
 import { print, printJson } from '../terminal/output.ts';
-import { daemonLine, httpWarning, stackLines } from '../views/status-table.ts';
+import { daemonLine, portWarnings, stackLines } from '../views/status-table.ts';
 
 interface StatusOptions extends ProjectOptions {
   all?: boolean;
@@ -17,7 +17,7 @@ function render(report: StatusReport): string[] {
   const { daemon, stacks, project, context = null, root = '', services = [], drift, configError = null } = report;
   if (stacks) {
     const each = stacks.flatMap((stack) => ['', ...stackLines(stack, true)]);
-    return [daemonLine(daemon), ...(each.length > 0 ? each : ['No stack is running.']), ...httpWarning(daemon)];
+    return [daemonLine(daemon), ...(each.length > 0 ? each : ['No stack is running.']), ...portWarnings(daemon)];
   }
   const stack = {
     project: project ?? '',
@@ -27,7 +27,7 @@ function render(report: StatusReport): string[] {
     configError,
     drift: drift ?? { changed: [], removed: [] },
   };
-  return [...stackLines(stack, false), ...httpWarning(daemon)];
+  return [...stackLines(stack, false), ...portWarnings(daemon)];
 }
 
 /** Everything but the clocks. */

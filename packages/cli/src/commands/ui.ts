@@ -33,12 +33,12 @@ export async function ui(options: ProjectOptions): Promise<void> {
 
 export async function upWithUi(
   names: string[],
-  options: ProjectOptions & SelectionOptions & { eager?: boolean },
+  options: ProjectOptions & SelectionOptions & { eager?: boolean; lazy?: boolean },
 ): Promise<void> {
   assertFullScreen('pd up --ui', 'plain pd up');
   const [client, target, interrupts] = [connect(true), launchTargetOf(options), new Interrupts()];
   const channel = new Channel(process.stdout);
-  const request = { ...target, ...selectionOf(names, options), eager: options.eager };
+  const request = { ...target, ...selectionOf(names, options), eager: options.eager, lazy: options.lazy };
   const session = new StackSession(client, request, interrupts, 'attached');
   let view: Promise<boolean> | undefined;
 

@@ -11,6 +11,7 @@ import { StartProgress } from '../views/start-progress.ts';
 
 interface UpOptions extends ProjectOptions, SelectionOptions {
   eager?: boolean;
+  lazy?: boolean;
   detach?: boolean;
 }
 
@@ -21,7 +22,7 @@ async function stayAttached(
   interrupts: Interrupts,
   channel: Channel,
 ): Promise<void> {
-  if (channel.stream.isTTY && result.services.some(({ pid }) => pid !== null))
+  if (channel.stream.isTTY && result.services.some(({ pid, armed }) => pid !== null || armed))
     channel.print('', channel.style.dim('Ctrl-C stops what this command started.'), '');
   const ending = await interrupts.during(logs.untilIdle(result, interrupts.signal));
   if (!ending || !result.ok) return;
@@ -34,7 +35,12 @@ export async function up(names: string[], options: UpOptions): Promise<void> {
   const detached = Boolean(options.detach || options.json);
   const channel = new Channel(options.json ? process.stderr : process.stdout);
   const interrupts = new Interrupts(!detached);
-  const request = { ...launchTargetOf(options), ...selectionOf(names, options), eager: options.eager };
+  const request = {
+    ...launchTargetOf(options),
+    ...selectionOf(names, options),
+    eager: options.eager,
+    lazy: options.lazy,
+  };
   const session = new StackSession(connect(true), request, interrupts, detached ? 'detached' : 'reading');
   const progress = new StartProgress(channel);
   let logs: ForegroundLogs | undefined;

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Argument, type Command } from 'commander';
 import { define, jsonOption } from './options.ts';
 
 const load = () => import('../commands/daemon.ts');
@@ -14,6 +14,17 @@ export function defineDaemonCommands(program: Command): void {
     .addOption(jsonOption())
     .allowExcessArguments()
     .action(async (options, command) => (await load()).stopDaemon(command.args, options));
+
+  define(program, 'https', 'Serve the names under .localhost over HTTPS too', [
+    'pd https on',
+    'pd https',
+    'pd https off',
+  ])
+    .addArgument(
+      new Argument('[state]', 'without it, show the state and how to trust the authority').choices(['on', 'off']),
+    )
+    .addOption(jsonOption())
+    .action(async (state, options) => (await import('../commands/https.ts')).https(state, options));
 
   define(program, 'version', 'Show the versions of this command and of the daemon', ['pd version'])
     .addOption(jsonOption())

@@ -8,10 +8,13 @@ export function defineLifecycleCommands(program: Command): void {
       'pd up --ui',
       'pd up web -d',
       'pd up --tag payments --eager',
+      'pd up --lazy',
     ]),
   )
     .option('-d, --detach', 'return once everything is healthy or has failed; --json implies it')
     .option('--eager', 'start each service as soon as its own needs are healthy')
+    .option('--lazy', 'start each HTTP service only when its name is first opened')
+    .option('--no-lazy', 'also start the services that the config calls lazy')
     .addOption(new Option('--ui', 'show the full-screen view in place of the stream').conflicts(['detach', 'json']))
     .action(async (names, options) =>
       options.ui

@@ -10,6 +10,7 @@ export function defineScanCommand(program: Command): void {
     .option('--dry-run', 'show what would be written, and write nothing')
     .addOption(new Option('--check', 'write nothing, and exit 1 if the config is out of date').conflicts('force'))
     .option('--force', 'rewrite the config, and keep the old one as .portdaddyrc.bak')
+    .option('--named', 'lead with the names under .localhost, and wire what browsers use to them')
     .option('-v, --verbose', 'show the evidence, and why folders were passed over')
     .addOption(jsonOption())
     .action(async (dir, options) => (await import('../commands/scan.ts')).scan(dir, options));

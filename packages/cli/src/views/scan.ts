@@ -113,7 +113,10 @@ export function differences({ action, added, links, settings, missing }: ConfigU
       ({ service, needs, env }) =>
         `+ ${service} needs ${needs.join(', ')}${Object.keys(env).length > 0 ? `, through ${Object.keys(env).join(', ')}` : ''}`,
     ),
-    ...settings.map(({ service, key }) => `+ ${service ? `${service}: ` : ''}"${key}"`),
+    ...settings.map(({ service, key, variable, value }) => {
+      const owner = service ? `${service}: ` : '';
+      return variable ? `~ ${owner}${variable} becomes ${value}` : `+ ${owner}"${key}"`;
+    }),
   ];
   const lines = [
     ...(action === 'extend' ? additions.flatMap((line) => hanging(line, 2).map(style.green)) : []),
@@ -124,13 +127,14 @@ export function differences({ action, added, links, settings, missing }: ConfigU
   return lines.length > 0 ? ['', ...lines] : [];
 }
 
-export function outcome({ action, added, missing }: ConfigUpdate, file: string, written: boolean): string {
+export function outcome({ action, added, settings, missing }: ConfigUpdate, file: string, written: boolean): string {
   if (action === 'none') return missing.length > 0 ? `Nothing to add to ${file}.` : `${file} is up to date.`;
   const services = withoutTasks(added);
   const tasks = added.length > services.length ? [count(added.length - services.length, 'set-up task')] : [];
   if (action === 'extend') {
     const what =
-      [...(services.length > 0 ? [count(services.length, 'service')] : []), ...tasks].join(' and ') || 'set-up';
+      [...(services.length > 0 ? [count(services.length, 'service')] : []), ...tasks].join(' and ') ||
+      (settings.some(({ key }) => key === 'urls' || key === 'env') ? 'names' : 'set-up');
     return `${written ? 'Added' : 'Would add'} ${what} to ${file}`;
   }
   const dependencies = count(services.flatMap(({ needs }) => needs).length, 'dependency', 'dependencies');

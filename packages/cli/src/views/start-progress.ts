@@ -43,7 +43,7 @@ export class StartProgress {
     }
     if (this.plan) return;
     this.plan = plan;
-    channel.prefixes.add(plan.services);
+    channel.prefixes.add([...plan.services, ...(plan.later ?? [])]);
     channel.print(...startHeading(plan, channel));
     const canRedraw = channel.stream === process.stdout && channel.stream.isTTY && process.env.TERM !== 'dumb';
     if (canRedraw && plan.services.some(({ kept }) => !kept))

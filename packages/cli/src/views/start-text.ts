@@ -1,4 +1,4 @@
-import type { PlanEvent, StartResult } from '@port-daddy/client';
+import type { PlanEvent, StartResult, WebApp } from '@port-daddy/client';
 import { count } from '@port-daddy/system';
 import type { Channel } from '../terminal/channel.ts';
 import { seconds } from '../terminal/durations.ts';
@@ -26,7 +26,9 @@ export function startHeading(plan: PlanEvent, channel: Channel): string[] {
   const kept = plan.services.filter((service) => service.kept).length;
   const rechecked = plan.services.filter((service) => service.rechecked && !service.kept).length;
   const fresh = plan.services.length - kept - rechecked;
-  const idle = rechecked > 0 ? `Checking ${count(rechecked, 'set-up task')}...` : 'Nothing to start.';
+  const armed = plan.later?.filter((service) => service.armed).length ?? 0;
+  const nothing = armed > 0 ? `Arming ${count(armed, 'service')}...` : 'Nothing to start.';
+  const idle = rechecked > 0 ? `Checking ${count(rechecked, 'set-up task')}...` : nothing;
   const action =
     fresh === 0 ? idle : `Starting ${count(fresh, 'service')}${kept > 0 ? ` (${kept} already up)` : ''}...`;
   if (!plan.targets) return [`${label} ${action}`, ''];
@@ -37,6 +39,11 @@ export function startHeading(plan: PlanEvent, channel: Channel): string[] {
 function outcome({ services, skipped, total, ok, failures }: StartResult, { style }: Channel): string {
   const amount = (...statuses: string[]) => services.filter(({ status }) => statuses.includes(status)).length;
   if (services.length === 0) return 'No service starts by itself.';
+  const armed = services.filter((service) => service.armed).length;
+  if (ok && armed > 0) {
+    const started = services.length > armed ? `${count(services.length - armed, 'service')} healthy. ` : '';
+    return style.green(`${started}${count(armed, 'service')} will start when opened.`);
+  }
   if (ok && skipped.length > 0) return style.green(`${total - skipped.length} of ${total} services started.`);
   if (ok)
     return style.green(
@@ -47,10 +54,16 @@ function outcome({ services, skipped, total, ok, failures }: StartResult, { styl
   const troubles = [
     [failures.length, 'failed'],
     [amount('blocked'), 'blocked'],
-    [amount('stopped', 'stopping'), 'stopped meanwhile'],
+    [armed, 'armed'],
+    [amount('stopped', 'stopping') - armed, 'stopped meanwhile'],
   ];
   const listed = troubles.filter(([number]) => number).map((parts) => `, ${parts.join(' ')}`);
   return style.red(`${well.length} of ${count(services.length, 'service')} healthy${listed.join('')}.`);
+}
+
+function addressRow({ name, url, publicUrl, opensByName, armed }: WebApp, { style }: Channel): string[] {
+  if (!opensByName || !publicUrl) return [name, style.cyan(url)];
+  return [name, style.cyan(publicUrl), style.dim(armed ? 'starts when opened' : url)];
 }
 
 export function startSummary(result: StartResult, channel: Channel, offersExtras: boolean): string[] {
@@ -68,7 +81,7 @@ export function startSummary(result: StartResult, channel: Channel, offersExtras
   const sections = [
     notes.map((note) => channel.wrap(channel.style.yellow(note))),
     offersExtras && extras.length > 0 ? ['Not started, because "autostart" is false:', ...extras] : [],
-    table(urls.map(({ name, url }) => [name, channel.style.cyan(url)])),
+    table(urls.map((app) => addressRow(app, channel))),
   ];
   return [channel.wrap(text.join(' ')), ...sections.flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []))];
 }

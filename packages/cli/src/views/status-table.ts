@@ -28,6 +28,8 @@ function row({
   autostart,
   failure,
   prompt,
+  armed,
+  publicUrl,
 }: ServiceReport): string[] {
   const notes = [
     upstream ? `upstream: ${upstream}` : (failure?.reason.split(': ', 1)[0] ?? detail),
@@ -42,7 +44,9 @@ function row({
     uptimeMs === null ? '--' : span(uptimeMs),
     lastCheckMs === null ? '--' : `${span(lastCheckMs)} ago`,
   ];
-  return [name, String(port ?? '--'), statusWord(status), uptime, checked, note && `(${note})`];
+  const address = publicUrl && (armed || status !== 'stopped') && style.cyan(publicUrl);
+  const last = [note && `(${note})`, address].filter(Boolean).join(' ');
+  return [name, String(port ?? '--'), armed ? style.cyan('armed') : statusWord(status), uptime, checked, last];
 }
 
 const paragraph = (text: string) => ['', wrapWords(text, columns()).map(style.yellow).join('\n')];
@@ -77,12 +81,14 @@ export function stackLines(stack: StackReport, withRoot: boolean): string[] {
   ];
 }
 
-export function httpWarning({ httpError }: DaemonReport): string[] {
-  return httpError
-    ? paragraph(
-        `HTTP is off: ${httpError}. Every command still works over the socket; PORTDADDY_PORT picks another port.`,
-      )
-    : [];
+export function portWarnings({ httpError, proxy }: DaemonReport): string[] {
+  const warnings = [
+    httpError &&
+      `HTTP is off: ${httpError}. Every command still works over the socket; PORTDADDY_PORT picks another port.`,
+    proxy?.error &&
+      `The names under .localhost are off: ${proxy.error}. All else works. To serve them on another port, set PORTDADDY_PROXY_PORT and run: pd restart`,
+  ];
+  return warnings.flatMap((warning) => (warning ? paragraph(warning) : []));
 }
 
 export function daemonLine({ version, pid, uptimeMs, httpPort, httpError }: DaemonReport): string {

@@ -220,11 +220,11 @@ export class PortDaddy {
 
   /** Resolves once every service is healthy or has failed: see `ok`. They run on until `down`. */
   async up(
-    options: Sdk.StackOptions & { eager?: boolean; onEvent?: (event: StartEvent) => unknown } = {},
+    options: Sdk.StackOptions & { eager?: boolean; lazy?: boolean; onEvent?: (event: StartEvent) => unknown } = {},
   ): Promise<StartResult> {
-    const { eager, onEvent = () => {} } = options;
+    const { eager, lazy, onEvent = () => {} } = options;
     return onStack(this.caller, { timeout: 0, ...options }, (client, selection, signal) =>
-      client.up({ ...selection, eager }, onEvent, signal),
+      client.up({ ...selection, eager, lazy }, onEvent, signal),
     );
   }
 

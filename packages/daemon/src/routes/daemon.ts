@@ -5,6 +5,11 @@ import type { App, Daemon } from '../context.ts';
 import { streamEvents } from '../event-stream.ts';
 
 export function addDaemonRoutes(app: App, daemon: Daemon): void {
+  app.post('/daemon/https', async (context) => {
+    const { on } = await readBody<{ on?: boolean }>(context, { on: rules.flag });
+    return context.json(await daemon.names.chooseHttps(on));
+  });
+
   app.post('/daemon/shutdown', async (context) => {
     const { pid, stopServices } = await readBody<{ pid?: number; stopServices?: boolean }>(context, {
       pid: rules.count,

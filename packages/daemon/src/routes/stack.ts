@@ -21,7 +21,9 @@ const forEnv = (context: RequestContext) =>
 
 export function addStackRoutes(app: App, { supervisor, report }: Daemon): void {
   app.post('/stack/up', async (context) => {
-    const request = await readBody<Wire.UpRequest>(context, { ...selection, eager: flag, session }, ['cwd']);
+    const request = await readBody<Wire.UpRequest>(context, { ...selection, eager: flag, lazy: flag, session }, [
+      'cwd',
+    ]);
     return streamEvents<Wire.StartEvent>(context, (emit) => supervisor.up(request, emit));
   });
 

@@ -11,6 +11,11 @@ export function ServiceDetails(props: { stack: WatchedStack; service: WatchedSer
   const facts = Object.entries({
     Problem: service.detail,
     Address: service.url,
+    Name: service.publicUrl && (
+      <a href={service.publicUrl} target="_blank" rel="noreferrer">
+        {service.publicUrl}
+      </a>
+    ),
     Needs: needs.join(', '),
     'Needed by': dependents.map((other) => other.name).join(', '),
     'Last exit': lastExit && `${clock(lastExit.at)}, ${lastExit.reason}`,

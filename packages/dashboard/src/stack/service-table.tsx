@@ -1,4 +1,4 @@
-import type { Usage, WatchedService, WatchedStack } from '@port-daddy/client/dashboard';
+import { pageAddress, type Usage, type WatchedService, type WatchedStack } from '@port-daddy/client/dashboard';
 import type { UsageById } from '../daemon/use-watch.ts';
 import { Elapsed } from '../elapsed.tsx';
 import { bytes } from '../format.ts';
@@ -16,9 +16,9 @@ const NONE = <span class="none">–</span>;
 /** A link only where a browser can follow it. */
 function Port({ service: { port, url, status, remote } }: { service: WatchedService }) {
   if (port === null) return NONE;
-  const address = url?.replace('***@', '').replace('?***', '');
+  const address = pageAddress({ url, publicUrl: null });
   const isUp = remote || status === 'healthy' || status === 'unhealthy';
-  if (!isUp || !address || !/^https?:\/\//.test(address)) return <span title={url ?? undefined}>{port}</span>;
+  if (!isUp || !address) return <span title={url ?? undefined}>{port}</span>;
   return (
     <a href={address} title={address} target="_blank" rel="noreferrer">
       {port}
@@ -27,7 +27,7 @@ function Port({ service: { port, url, status, remote } }: { service: WatchedServ
 }
 
 function Row({ stack, service, usage, selected, onSelect }: Props & { service: WatchedService; usage?: Usage }) {
-  const { name, startedAt, restarts, task, remote } = service;
+  const { name, startedAt, restarts, task, remote, publicUrl } = service;
   const { cpuPercent = null, memoryBytes = null } = (startedAt !== null && usage) || {};
   return (
     <tr data-tone={toneOf(service)} data-selected={name === selected}>
@@ -36,6 +36,18 @@ function Row({ stack, service, usage, selected, onSelect }: Props & { service: W
           {name}
         </button>
         {(task || remote) && <small>{task ? 'task' : 'remote'}</small>}
+        {publicUrl && (
+          <a
+            class="public"
+            href={publicUrl}
+            title={publicUrl}
+            aria-label={`Open ${publicUrl}`}
+            target="_blank"
+            rel="noreferrer"
+          >
+            ↗
+          </a>
+        )}
       </th>
       <td class="state">
         <Status service={service} />

@@ -51,8 +51,8 @@ export function StatusWord({ tone, word, note, title }: { tone: Tone; word: stri
 }
 
 export function Status({ service }: { service: WatchedService }) {
-  const { status, upstream, detail, upToDate, autostart } = service;
-  const onDemand = autostart === false && status === 'stopped' ? 'on demand' : undefined;
+  const { status, upstream, detail, upToDate, autostart, armed } = service;
+  const onDemand = armed ? 'starts when opened' : autostart === false && status === 'stopped' ? 'on demand' : undefined;
   const note = upstream ? `via ${upstream}` : upToDate ? 'up to date' : onDemand;
   return <StatusWord tone={toneOf(service)} word={status} note={note} title={detail ?? note} />;
 }

@@ -9,6 +9,7 @@ import {
   isPortFree,
   readIfPresent,
   resolveHttpPort,
+  resolveProxyPort,
 } from '@port-daddy/system';
 import { type Facts, PATIENCE_MS } from '../facts.ts';
 import { type Check, type Finding, fine, problem, skipped, warning } from '../finding.ts';
@@ -77,4 +78,19 @@ export const checkHttpPort: Check = async ({ source, daemon: { value: daemon, er
           'pd restart',
         ),
       ];
+};
+
+/** Nothing else needs the names, so their loss is only a warning. */
+export const checkNames: Check = async ({ source, daemon: { value: daemon, error } }) => {
+  const wanted = resolveProxyPort(source.env);
+  if (error || (daemon && !daemon.proxy)) return [skipped('The daemon does not say.')];
+  const port = daemon ? (daemon.proxy?.port ?? 'off') : wanted;
+  if (port !== wanted && (wanted !== 0 || port === 'off'))
+    return [warning(`The daemon's PORTDADDY_PROXY_PORT is ${port}, but this shell's is ${wanted}.`, 'pd restart')];
+  if (port === 'off') return [skipped('PORTDADDY_PROXY_PORT is "off", so no names under .localhost are served.')];
+  const isFree = daemon !== undefined || port === 0 || (await isPortFree(port));
+  const trouble = isFree ? daemon?.proxy?.error : `Port ${port} is taken by ${await describePortOwner(port)}`;
+  if (!trouble) return [fine(`The names under .localhost ${daemon ? 'are served on' : 'can have'} port ${port}.`)];
+  const fix = `Stop that process, or set PORTDADDY_PROXY_PORT to a free port${daemon ? ' and run: pd restart' : '.'}`;
+  return [warning(`${trouble}, so the names under .localhost are off, and lazy services start at once.`, fix)];
 };

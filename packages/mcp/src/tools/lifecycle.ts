@@ -7,7 +7,7 @@ import type { Toolbox } from '../toolbox.ts';
 import { scan } from './scan.ts';
 
 const started = {
-  ok: z.boolean().describe('Every service is healthy or has completed'),
+  ok: z.boolean().describe('Every service is healthy, has completed or is armed'),
   project: z.string(),
   failures: z.array(failure),
   services: z.array(service),
@@ -48,11 +48,17 @@ export function addLifecycleTools(tools: Toolbox): void {
           .boolean()
           .optional()
           .describe('Start each service as soon as its own needs are healthy, not wave by wave'),
+        lazy: z
+          .boolean()
+          .optional()
+          .describe(
+            'True: start each HTTP service only when its publicUrl is first requested. False: start lazy services too',
+          ),
       },
       output: { ...started, scanned: z.string().optional().describe('The config that this call wrote') },
     },
-    async ({ services, tags, config, branch, eager }, call) => {
-      const request = { ...call.target, services, tags, config, branch, eager };
+    async ({ services, tags, config, branch, eager, lazy }, call) => {
+      const request = { ...call.target, services, tags, config, branch, eager, lazy };
       const up = async () => settled(await call.stacks.up(request, relayTo(call), call.signal));
       try {
         return await up();

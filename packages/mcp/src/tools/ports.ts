@@ -23,6 +23,7 @@ function addRunTool(tools: Toolbox): void {
       output: {
         ok: z.boolean(),
         ...{ name: z.string(), status: z.string(), port: z.number().nullable(), url: z.string().nullable() },
+        publicUrl: z.string().nullable().describe('Its name under .localhost, for a browser or curl'),
         existing: z.boolean().describe('It was running already'),
         failure: failure.optional(),
       },

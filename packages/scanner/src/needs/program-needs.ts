@@ -10,7 +10,7 @@ import { proxyPorts } from './source-settings.ts';
 import type { Stack, Wire } from './stack.ts';
 
 /** Addresses that a program hands to browsers or checks requests against. It never calls them. */
-const LINK =
+export const LINK =
   /CORS|(?<!(API|BACKEND)_)ORIGIN|CALLBACK|REDIRECT|ALLOWED|WHITELIST|TRUSTED|RETURN|LINK|DOMAIN|WEBHOOK_URL|ISSUER/;
 /** An application runs without what only watches it. */
 const ONLY_OBSERVES =

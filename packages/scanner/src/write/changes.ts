@@ -19,7 +19,7 @@ export interface Changes {
   missing: { name: string; dir: string }[];
 }
 
-const REFERENCE = /\$\{(URL|PORT)_([^}]+)\}/g;
+const REFERENCE = /\$\{(URL|PORT|PUBLIC_URL)_([^}]+)\}/g;
 
 /** Entries are the user's, so they gain only links to services that are new. One set to null stays out. */
 export function changesFor(scan: Scan, config: Table): Changes {

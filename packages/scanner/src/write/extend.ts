@@ -4,7 +4,7 @@ import { PortDaddyError } from '@port-daddy/system';
 import { at, type Table, table, texts } from '../files/data.ts';
 import type { Changes } from './changes.ts';
 import { entryOf } from './entries.ts';
-import { type Insertion, insert } from './insert.ts';
+import { type Insertion, insert, replaceText } from './insert.ts';
 
 function encode(text: string, { encoding, bom }: DecodedText): Uint8Array {
   const bytes = Buffer.from(bom ? `\uFEFF${text}` : text, encoding === 'utf-8' ? 'utf8' : 'utf16le');
@@ -59,8 +59,13 @@ export function extend(file: string, bytes: Uint8Array, config: Table, changes: 
     if (!done) text = before;
     return done;
   });
-  changes.settings = changes.settings.filter(({ service, key, value }) =>
-    add({ path: service ? ['services', service] : [], key, value }),
-  );
+  changes.settings = changes.settings.filter(({ service, key, variable, value }) => {
+    const path = service ? ['services', service] : [];
+    if (variable === undefined && add({ path, key, value })) return true;
+    const at = [...path, key, ...(variable === undefined ? [] : [variable])];
+    const result = typeof value === 'string' ? replaceText(text, format, at, value) : undefined;
+    text = result ?? text;
+    return result !== undefined;
+  });
   return encode(uniform ? text.replaceAll('\n', lineEnd) : text, decoded);
 }

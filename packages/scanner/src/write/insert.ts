@@ -82,3 +82,18 @@ function intoYaml(text: string, insertion: Insertion): string | undefined {
 export function insert(text: string, format: 'json' | 'yaml', insertion: Insertion): string | undefined {
   return format === 'json' ? intoJson(text, insertion) : intoYaml(text, insertion);
 }
+
+/** Gives another value to a key that holds text. Undefined when none is written out at `path`, or others share it. */
+export function replaceText(text: string, format: 'json' | 'yaml', path: string[], value: string): string | undefined {
+  const splice = (start: number, end: number) => text.slice(0, start) + JSON.stringify(value) + text.slice(end);
+  if (format === 'json') {
+    const tree = parseTree(text, [], { allowTrailingComma: true });
+    const node = tree && findNodeAtLocation(tree, path);
+    return node && !node.children ? splice(node.offset, node.offset + node.length) : undefined;
+  }
+  const document = parseDocument(text);
+  const nodes = path.map((_, depth) => document.getIn(path.slice(0, depth + 1), true));
+  const node = nodes.at(-1);
+  if (!isScalar(node) || !node.range || node.type?.startsWith('BLOCK')) return undefined;
+  return nodes.some((each) => isNode(each) && each.anchor) ? undefined : splice(node.range[0], node.range[1]);
+}

@@ -6,6 +6,8 @@ import type { Scan, ScannedService } from '../model.ts';
 export interface NewSetting {
   service?: string;
   key: string;
+  /** With it, the key is `env`, and this variable of it gets another value. */
+  variable?: string;
   value: unknown;
 }
 

@@ -18,6 +18,7 @@ import { scanRepository } from '../scan.ts';
 import { type Changes, changesFor } from './changes.ts';
 import { entryOf, formatJson } from './entries.ts';
 import { extend } from './extend.ts';
+import { namedScan, namedSettings } from './named.ts';
 import { entriesOf, pair } from './pairing.ts';
 
 const SCHEMA_NAME = '.portdaddyrc.schema.json';
@@ -56,13 +57,14 @@ function refreshedSchema(configFile: string, config: Table): ConfigUpdate['schem
     : undefined;
 }
 
-function wholeConfig(scan: Scan, file: string, action: ConfigUpdate['action']): ConfigUpdate {
+function wholeConfig(scan: Scan, file: string, action: ConfigUpdate['action'], named: boolean): ConfigUpdate {
   const { reference, copy } = schemaFor(scan.root);
   const rank = ({ use, task }: ScannedService) => (use ? 0 : task ? 1 : 2);
-  const ordered = scan.services.toSorted((a, b) => rank(a) - rank(b));
+  const ordered = (named ? namedScan(scan) : scan).services.toSorted((a, b) => rank(a) - rank(b));
   const config = {
     $schema: reference,
     project: scan.project,
+    ...(named && { urls: 'named' }),
     ...(keys(scan.tools).length > 0 && { tools: scan.tools }),
     services: Object.fromEntries(ordered.map((service) => [service.name, entryOf(service)])),
   };
@@ -112,15 +114,20 @@ async function readExisting(file: string, cwd: string): Promise<Table> {
 }
 
 /** Works out what a scan means for the config of its folder, and writes nothing. */
-export async function planUpdate(scan: Scan, { force = false, cwd = scan.root } = {}): Promise<ConfigUpdate> {
+export async function planUpdate(
+  scan: Scan,
+  { force = false, named = false, cwd = scan.root } = {},
+): Promise<ConfigUpdate> {
   const file = findConfigIn(scan.root);
   let update: ConfigUpdate;
   let kept = 0;
   if (!file || force) {
-    update = wholeConfig(scan, file ?? path.join(scan.root, CONFIG_NAME), file ? 'rewrite' : 'create');
+    update = wholeConfig(scan, file ?? path.join(scan.root, CONFIG_NAME), file ? 'rewrite' : 'create', named);
   } else {
     const config = await readExisting(file, cwd);
-    const changes = changesFor(withLoginsOf(scan, config), config);
+    const found = withLoginsOf(scan, config);
+    const changes = changesFor(named || config.urls === 'named' ? namedScan(found) : found, config);
+    if (named) changes.settings.push(...namedSettings(found, config));
     const bytes = fs.readFileSync(file);
     const isSame = changes.added.length === 0 && changes.settings.length === 0;
     kept = keys(config.services).length;

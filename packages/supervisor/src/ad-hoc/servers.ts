@@ -1,7 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { DetachedRunRequest, DetachedRunResult, RunRequest, StartEvent, StartResult } from '@port-daddy/client';
+import type {
+  AttachedRun,
+  DetachedRunRequest,
+  DetachedRunResult,
+  RunRequest,
+  StartEvent,
+  StartResult,
+} from '@port-daddy/client';
 import { CONFIG_NAME, normaliseService, type ServiceConfig, type Variables, variableSuffix } from '@port-daddy/config';
 import { planStart, serviceIdentity } from '@port-daddy/planner';
 import type { ClaimRecord } from '@port-daddy/registry';
@@ -15,12 +22,15 @@ import {
   withoutLinks,
 } from '@port-daddy/system';
 import { Toolsets } from '../groundwork/toolsets.ts';
+import { IdleWatch } from '../idle-watch.ts';
+import { nameRun } from '../names/runs.ts';
+import { acceptingVariables } from '../names/variables.ts';
 import type { StartOrder } from '../operations/start-order.ts';
 import { DETACHED } from '../service/holders.ts';
 import type { StackDirectory, StackView } from '../stack/directory.ts';
 import { asConfigured, defaultName, type Invocation, invocationOf, onPort } from './command.ts';
 import { bareConfig, withServices } from './config.ts';
-import { IdleWatch } from './idle.ts';
+import { IDLE_SERVERS } from './idle.ts';
 
 type Emit = (event: StartEvent) => void;
 
@@ -46,12 +56,15 @@ export class AdHocServers {
     private readonly directory: StackDirectory,
     private readonly startOrder: (order: StartOrder, emit: Emit) => Promise<StartResult>,
   ) {
-    this.idle = new IdleWatch(directory);
+    this.idle = new IdleWatch(directory, IDLE_SERVERS);
   }
 
   /** For a server that its caller runs: the identity to claim, and the command once the port is known. */
-  async describe(request: RunRequest): Promise<{ idOf(copy: number): string; on(port: number): Invocation }> {
-    const { project, context, name, invocation, siblings, specs, config } = await this.place(request);
+  async describe(request: RunRequest): Promise<{
+    idOf(copy: number): string;
+    on(id: string, port: number): Omit<AttachedRun, 'id' | 'port' | 'ownsClaim'>;
+  }> {
+    const { stack, project, context, name, invocation, siblings, specs, config } = await this.place(request);
     const toolsets = config && (await Toolsets.for(config, [config], { home: this.home, env: request.env ?? {} }));
     const shared = {
       ...specs?.reaching([], toolsets).environmentOf().added(),
@@ -61,9 +74,11 @@ export class AdHocServers {
     };
     return {
       idOf: (copy) => serviceIdentity(project, copy > 1 ? `${name}-${copy}` : name, context),
-      on(port) {
+      on(id, port) {
         const { command, variables } = onPort(invocation, port);
-        return { command, variables: { ...shared, PORT: String(port), ...variables } };
+        const publicUrl = nameRun(stack, id, config?.project === project ? config : undefined) ?? null;
+        const accepting = publicUrl && acceptingVariables(publicUrl, { ...request.env, ...shared });
+        return { publicUrl, command, variables: { ...shared, ...accepting, PORT: String(port), ...variables } };
       },
     };
   }

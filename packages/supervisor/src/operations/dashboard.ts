@@ -4,6 +4,7 @@ import { cleanLine, PortDaddyError } from '@port-daddy/system';
 import { DETACHED, withHolders } from '../service/holders.ts';
 import { namesIn, type StackDirectory, type StackView } from '../stack/directory.ts';
 import { streamLogs } from './logs.ts';
+import { planRestart } from './restart-plan.ts';
 import type { StartOrder } from './start-order.ts';
 import { stopServices } from './stop.ts';
 import { keyOf, viewFromLastShell, watchStacks } from './watch.ts';
@@ -46,7 +47,8 @@ export class DashboardOperations {
     if (!config) throw configError;
     const present = stack.present.filter(({ name }) => config.services.has(name));
     const restartsAll = anew && !request.services?.length;
-    const plan = planStart(config, { services: restartsAll ? present.map(({ name }) => name) : request.services });
+    const awake = present.filter(({ armed }) => !armed).map(({ name }) => name);
+    const plan = restartsAll ? planRestart(stack, config, awake) : planStart(config, { services: request.services });
     const restart = anew ? (plan.targets ?? []) : [];
     // What starts here belongs to whoever runs the rest, so that Ctrl-C on their `pd up` leaves nothing behind.
     const owners = [stack.named(restart), present].map((group) => group.flatMap(({ holders }) => holders));

@@ -21,4 +21,10 @@ export interface StartOrder {
   /** These get a terminal, whatever their config says. */
   onTerminal?: string[];
   toolsets?: Toolsets;
+  /** These become lazy, and the plan's others cease to be. Absent for a start that leaves that as it is. */
+  lazy?: string[];
+  /** What the plan leaves to a request. */
+  later?: string[];
+  /** Whether its reason has gone while it waited. */
+  isCalledOff?(): boolean;
 }

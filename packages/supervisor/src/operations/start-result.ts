@@ -1,10 +1,9 @@
 import type { Failure, StartResult } from '@port-daddy/client';
-import type { StackConfig } from '@port-daddy/config';
 import type { StartPlan } from '@port-daddy/planner';
 import type { Service } from '../service/service.ts';
 import { troubleOf } from '../service/state.ts';
-import { rootCauses, serviceReport } from '../stack/reports.ts';
-import type { Stack } from '../stack/stack.ts';
+import { rootCauses, serviceReport, withUrlChoice } from '../stack/reports.ts';
+import type { StartOrder } from './start-order.ts';
 import { webApps } from './web-apps.ts';
 
 type DurationOf = (name: string) => number;
@@ -42,13 +41,13 @@ function failureOf({ state, name, lastCheck, lastExit }: Service, isUnsteady: bo
 }
 
 export function startResult(
-  { stack, config, plan, eager }: { stack: Stack; config: StackConfig; plan: StartPlan; eager: boolean },
+  { stack, config, plan, eager, later = [] }: StartOrder,
   { startedHere, unsteady }: { startedHere: ReadonlySet<string>; unsteady: ReadonlySet<Service> },
   elapsedMs: number,
 ): StartResult {
-  const selected = stack.named(plan.waves.flat());
+  const selected = [...stack.named(plan.waves.flat()), ...stack.named(later).filter(({ armed }) => armed)];
   const causeOf = rootCauses(stack);
-  const services = selected.map((service) => serviceReport(service, causeOf));
+  const services = selected.map((service) => withUrlChoice(serviceReport(service, causeOf), config));
   const failures = selected.flatMap((service) => {
     const failure = failureOf(service, unsteady.has(service));
     const blocks = services
@@ -60,7 +59,9 @@ export function startResult(
   const skipped = plan.skipped.filter((name) => stack.named([name]).every(({ state }) => state.phase === 'stopped'));
   return {
     project: stack.row.project,
-    ok: failures.length === 0 && services.every(({ status }) => status === 'healthy' || status === 'completed'),
+    ok:
+      failures.length === 0 &&
+      services.every(({ status, armed }) => status === 'healthy' || status === 'completed' || armed),
     services,
     skipped,
     onDemand: skipped.filter((name) => plan.onDemand.includes(name)),

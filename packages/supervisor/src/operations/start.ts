@@ -9,6 +9,7 @@ import { checkTools } from '../groundwork/missing-tools.ts';
 import type { PendingStarts } from '../groundwork/pending-starts.ts';
 import { RedirectGuard } from '../groundwork/redirects.ts';
 import { Toolsets } from '../groundwork/toolsets.ts';
+import { armServices, laterServices } from '../lazy/arming.ts';
 import { withHolders, withoutDetached } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
@@ -102,6 +103,7 @@ function planEvent(order: StartOrder, specs: ServiceSpec[], completed: ReadonlyS
     skipped,
     eager,
     services,
+    later: laterServices(order),
   };
 }
 
@@ -111,8 +113,8 @@ function withTerminal(spec: ServiceSpec, { stack, onTerminal }: StartOrder): Ser
   return service?.wanted ? keepingTerminal(spec, service.spec) : spec;
 }
 
-/** Claims ports and stops what is in the way. Returns the specs of the selection, wave by wave. */
-async function prepare(context: StartContext, order: StartOrder, emit: Emit): Promise<[ServiceSpec[], RedirectGuard]> {
+/** Claims ports and stops what is in the way. `specs` are the plan's, wave by wave, and `waiting` those that are only armed. */
+async function prepare(context: StartContext, order: StartOrder, emit: Emit) {
   const { stack, plan, restart } = order;
   // Only now, since a `pd run -d` may have come first.
   const config = withAdHoc(order.config, stack);
@@ -123,7 +125,17 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
     restart ? names.filter((name) => restart.includes(name) || !stack.services.get(name)?.instance) : names,
   );
   const slots = await context.allocator.claimFor(stack, config, movable, emit);
-  const builder = new SpecBuilder(config, identityContext, toPortMap(slots), order.env, order.toolsets);
+  const builder = new SpecBuilder(
+    config,
+    identityContext,
+    toPortMap(slots),
+    order.env,
+    order.toolsets,
+    stack.sites.of(stack.row),
+  );
+  const waiting = (order.later ?? [])
+    .flatMap((name) => (order.lazy?.includes(name) && config.services.get(name)) || [])
+    .map((service) => builder.spec(service));
   const specs = names
     .flatMap((name) => config.services.get(name) ?? [])
     .map((service) => withTerminal(builder.spec(service), order));
@@ -154,16 +166,19 @@ async function prepare(context: StartContext, order: StartOrder, emit: Emit): Pr
     inTheWay.push(service);
   }
   await stack.stopInOrder(inTheWay);
-  return [specs, guard];
+  return { specs, waiting, guard };
 }
 
 /** Sets every service of the selection going. Each waits for its own turn. */
-function launchWaves({ stack, plan, eager, holders, env, restart, named }: StartOrder, specs: ServiceSpec[]): void {
+function launchWaves(
+  { stack, plan, eager, holders, env, restart, named, later = [] }: StartOrder,
+  specs: ServiceSpec[],
+): void {
   const askedAt = Date.now();
   if (stack.present.length === 0) for (const service of stack.services.values()) service.forgetStarts();
-  const starting = specs
-    .map(({ name }) => name)
-    .filter((name) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
+  const starting = [...specs.map(({ name }) => name), ...later].filter(
+    (name) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped',
+  );
   if (starting.length > 0 || !stack.shell.env) stack.shell.remember(env, starting);
   const byName = new Map(specs.map((spec) => [spec.name, spec]));
   // Of services that start together, the first get a core first, so those that hold up the most go ahead.
@@ -207,11 +222,12 @@ export async function startServices(context: StartContext, asked: StartOrder, em
     await stack.exclusive(async () => {
       context.assertStillWanted();
       const completed = stack.present.filter(({ state }) => state.phase === 'completed').map(({ name }) => name);
-      const [specs, guard] = await prepare(context, order, emit);
+      const { specs, waiting, guard } = await prepare(context, order, emit);
       emit(planEvent(order, specs, new Set(completed)));
       planned = true;
       const fresh = specs.filter(({ name }) => (stack.services.get(name)?.state.phase ?? 'stopped') === 'stopped');
       launchWaves(order, specs);
+      armServices(order, waiting);
       // It may read a lot of source, for which no service has to wait.
       warnings = guard.warnOf(fresh, emit);
     });

@@ -30,7 +30,7 @@ function describe(view: StackView): WatchedStack {
     return {
       ...own,
       // In the middle of a restart.
-      status: own.status === 'stopped' && service?.wanted ? 'waiting' : own.status,
+      status: own.status === 'stopped' && service?.wanted && !service.armed ? 'waiting' : own.status,
       needs: source?.needs ?? [],
       task: source?.task ?? false,
       startedAt: uptimeMs === null ? null : (service?.instance?.startedAt ?? null),

@@ -1,15 +1,17 @@
 import type { WebApp } from '@port-daddy/client';
-import type { StackConfig } from '@port-daddy/config';
-import { redactUrls } from '@port-daddy/system';
+import type { ServiceConfig, StackConfig } from '@port-daddy/config';
 import type { ServiceSpec } from '../service/spec.ts';
-import { urlOf } from '../stack/reports.ts';
+import { serviceReport, withUrlChoice } from '../stack/reports.ts';
 import type { Stack } from '../stack/stack.ts';
 
 /** What makes the guess of a kind say "infra", though it is as often an app. */
 const APP_NAME = /^(store|\w*research)$/i;
 const APP_PROGRAM = /^\S*\b(http|dev|live|json)-server\b/;
 
-function isInfrastructure({ name, kind, source, check }: ServiceSpec, config: StackConfig): boolean {
+export function isInfrastructure(
+  { name, kind, source, check }: ServiceSpec | ServiceConfig,
+  config: StackConfig,
+): boolean {
   if (source.type === 'preset') return true;
   if (kind !== 'infra') return false;
   // Keys that are not written are all located at one place, and no service has an empty key.
@@ -22,13 +24,26 @@ function isInfrastructure({ name, kind, source, check }: ServiceSpec, config: St
   );
 }
 
-/** Every running service that a browser can open, front ends first. */
+/** Every running or armed service that a browser can open, front ends first. */
 export function webApps(stack: Stack, config: StackConfig): WebApp[] {
   const names = new Set([...config.services.keys(), ...stack.services.keys()]);
   return stack
     .named(names)
-    .filter(({ state, spec }) => state.phase === 'running' && /^https?:/.test(spec.url ?? ''))
-    .filter(({ spec }) => !isInfrastructure(spec, config))
-    .map((service) => ({ name: service.name, kind: service.spec.kind, url: redactUrls(urlOf(service) ?? '') }))
+    .filter(({ state, armed, spec }) => (state.phase === 'running' || armed) && /^https?:/.test(spec.url ?? ''))
+    .filter(({ spec, armed }) => armed || !isInfrastructure(spec, config))
+    .map((service) =>
+      withUrlChoice(
+        serviceReport(service, () => undefined),
+        config,
+      ),
+    )
+    .map(({ name, kind, url, publicUrl, opensByName, armed }) => ({
+      name,
+      kind,
+      url: url ?? '',
+      publicUrl,
+      opensByName,
+      armed,
+    }))
     .sort((a, b) => Number(b.kind === 'frontend') - Number(a.kind === 'frontend'));
 }

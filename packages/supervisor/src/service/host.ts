@@ -21,6 +21,12 @@ export interface ServiceRecord {
   urge?: Urge;
   /** It only shows how a start ended, and does nothing by itself. */
   disarmed?: boolean;
+  lazy?: Laziness;
+}
+
+/** A request to its name starts the service whenever it is stopped, for as long as someone holds it. */
+export interface Laziness {
+  idleTimeoutMs?: number;
 }
 
 /** What a service needs of its stack. */
@@ -32,6 +38,7 @@ export interface Host {
   dataDirOf(name: string): string;
   logOf(name: string): ServiceLog;
   peersOf(name: string): Peer[];
+  publicUrlOf(spec: ServiceSpec): string | undefined;
   /** The ports on which its services turned out to speak TLS. */
   securePorts(): number[];
   save(name: string, record: ServiceRecord, spec?: ServiceSpec): void;

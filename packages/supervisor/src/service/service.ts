@@ -7,7 +7,7 @@ import { describeProcesses, type Termination } from '../run/terminate.ts';
 import type { Urge } from '../set-up/ledger.ts';
 import { ServiceWatch } from '../watch/service-watch.ts';
 import type { Holder } from './holders.ts';
-import type { Host, ServiceRecord } from './host.ts';
+import type { Host, Laziness, ServiceRecord } from './host.ts';
 import { adoptInstance, prepareInstance } from './incarnate.ts';
 import type { Instance } from './instance.ts';
 import { live, type Subject } from './life.ts';
@@ -101,13 +101,26 @@ export class Service {
     return this.holders.length > 0;
   }
 
+  get lazy(): Readonly<Laziness> | undefined {
+    return this.#kept.lazy;
+  }
+
+  /** It is lazy, and waits for a request. */
+  get armed(): boolean {
+    return this.lazy !== undefined && this.state.phase === 'stopped';
+  }
+
+  get publicUrl(): string | undefined {
+    return this.#host.publicUrlOf(this.#spec);
+  }
+
   get atRest(): boolean {
     return isAtRest(this.state, this.wanted);
   }
 
   /** A start has its outcome. */
   get settled(): boolean {
-    return this.atRest || this.state.phase === 'running';
+    return this.atRest || this.armed || this.state.phase === 'running';
   }
 
   describe(): ServiceEvent {
@@ -193,7 +206,14 @@ export class Service {
   }
 
   hold(holders: Holder[]): void {
-    this.#change({ holders });
+    this.#change({ holders, ...(holders.length === 0 && { lazy: undefined }) });
+  }
+
+  /** Call it once it is held. One that stays stopped is stored with `spec`. */
+  makeLazy(lazy: Laziness | undefined, spec?: ServiceSpec): void {
+    this.#kept.lazy = lazy;
+    this.#spec = spec ?? this.#spec;
+    this.#persist(spec);
   }
 
   urge(urge: Urge): void {
@@ -215,7 +235,7 @@ export class Service {
 
   /** Its processes ended while no daemon was there to see it. */
   noteLoss(failure: Failure): void {
-    this.#change({ holders: [], ...(this.#instance && { lastExit: { ...failure, at: Date.now() } }) });
+    this.#change({ holders: [], lazy: undefined, ...(this.#instance && { lastExit: { ...failure, at: Date.now() } }) });
   }
 
   #subject(): Subject {

@@ -1,20 +1,26 @@
 import {
+  configuredLabel,
+  getsName,
   type HealthCheck,
   type Kind,
+  mentionsNames,
   type PortMap,
   type RestartPolicy,
   referencedServices,
   remotePort,
   type ServiceConfig,
   type ServiceEnvironment,
+  type Site,
   type StackConfig,
   StackEnvironment,
+  serviceLabel,
   type Variables,
 } from '@port-daddy/config';
 import { serviceIdentity } from '@port-daddy/planner';
 import { findPreset, type ImageOptions, type Peer, type PresetOptions, SYSTEM_SETTINGS } from '@port-daddy/presets';
 import { compareText, type Environment, shortHash } from '@port-daddy/system';
 import type { Toolsets } from '../groundwork/toolsets.ts';
+import { acceptingVariables, callingVariables } from '../names/variables.ts';
 import { type SetUp, setUpOf } from '../set-up/definition.ts';
 
 /** Everything needed to run a service, with nothing left to expand. Stored, so fields may only be added. */
@@ -34,6 +40,8 @@ export interface ServiceSpec {
   port?: number;
   extraPorts: Record<string, number>;
   url?: string;
+  /** The first part of its name under `.localhost`, or null for none. Read it with `labelOf`. */
+  label?: string | null;
   /** For what may run in a container: the services that it may want to reach. */
   peers?: Peer[];
   /** A path that is requested once after each start. */
@@ -58,6 +66,12 @@ export interface ServiceSpec {
   adHoc?: ServiceConfig;
 }
 
+/** A spec of the first release has no `label`. */
+export function labelOf({ label, name, source, url }: ServiceSpec): string | undefined {
+  if (label !== undefined) return label ?? undefined;
+  return source.type !== 'remote' && url?.startsWith('http') ? configuredLabel(name) : undefined;
+}
+
 /** Output goes to a file, where Python would hold it back. */
 const DEFAULT_VARIABLES = { PYTHONUNBUFFERED: '1' };
 
@@ -77,8 +91,9 @@ export class SpecBuilder {
     private readonly ports: PortMap,
     private readonly caller: Environment,
     private readonly toolsets?: Toolsets,
+    private readonly site?: Site,
   ) {
-    this.environment = new StackEnvironment(config, ports, caller);
+    this.environment = new StackEnvironment(config, ports, caller, site);
   }
 
   /** Tools count as the caller's own, so that a `PATH` of the config builds on theirs. */
@@ -86,7 +101,8 @@ export class SpecBuilder {
     const tools = this.toolsets?.of(service ?? this.config)?.variables;
     if (!tools) return this.environment.of(service);
     const environment =
-      this.equipped.get(tools) ?? new StackEnvironment(this.config, this.ports, { ...this.caller, ...tools });
+      this.equipped.get(tools) ??
+      new StackEnvironment(this.config, this.ports, { ...this.caller, ...tools }, this.site);
     this.equipped.set(tools, environment);
     const plain = environment.of(service);
     return { ...plain, added: () => ({ ...tools, ...plain.added() }) };
@@ -100,7 +116,7 @@ export class SpecBuilder {
       if (planned && source.type !== 'remote')
         ports.set(name, { main: port ?? planned.main, extra: { ...planned.extra, ...extraPorts } });
     }
-    return new SpecBuilder(this.config, this.context, ports, this.caller, toolsets);
+    return new SpecBuilder(this.config, this.context, ports, this.caller, toolsets, this.site);
   }
 
   /** What identifies a service and where it is reached, which is cheap to work out. */
@@ -129,7 +145,8 @@ export class SpecBuilder {
       ...this.outline(service),
       ...{ tags, needs, cwd, healthTimeout, stopSignal, stopTimeout, restart, task, watch },
       source: expanded,
-      env: expanded.type === 'image' ? this.engineVariables(all()) : all(DEFAULT_VARIABLES),
+      env: expanded.type === 'image' ? this.engineVariables(all()) : this.withNames(service, all(DEFAULT_VARIABLES)),
+      label: getsName(service) ? serviceLabel(name, this.config.services) : null,
       extraPorts: this.ports.get(name)?.extra ?? {},
       check: check?.mode === 'command' ? { ...check, command: command(check.command) } : check,
       shutdownCmd: shutdownCmd && command(shutdownCmd),
@@ -141,6 +158,17 @@ export class SpecBuilder {
       ...(service.directScripts === false && { directScripts: false }),
       ...(service.firstRequest && { firstRequest: service.firstRequest }),
     };
+  }
+
+  private withNames(service: ServiceConfig, env: Variables): Variables {
+    const { site } = this;
+    if (!site || service.source.type !== 'command') return env;
+    const url = this.environment.publicUrl(service);
+    return Object.assign(
+      env,
+      url && acceptingVariables(url, env),
+      mentionsNames(service, this.config) && callingVariables(site.scheme === 'https', env),
+    );
   }
 
   /** An image service's PATH or HOME is meant for its container. The engine's client keeps the caller's. */
@@ -190,7 +218,8 @@ export class SpecBuilder {
    * restarts nothing, and so do the ports of services that it never mentions.
    */
   fingerprint(service: ServiceConfig): string {
-    const { kind: _kind, tags: _tags, autostart: _autostart, preferPort: _preferPort, needs, ...definition } = service;
+    const { kind: _kind, tags: _tags, autostart: _autostart, preferPort: _preferPort, ...rest } = service;
+    const { lazy: _lazy, idleTimeoutMs: _idleTimeoutMs, needs, ...definition } = rest;
     const used = [service.name, ...needs, ...referencedServices(service, this.config)].map((name) => {
       const { source, env } = this.config.services.get(name) ?? {};
       const address =
@@ -200,6 +229,7 @@ export class SpecBuilder {
       return [name, [this.ports.get(name), address]];
     });
     const parts = [this.config.project, this.config.env, definition, needs.toSorted(), Object.fromEntries(used)];
-    return shortHash(JSON.stringify(parts, sortKeys), 16);
+    const site = mentionsNames(service, this.config) ? [this.site] : [];
+    return shortHash(JSON.stringify([...parts, ...site], sortKeys), 16);
   }
 }

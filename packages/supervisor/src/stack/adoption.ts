@@ -15,7 +15,10 @@ const instancesOf = (stack: Stack) =>
 /** Takes over a stack from an earlier daemon. Without the PM2 that ran it, what is left of it is stopped. */
 export async function adoptStack(stack: Stack, pm2Survived: boolean): Promise<void> {
   const services = stack.present;
-  if (services.length > 0) stack.folder.rememberUnlessKnown(stack.root);
+  if (services.length > 0) {
+    stack.folder.rememberUnlessKnown(stack.root);
+    stack.sites.take(stack.row);
+  }
   await Promise.all(
     instancesOf(stack).map(async (instance) => {
       instance.stranded = !pm2Survived;
@@ -27,15 +30,15 @@ export async function adoptStack(stack: Stack, pm2Survived: boolean): Promise<vo
   if (!pm2Survived) for (const service of services) service.noteLoss({ reason: LOST, output: [] });
   // These were in the middle of a stop or a restart.
   const interrupted = services.filter(
-    ({ wanted, state }) => !wanted || state.phase === 'stopping' || state.phase === 'stopped',
+    ({ wanted, armed, state }) => !wanted || state.phase === 'stopping' || (state.phase === 'stopped' && !armed),
   );
   for (const service of services) {
-    if (!interrupted.includes(service)) service.resume();
-    else service.expectStop();
+    if (interrupted.includes(service)) service.expectStop();
+    else if (!service.armed) service.resume();
   }
   const finished = stack.exclusive(async () => {
     await stack.stopInOrder(interrupted);
-    for (const service of interrupted) if (service.wanted) service.start(service.spec);
+    for (const service of interrupted) if (service.wanted && !service.armed) service.start(service.spec);
   });
   finished.catch((error) => console.error(`Adopting ${stack.row.project} failed:`, error));
 }

@@ -15,6 +15,7 @@ import { selectedNames, toPortMap } from '@port-daddy/planner';
 import type { Registry, StackRow } from '@port-daddy/registry';
 import { foldersUpToGitRoot, PortDaddyError, shortHash, withoutLinks } from '@port-daddy/system';
 import { bareConfig, runsOnlyAdHoc, withAdHoc } from '../ad-hoc/config.ts';
+import type { Sites } from '../names/sites.ts';
 import type { RunTools } from '../run/run.ts';
 import { type ServiceSpec, SpecBuilder } from '../service/spec.ts';
 import { currentSlots } from './ports.ts';
@@ -51,6 +52,7 @@ export class StackDirectory {
     private readonly stacksDir: string,
     private readonly registry: Registry,
     private readonly tools: RunTools,
+    readonly sites: Sites,
     private readonly renew: (stack: Stack, spec: ServiceSpec) => Promise<ServiceSpec>,
   ) {
     for (const row of registry.stacks.stacks()) this.add(row);
@@ -68,7 +70,9 @@ export class StackDirectory {
   }
 
   private add(row: StackRow): Stack {
-    const stack: Stack = new Stack(row, this.stacksDir, this.registry, this.tools, (spec) => this.renew(stack, spec));
+    const stack: Stack = new Stack(row, this.stacksDir, this.registry, this.tools, this.sites, (spec) =>
+      this.renew(stack, spec),
+    );
     stack.subscribe((event) => {
       for (const listener of this.listeners) listener(stack, event);
     });
@@ -147,12 +151,13 @@ export class StackDirectory {
       const config = await this.configOf(stack, target, reading);
       const context = this.contextFor(stack, config);
       const ports = toPortMap((await currentSlots(stack, config, context)).slots);
+      const site = this.sites.of({ project: config.project, context });
       return {
         stack,
         project: config.project,
         context,
         config,
-        specs: new SpecBuilder(config, context, ports, target.env ?? {}),
+        specs: new SpecBuilder(config, context, ports, target.env ?? {}, undefined, site),
         unread: reading.pipeDeadlineMs === 0 ? usersOfPipes(config) : undefined,
       };
     } catch (error) {

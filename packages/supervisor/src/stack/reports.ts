@@ -1,4 +1,5 @@
 import type { ServiceReport, ServiceStatus, StackReport } from '@port-daddy/client';
+import type { StackConfig } from '@port-daddy/config';
 import { onDemandServices } from '@port-daddy/planner';
 import { redactUrls } from '@port-daddy/system';
 import { withHttps } from '../health/https.ts';
@@ -29,7 +30,10 @@ export function rootCauses(stack: Stack): (name: string) => string | undefined {
   return causeOf;
 }
 
-function idleReport({ name, id, port, kind, url, source }: ReturnType<SpecBuilder['outline']>): ServiceReport {
+function idleReport(
+  { name, id, port, kind, url, source }: ReturnType<SpecBuilder['outline']>,
+  publicUrl: string | undefined,
+): ServiceReport {
   return {
     ...{
       name,
@@ -42,7 +46,13 @@ function idleReport({ name, id, port, kind, url, source }: ReturnType<SpecBuilde
       restarts: 0,
       upstream: null,
     },
-    ...{ kind, url: url ? redactUrls(url) : null, remote: source.type === 'remote', detail: null },
+    ...{
+      kind,
+      url: url ? redactUrls(url) : null,
+      publicUrl: publicUrl ?? null,
+      remote: source.type === 'remote',
+      detail: null,
+    },
   };
 }
 
@@ -50,17 +60,19 @@ export function urlOf({ spec: { url, port }, instance }: Service): string | unde
   return url && port !== undefined && instance?.record?.secure ? withHttps(url, [port]) : url;
 }
 
-function detailOf({ state, lastCheck }: Service): string | undefined {
+function detailOf(service: Service): string | undefined {
+  const { state, lastCheck } = service;
   if (state.phase === 'down') return state.failure.reason + (state.retryInMs === undefined ? '' : '; restarting');
   if (state.phase === 'completed') return state.note && `not run: ${state.note}`;
   const trouble = troubleOf(state);
   if (trouble) return trouble.reason;
+  if (service.armed && !service.publicUrl) return 'lazy, but no names are served';
   const isChecked = state.phase === 'running' ? !state.healthy : state.phase === 'starting';
   return isChecked && lastCheck && !lastCheck.ok ? lastCheck.detail : undefined;
 }
 
 export function serviceReport(service: Service, causeOf: (name: string) => string | undefined): ServiceReport {
-  const { state, instance, lastCheck, lastExit, restarts } = service;
+  const { state, instance, lastCheck, lastExit, restarts, publicUrl } = service;
   const isUp = instance !== undefined && ['starting', 'running', 'stopping'].includes(state.phase);
   const cause = ['running', 'blocked', 'down'].includes(state.phase) ? causeOf(service.name) : undefined;
   const upstream = cause ?? (state.phase === 'blocked' ? state.by : undefined);
@@ -68,7 +80,7 @@ export function serviceReport(service: Service, causeOf: (name: string) => strin
   const failure = troubleOf(state);
   const checkedAt = state.phase === 'down' ? lastExit?.at : isUp && lastCheck?.at;
   return {
-    ...idleReport({ ...service.spec, url: urlOf(service) }),
+    ...idleReport({ ...service.spec, url: urlOf(service) }, publicUrl),
     status,
     pid: (isUp && instance.pid) || null,
     uptimeMs: isUp ? Math.max(0, Date.now() - instance.startedAt) : null,
@@ -77,10 +89,16 @@ export function serviceReport(service: Service, causeOf: (name: string) => strin
     upstream: upstream ?? null,
     detail: detailOf(service) ?? null,
     ...(failure && { failure }),
+    ...(service.lazy && publicUrl && { opensByName: true }),
+    ...(service.armed && publicUrl && { armed: true }),
     ...(isUp && instance.record?.run.tty && { tty: true }),
     ...(isUp && instance.prompt !== undefined && { prompt: instance.prompt }),
     ...(state.phase === 'completed' && state.upToDate && { upToDate: true }),
   };
+}
+
+export function withUrlChoice(report: ServiceReport, config: StackConfig | undefined): ServiceReport {
+  return config?.urls === 'named' && report.publicUrl ? { ...report, opensByName: true } : report;
 }
 
 /** Every service of the config, then those that run without being in it. */
@@ -93,10 +111,12 @@ export function stackReport({ stack, project, context, config, specs, configErro
   for (const definition of config?.services.values() ?? []) {
     const service = present.get(definition.name);
     present.delete(definition.name);
-    const report = service ? serviceReport(service, causeOf) : specs && idleReport(specs.outline(definition));
+    const report = service
+      ? serviceReport(service, causeOf)
+      : specs && idleReport(specs.outline(definition), specs.environment.publicUrl(definition));
     if (report) services.push(onDemand.has(definition.name) ? { ...report, autostart: false } : report);
     // `pd up` leaves these alone, so it could not apply the difference.
-    const isLeftAlone = definition.adHoc || onDemand.has(definition.name);
+    const isLeftAlone = definition.adHoc || onDemand.has(definition.name) || service?.armed;
     if (
       service &&
       !isLeftAlone &&
@@ -112,7 +132,7 @@ export function stackReport({ stack, project, context, config, specs, configErro
     project,
     context: context ?? null,
     root: stack.root,
-    services,
+    services: services.map((report) => withUrlChoice(report, config)),
     drift,
     configError: configError?.message ?? null,
   };

@@ -1,15 +1,17 @@
 import path from 'node:path';
 import type { NoticeEvent, ServiceEvent } from '@port-daddy/client';
+import { publicUrl } from '@port-daddy/config';
 import type { Peer } from '@port-daddy/diagnosis';
 import { ServiceLog } from '@port-daddy/logs';
 import { DependencyGraph, stopOrder } from '@port-daddy/planner';
 import type { Registry, StackRow } from '@port-daddy/registry';
 import { Mutex, Notifier, shortHash } from '@port-daddy/system';
+import type { Sites } from '../names/sites.ts';
 import type { RunTools } from '../run/run.ts';
 import type { Termination } from '../run/terminate.ts';
 import type { Host, ServiceRecord } from '../service/host.ts';
 import { Service } from '../service/service.ts';
-import type { ServiceSpec } from '../service/spec.ts';
+import { labelOf, type ServiceSpec } from '../service/spec.ts';
 import { isReady } from '../service/state.ts';
 import { SetUpLedger } from '../set-up/ledger.ts';
 import { FolderIdentity } from './folder-identity.ts';
@@ -43,6 +45,7 @@ export class Stack implements Host {
     stacksDir: string,
     readonly registry: Registry,
     readonly tools: RunTools,
+    readonly sites: Sites,
     private readonly renew: (spec: ServiceSpec) => Promise<ServiceSpec>,
   ) {
     // By place and not by project, so that two checkouts never share data, and renaming a project loses none.
@@ -88,6 +91,7 @@ export class Stack implements Host {
   takeIdentity(identity: Pick<StackRow, 'project' | 'context' | 'branch'>): void {
     this.registry.stacks.saveStack({ ...this.row, ...identity });
     Object.assign(this.row, identity);
+    this.sites.take(this.row);
     this.folder.remember(this.root);
     this.identified = true;
   }
@@ -164,7 +168,7 @@ export class Stack implements Host {
     // It has not read its files yet, and a task that it needs may be writing them.
     if (!service || service.state.phase === 'waiting' || service.state.phase === 'blocked') return;
     this.exclusive(async () => {
-      if (!service.wanted) return;
+      if (!service.wanted || service.armed) return;
       this.publish({ type: 'notice', level: 'info', service: service.name, message: `Restarting: ${file} changed` });
       await service.stop();
       const spec = await this.renew(service.spec);
@@ -183,6 +187,11 @@ export class Stack implements Host {
   peersOf(own: string): Peer[] {
     const listed = this.listed.length > 0 ? this.listed : [...this.services.values()].map(({ spec }) => spec);
     return listed.filter(({ name }) => name !== own).map((entry) => peerOf(entry, this.services.get(entry.name)));
+  }
+
+  publicUrlOf(spec: ServiceSpec): string | undefined {
+    const [label, site] = [labelOf(spec), this.sites.of(this.row)];
+    return label && site && publicUrl(label, site);
   }
 
   securePorts(): number[] {

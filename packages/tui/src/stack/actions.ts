@@ -1,4 +1,4 @@
-import type { WatchedService } from '@port-daddy/client';
+import { pageAddress, type WatchedService } from '@port-daddy/client';
 import type { StackViewOptions } from './options.ts';
 
 const isRunning = ({ status }: WatchedService) => ['starting', 'healthy', 'unhealthy'].includes(status);
@@ -38,8 +38,8 @@ export class Actions {
 
   async open(service: WatchedService | undefined): Promise<string> {
     if (!service) return 'Select a service to open.';
-    if (!service.url?.startsWith('http')) return `${service.name} has no web page.`;
-    const url = service.url.replace('***@', '').replace('?***', '');
+    const url = pageAddress(service);
+    if (!url) return `${service.name} has no web page.`;
     return (await this.options.open(url)) ? `Opened ${url}` : `No browser was found for ${url}`;
   }
 

@@ -65,9 +65,13 @@ function listRows({ stack, usage, selected }: Scene, { columns, rows }: Size, wi
   });
 }
 
-function factsOf({ status, upstream, url, restarts, detail }: WatchedService): string {
+function factsOf(service: WatchedService): string {
+  const { status, upstream, restarts, detail, armed } = service;
+  const url = service.opensByName ? service.publicUrl : service.url;
   const cause = upstream ? `because of ${upstream}` : detail;
-  return safe([statusWord(status), cause, url, restarts > 0 && `↻${restarts}`].filter(Boolean).join('  '));
+  return safe(
+    [armed ? 'armed' : statusWord(status), cause, url, restarts > 0 && `↻${restarts}`].filter(Boolean).join('  '),
+  );
 }
 
 export function layOut(scene: Scene, size: Size): Layout {

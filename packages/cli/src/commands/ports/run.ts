@@ -26,11 +26,14 @@ function variablesOf(assignments: string[] = []): Record<string, string> {
 
 async function runHere(request: RunRequest, { quiet }: RunOptions): Promise<void> {
   const { connection } = connect();
-  const { id, port, command, variables } = await connection.request<AttachedRun>('POST', '/run/claim', {
+  const { id, port, publicUrl, command, variables } = await connection.request<AttachedRun>('POST', '/run/claim', {
     ...request,
     pid: process.pid,
   });
-  if (!quiet) process.stderr.write(`${id} has port ${port}: http://localhost:${port}\n`);
+  if (!quiet)
+    process.stderr.write(
+      `${id} has port ${port}: http://localhost:${port}\n${publicUrl ? `Its name: ${publicUrl}\n` : ''}`,
+    );
   process.exitCode = await runAttached(command, variables);
   // Failing that, the daemon releases it when it sees that this process has gone.
   if (connection.mayHaveServices())
@@ -50,7 +53,7 @@ async function runDetached(request: RunRequest, options: RunOptions): Promise<vo
   const aside = new Channel(process.stderr);
   const onEvent = (event: StartEvent) => event.type === 'notice' && printEvent(event, aside);
   const result = await connect(true).connection.stream<StartEvent, DetachedRunResult>('/run', () => body, onEvent);
-  const { id, name, port, url, ok, existing, failure, status } = result;
+  const { id, name, port, url, publicUrl, ok, existing, failure, status } = result;
   if (!ok) {
     aside.print(...(failure ? explainFailure({ ...failure, service: name }, aside) : [`${id} is ${status}.`]));
     process.exitCode = 1;
@@ -58,6 +61,7 @@ async function runDetached(request: RunRequest, options: RunOptions): Promise<vo
   }
   const lines = [
     `${id} is ${existing ? 'already ' : ''}running: ${url}`,
+    ...(publicUrl ? [`Its name: ${publicUrl}`] : []),
     `Its output: pd logs ${name} -f`,
     `To stop it: pd down ${name}`,
   ];

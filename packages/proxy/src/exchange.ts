@@ -1,0 +1,63 @@
+import http from 'node:http';
+import type { Socket } from 'node:net';
+import { forwardRequest, forwardWebSocket, type Upstream } from './forward.ts';
+import type { Page } from './pages.ts';
+import { render } from './render.ts';
+
+/** One request, whether it is answered or becomes a WebSocket. */
+export interface Exchange {
+  request: http.IncomingMessage;
+  /** The client has gone. */
+  readonly isClosed: boolean;
+  /** It is called once, when the exchange is over for any reason. */
+  onClose(listener: () => void): void;
+  answer(page: Page): void;
+  /** `onFailure` is called when the service gives no answer. */
+  forward(upstream: Upstream, onFailure: (error: unknown) => void): void;
+  abort(): void;
+}
+
+export function httpExchange(request: http.IncomingMessage, response: http.ServerResponse): Exchange {
+  let isClosed = false;
+  response.once('close', () => {
+    isClosed = true;
+  });
+  return {
+    request,
+    get isClosed() {
+      return isClosed;
+    },
+    onClose: (listener) => response.once('close', listener),
+    answer(page) {
+      if (isClosed || response.writableEnded) return;
+      if (response.headersSent) return void response.destroy();
+      const { headers, body } = render(page, request);
+      for (const name of response.getHeaderNames()) response.removeHeader(name);
+      if (request.httpVersionMajor === 1) response.statusMessage = '';
+      response.writeHead(page.status, headers).end(body);
+      request.resume();
+    },
+    forward: (upstream, onFailure) => forwardRequest(request, response, upstream, onFailure),
+    abort: () => response.destroy(),
+  };
+}
+
+export function webSocketExchange(request: http.IncomingMessage, socket: Socket, head: Buffer): Exchange {
+  socket.on('error', () => socket.destroy());
+  return {
+    request,
+    get isClosed() {
+      return socket.destroyed;
+    },
+    onClose: (listener) => socket.once('close', listener),
+    answer(page) {
+      if (!socket.writable || socket.bytesWritten > 0) return void socket.destroy();
+      const { headers, body } = render(page, request);
+      const lines = Object.entries({ ...headers, connection: 'close' }).map(([name, value]) => `${name}: ${value}`);
+      socket.write([`HTTP/1.1 ${page.status} ${http.STATUS_CODES[page.status]}`, ...lines, '', body].join('\r\n'));
+      socket.destroySoon();
+    },
+    forward: (upstream, onFailure) => forwardWebSocket(request, socket, head, upstream, onFailure),
+    abort: () => socket.destroy(),
+  };
+}

@@ -1,0 +1,1 @@
+export { NameProxy } from './name-proxy.ts';

@@ -1,0 +1,58 @@
+import { keys, type Table, table } from '../files/data.ts';
+import type { Scan } from '../model.ts';
+import { LINK } from '../needs/program-needs.ts';
+import { entriesOf } from './pairing.ts';
+import type { NewSetting } from './set-up.ts';
+
+/** Bundlers put these into the page. Expo's are left out, since a phone cannot reach a name under `.localhost`. */
+const IN_THE_PAGE =
+  /^(VITE|NEXT_PUBLIC|NUXT_PUBLIC|REACT_APP|VUE_APP|NG_APP|GATSBY|STORYBOOK|PUBLIC)_|_PUBLIC_(URL|ORIGIN)/;
+/** A server calls these, or listens on them. Most languages cannot resolve the names. */
+const FOR_SERVERS = /PROXY|INTERNAL|PRIVATE|TARGET|WEBHOOK|ISSUER|JWKS|LISTEN|BIND|^ASPNETCORE_|^KESTREL|^URLS$|^EXPO_/;
+const CALLED = /API|BACKEND|SERVER|GRAPHQL|GQL|SERVICE|ENDPOINT/;
+const ADDRESS = /\$\$|\$\{URL_([^}]+)\}|http:\/\/(?:localhost|127\.0\.0\.1):\$\{PORT(?:_([^}]+))?\}/g;
+const WEBPACK_FLAGS = ' --allowed-hosts .localhost --client-web-socket-url auto://0.0.0.0:0/ws';
+
+/** A value with names in place of the addresses that a browser uses, or that are compared with a page's origin. */
+function withNames(owner: string | undefined, variable: string, value: string, pages: ReadonlySet<string>): string {
+  const key = variable.toUpperCase();
+  if (FOR_SERVERS.test(key)) return value;
+  return value.replace(ADDRESS, (address, byUrl?: string, byPort?: string) => {
+    const target = address === '$$' ? undefined : (byUrl ?? byPort ?? owner);
+    if (target === undefined) return address;
+    const isLink = LINK.test(key) || ((target === owner || pages.has(target)) && !CALLED.test(key));
+    return IN_THE_PAGE.test(key) || isLink ? `\${PUBLIC_URL_${target}}` : address;
+  });
+}
+
+const pagesOf = ({ services }: Scan) =>
+  new Set(services.filter(({ kind }) => kind === 'frontend').map(({ name }) => name));
+
+/** A scan whose services are wired for a browser that opens them by name. */
+export function namedScan(scan: Scan): Scan {
+  const pages = pagesOf(scan);
+  const services = scan.services.map((service) => {
+    const { name, framework, cmd, env } = service;
+    const entries = Object.entries(env).map(([key, value]) => [key, withNames(name, key, value, pages)]);
+    // Its reload socket would dial its own port, which fails under HTTPS.
+    const takesFlags = framework === 'webpack' && cmd?.endsWith('--port ${PORT}');
+    return { ...service, env: Object.fromEntries(entries), ...(takesFlags && { cmd: cmd + WEBPACK_FLAGS }) };
+  });
+  return { ...scan, services };
+}
+
+/** The same for the entries that a config has already. */
+export function namedSettings(scan: Scan, config: Table): NewSetting[] {
+  const entries = entriesOf(config);
+  const written = [...entries].filter(([, entry]) => entry?.kind === 'frontend').map(([name]) => name);
+  const pages = new Set([...pagesOf(scan), ...written]);
+  const rewired = [[undefined, config] as const, ...entries].flatMap(([service, entry]) => {
+    const env = table(entry?.env);
+    return keys(env).flatMap((variable): NewSetting | [] => {
+      const old = env[variable];
+      const value = typeof old === 'string' ? withNames(service, variable, old, pages) : old;
+      return value === old ? [] : { service, key: 'env', variable, value };
+    });
+  });
+  return [...(config.urls === 'named' ? [] : [{ key: 'urls', value: 'named' }]), ...rewired];
+}
