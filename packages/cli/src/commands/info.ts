@@ -26,12 +26,15 @@ export async function info(service: string, options: ProjectOptions): Promise<vo
   const { status, upstream, uptimeMs, lastCheck, lastCheckMs, lastExit, memoryBytes, cpuPercent, ran } = report;
   const ago = (ms: number | null) => (ms === null ? '' : `, ${span(ms)} ago`);
   const fields: Record<string, unknown> = {
-    Status: statusWord(status) + (upstream ? ` (upstream: ${upstream})` : ''),
+    Status:
+      (report.armed ? 'armed: it starts when its name is opened' : statusWord(status)) +
+      (upstream ? ` (upstream: ${upstream})` : ''),
     Command: runtime ? null : report.cmd,
     Ran: ran && (ran.direct ? `${ran.command} (directly)` : `through the package manager, because ${ran.reason}`),
     Runtime: runtime?.text,
     Folder: report.remote ? null : report.cwd,
     URL: report.url,
+    Name: report.publicUrl,
     Ports: Object.entries(report.extraPorts)
       .map((entry) => entry.join(' '))
       .join(', '),

@@ -105,7 +105,10 @@ export async function environmentOf(
   const plain = builder.environmentOf(named).added();
   const added = { ...plain, ...httpsVariables(plain, secure) };
   if (named) return { variables: added, url: urlOf(named) || null };
-  const urls = [...config.services.values()].map((service) => [`URL_${variableSuffix(service.name)}`, urlOf(service)]);
+  const urls = [...config.services.values()].flatMap((service) => [
+    [`URL_${variableSuffix(service.name)}`, urlOf(service)],
+    [`PUBLIC_URL_${variableSuffix(service.name)}`, environment.publicUrl(service)],
+  ]);
   return {
     variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...added },
     url: null,

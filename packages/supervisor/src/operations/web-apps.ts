@@ -29,7 +29,10 @@ export function webApps(stack: Stack, config: StackConfig): WebApp[] {
   const names = new Set([...config.services.keys(), ...stack.services.keys()]);
   return stack
     .named(names)
-    .filter(({ state, armed, spec }) => (state.phase === 'running' || armed) && /^https?:/.test(spec.url ?? ''))
+    .filter(
+      ({ state, armed, spec }) =>
+        ((state.phase === 'running' && !state.crash) || armed) && /^https?:/.test(spec.url ?? ''),
+    )
     .filter(({ spec, armed }) => armed || !isInfrastructure(spec, config))
     .map((service) =>
       withUrlChoice(
