@@ -50,10 +50,18 @@ test('--lazy arms HTTP services, unless one that starts needs them; a name or a 
     web: box.server({ needs: ['setup'] }),
     admin: box.server(),
     docs: box.server({ lazy: true }),
+    queue: box.server({ lazy: false }),
   });
   expect((await box.ok('up --lazy --json')).json.ok).toBe(true);
   const armed = { web: 'armed', admin: 'armed', docs: 'armed' };
-  expect(await states(box)).toEqual({ db: 'healthy', setup: 'completed', api: 'healthy', worker: 'healthy', ...armed });
+  expect(await states(box)).toEqual({
+    db: 'healthy',
+    setup: 'completed',
+    api: 'healthy',
+    worker: 'healthy',
+    queue: 'healthy',
+    ...armed,
+  });
   await box.ok('restart --stack');
   expect(await states(box)).toMatchObject(armed);
   expect((await box.ok('open web', { env: { BROWSER: 'true' } })).stdout).toBe(`${named(box, 'web')}\n`);

@@ -14,6 +14,7 @@ const envOf = async (url) => (await ask(`${url}/env`)).json();
 test('each HTTP service has a name, beside its URL', async ({ box }) => {
   const env = { OTHER: '${PUBLIC_URL_my_api}', PLAIN: '${URL_my_api}', ALLOWED_HOSTS: 'localhost,127.0.0.1' };
   box.config({ my_api: echo(), web: echo({ env }), worker: box.puppet({ noPort: true }) });
+  box.write('config.ru', '');
   const [api, web] = [named(box, 'my-api.shop'), named(box, 'web.shop')];
   expect((await box.status()).web.publicUrl).toBe(web);
   const { stdout } = await box.ok('up -d');
@@ -23,7 +24,6 @@ test('each HTTP service has a name, beside its URL', async ({ box }) => {
   expect(stdout).not.toContain(web);
   expect((await box.ok('status')).stdout).toContain(web);
   expect((await box.ok('info web')).stdout).toContain(web);
-  expect((await box.ok('env --json')).json.PUBLIC_URL_web).toBe(web);
   expect(await envOf(web)).toMatchObject({
     OTHER: api,
     PLAIN: `http://localhost:${status.my_api.port}`,
@@ -35,6 +35,7 @@ test('each HTTP service has a name, beside its URL', async ({ box }) => {
 
   box.config({ my_api: echo(), web: echo({ env }), worker: box.puppet({ noPort: true }) }, { urls: 'named' });
   expect((await box.ok('up -d')).stdout).toMatch(new RegExp(`Nothing to start.*web +${web} +${status.web.url}`, 's'));
+  expect((await box.ok('env --json')).json.PUBLIC_URL_web).toBe(web);
   expect((await box.ok('open web', { env: { BROWSER: 'true' } })).stdout).toBe(`${web}\n`);
 });
 

@@ -9,8 +9,9 @@ async function install(box) {
   // A copy without scripts, because npm 10 runs `prepare` whatever it is told, and that would rebuild dist/.
   const manifest = JSON.parse(fs.readFileSync(path.join(REPOSITORY, 'package.json'), 'utf8'));
   box.write('../copy/package.json', { ...manifest, scripts: {} });
-  for (const file of manifest.files)
-    fs.cpSync(path.join(REPOSITORY, file), box.path('../copy', file), { recursive: true });
+  const filter = (file) => path.basename(file) !== 'node_modules';
+  for (const file of manifest.files.filter((entry) => !entry.startsWith('!')))
+    fs.cpSync(path.join(REPOSITORY, file), box.path('../copy', file), { recursive: true, filter });
   const packed = await box.run('npm', ['pack', '--ignore-scripts', '--json', '--pack-destination', box.base], {
     cwd: '../copy',
   });

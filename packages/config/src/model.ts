@@ -84,7 +84,8 @@ export interface ServiceConfig {
   outputs?: string[];
   once?: true;
   autostart?: false;
-  lazy?: true;
+  /** With false, even `pd up --lazy` starts it. */
+  lazy?: boolean;
   /** It counts while the service is armed, by `lazy` or by `pd up --lazy`. */
   idleTimeoutMs?: number;
   /** Its package scripts always go through the package manager. */

@@ -141,7 +141,7 @@ function terminalField(name: string, entry: MergedService, report: Report): Part
 
 function lazyFields(service: ServiceConfig, { lazy, idleTimeout }: MergedService, report: Report) {
   const { name } = service;
-  if (!lazy && idleTimeout == null) return {};
+  if (lazy == null && idleTimeout == null) return {};
   if (!getsName(service)) {
     // An override that makes it remote should not have to repeat that it is not lazy.
     if (lazy && service.source.type !== 'remote') {
@@ -153,7 +153,7 @@ function lazyFields(service: ServiceConfig, { lazy, idleTimeout }: MergedService
   const idleTimeoutMs = typeof idleTimeout === 'string' ? toMilliseconds(idleTimeout) : (idleTimeout ?? 0) * 1000;
   if (idleTimeout != null && !(idleTimeoutMs > 0))
     report(['idleTimeout'], `The "idleTimeout" of "${name}" is not a duration.`, 'Write it as 90s, 10m or 1h.');
-  return { ...(lazy && { lazy }), ...(idleTimeoutMs > 0 && { idleTimeoutMs }) };
+  return { ...(lazy != null && { lazy }), ...(idleTimeoutMs > 0 && { idleTimeoutMs }) };
 }
 
 /** Fills in a service's defaults, and reports the fields that contradict each other. Paths start at the service. */

@@ -44,7 +44,7 @@ function row({
     uptimeMs === null ? '--' : span(uptimeMs),
     lastCheckMs === null ? '--' : `${span(lastCheckMs)} ago`,
   ];
-  const address = publicUrl && (armed || status !== 'stopped') && style.cyan(publicUrl);
+  const address = publicUrl && (armed || status === 'healthy' || status === 'starting') && style.cyan(publicUrl);
   const last = [note && `(${note})`, address].filter(Boolean).join(' ');
   return [name, String(port ?? '--'), armed ? style.cyan('armed') : statusWord(status), uptime, checked, last];
 }

@@ -77,7 +77,13 @@ export class AdHocServers {
       on(id, port) {
         const { command, variables } = onPort(invocation, port);
         const publicUrl = nameRun(stack, id, config?.project === project ? config : undefined) ?? null;
-        const accepting = publicUrl && acceptingVariables(publicUrl, { ...request.env, ...shared });
+        const accepting =
+          publicUrl &&
+          acceptingVariables(publicUrl, {
+            cmd: command.join(' '),
+            cwd: request.cwd,
+            env: { ...request.env, ...shared },
+          });
         return { publicUrl, command, variables: { ...shared, ...accepting, PORT: String(port), ...variables } };
       },
     };

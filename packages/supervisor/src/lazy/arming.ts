@@ -17,7 +17,7 @@ export function divideStart(
   const isLazy = (name: string) => {
     const service = config.services.get(name);
     if (!service || choice === false) return false;
-    return service.lazy === true || (choice === true && getsName(service) && !isInfrastructure(service, config));
+    return service.lazy ?? (choice === true && getsName(service) && !isInfrastructure(service, config));
   };
   // One that runs stays in the plan, so that it gets a changed config.
   const mayWait = (name: string) =>

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Variables } from '@port-daddy/config';
-import { resolveHome, shortHash, writeFileAtomic } from '@port-daddy/system';
+import { type Environment, resolveHome, shortHash, writeFileAtomic } from '@port-daddy/system';
 
 /** In syntax that old versions of Node can read. */
 const RESOLVER = `// Written by Port Daddy. Browsers resolve the names under .localhost themselves, and most systems do not.
@@ -20,12 +20,19 @@ for (const owner of [dns, dns.promises || dns]) {
 /** Lists of host names that Django projects read, with commas or spaces between them. */
 const HOST_LISTS = ['ALLOWED_HOSTS', 'DJANGO_ALLOWED_HOSTS'];
 
-/** What makes frameworks accept requests to `url`, on top of the variables `env`. */
-export function acceptingVariables(url: string, env: Readonly<Record<string, string | undefined>>): Variables {
+/** What makes frameworks accept requests to `url`, for a command that would otherwise run with `env`. */
+export function acceptingVariables(
+  url: string,
+  { cmd, cwd, env }: { cmd: string; cwd: string; env: Environment },
+): Variables {
   const { hostname, protocol } = new URL(url);
-  const variables: Variables = {
-    RAILS_DEVELOPMENT_HOSTS: [env.RAILS_DEVELOPMENT_HOSTS, hostname].filter(Boolean).join(','),
-  };
+  const variables: Variables = {};
+  if (
+    env.RAILS_DEVELOPMENT_HOSTS ||
+    /\b(rails|puma|bin\/dev)\b/.test(cmd) ||
+    fs.existsSync(path.join(cwd, 'config.ru'))
+  )
+    variables.RAILS_DEVELOPMENT_HOSTS = [env.RAILS_DEVELOPMENT_HOSTS, hostname].filter(Boolean).join(',');
   for (const name of HOST_LISTS) {
     const list = env[name] ?? '';
     if (/(^|[, ])localhost($|[, ])/.test(list))

@@ -107,7 +107,7 @@ export async function environmentOf(
   if (named) return { variables: added, url: urlOf(named) || null };
   const urls = [...config.services.values()].flatMap((service) => [
     [`URL_${variableSuffix(service.name)}`, urlOf(service)],
-    [`PUBLIC_URL_${variableSuffix(service.name)}`, environment.publicUrl(service)],
+    [`PUBLIC_URL_${variableSuffix(service.name)}`, config.urls === 'named' && environment.publicUrl(service)],
   ]);
   return {
     variables: { ...Object.fromEntries(urls.filter(([, url]) => url)), ...added },

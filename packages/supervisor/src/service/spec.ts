@@ -166,7 +166,7 @@ export class SpecBuilder {
     const url = this.environment.publicUrl(service);
     return Object.assign(
       env,
-      url && acceptingVariables(url, env),
+      url && acceptingVariables(url, { cmd: service.source.cmd, cwd: service.cwd, env }),
       mentionsNames(service, this.config) && callingVariables(site.scheme === 'https', env),
     );
   }
