@@ -4,8 +4,10 @@ import type { Row } from './measure.ts';
 import { cold, commands } from './suites/commands.ts';
 import { health } from './suites/health.ts';
 import { idle } from './suites/idle.ts';
+import { lazy } from './suites/lazy.ts';
 import { logs } from './suites/logs.ts';
 import { paymentco } from './suites/paymentco.ts';
+import { proxy } from './suites/proxy.ts';
 import { scale } from './suites/scale.ts';
 import { scan } from './suites/scan.ts';
 import { scripts } from './suites/scripts.ts';
@@ -23,6 +25,8 @@ const SUITES: Record<string, Suite> = {
   scripts,
   paymentco,
   'set-up': setUp,
+  proxy,
+  lazy,
   cold,
   commands,
   scale,

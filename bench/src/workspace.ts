@@ -24,7 +24,7 @@ export class Workspace {
     HOME: this.base,
     PORTDADDY_HOME: this.home,
     PORTDADDY_PORT: '0',
-    PORTDADDY_PROXY_PORT: 'off',
+    PORTDADDY_PROXY_PORT: '0',
     PORTDADDY_RUNTIME: 'native',
     npm_config_update_notifier: 'false',
   };

@@ -13,14 +13,18 @@ interface Definition {
 
 const json = async (workspace: Workspace, args: string) => JSON.parse((await run(workspace.pdCommand(args))).output);
 
-/** Leaves the example's apps in `workspace`, and has `servers` run its PostgreSQL, Redis and NATS for all contenders. */
-async function prepare(workspace: Workspace, servers: Workspace): Promise<App[]> {
+export async function installPaymentco(workspace: Workspace): Promise<void> {
   const filter = (file: string) => path.basename(file) !== 'node_modules';
   fs.cpSync(path.join(BENCH, '../examples/paymentco'), workspace.dir, { recursive: true, filter });
   // The caller's own variables and settings lead to the registry.
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_config_\w*prefix$/.test(name)));
   const args = ['npm', 'ci', '--ignore-scripts', '--prefer-offline', '--no-audit'];
   await run({ args, cwd: workspace.dir, env: { ...env, PATH: workspace.env.PATH } });
+}
+
+/** Leaves the example's apps in `workspace`, and has `servers` run its PostgreSQL, Redis and NATS for all contenders. */
+async function prepare(workspace: Workspace, servers: Workspace): Promise<App[]> {
+  await installPaymentco(workspace);
   const read = (file: string) => JSON.parse(fs.readFileSync(path.join(workspace.dir, file), 'utf8'));
   const config = read('.portdaddyrc');
   const all = Object.entries<Definition>(config.services);
