@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
 import fs from 'node:fs/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { errorCode, Mutex } from '@port-daddy/system';
 
 const CHUNK_BYTES = 256 * 1024;
@@ -7,6 +9,8 @@ const MOST_REMEMBERED = 200_000;
 /** Some file systems round times to this, so a file this young can change again under the same stamp. */
 const TOO_YOUNG_MS = 2000;
 const LANES = 8;
+/** A `stat` costs less than its trip to a thread, so they are made here, this many in a turn of the event loop. */
+const BATCH = 200;
 
 async function hashContent(file: string, size: number): Promise<string> {
   const hash = createHash('sha256');
@@ -30,21 +34,20 @@ export class Digests {
   /** One digest of the names and contents of these files. */
   async of(files: readonly string[], signal: AbortSignal): Promise<string> {
     const digests: string[] = [];
-    let next = 0;
-    const work = async (lane: Mutex) => {
-      while (next < files.length) {
-        signal.throwIfAborted();
-        const index = next++;
-        const file = files[index] ?? '';
-        digests[index] = `${file}\0${await this.ofFile(file, lane).catch((error) => errorCode(error))}\0`;
-      }
-    };
-    await Promise.all(this.lanes.map(work));
+    for (let at = 0; at < files.length; at += BATCH) {
+      if (at > 0) await nextTurn();
+      signal.throwIfAborted();
+      const batch = files.slice(at, at + BATCH).map(async (file, index) => {
+        const lane = this.lanes[index % LANES] as Mutex;
+        return `${file}\0${await this.ofFile(file, lane).catch((error) => errorCode(error))}\0`;
+      });
+      digests.push(...(await Promise.all(batch)));
+    }
     return createHash('sha256').update(digests.join('')).digest('hex').slice(0, 32);
   }
 
   private async ofFile(file: string, lane: Mutex): Promise<string> {
-    const stat = await fs.stat(file);
+    const stat = statSync(file);
     // Opening a named pipe would wait for ever.
     if (!stat.isFile()) return fs.readlink(file);
     const stamp = [stat.size, stat.mtimeMs, stat.ctimeMs, stat.ino].join();

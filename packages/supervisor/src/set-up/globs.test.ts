@@ -32,6 +32,10 @@ test.each([
   ['../*/a.md', '', '../lib/a.md'],
   ['node_modules/.lock node_modules/*/a.json', '', 'node_modules/.lock node_modules/x/a.json'],
   ['*/node_modules/x/a.json', '', 'src/node_modules/x/a.json'],
+  ['*/a.json */*/a.json */missing', '', ''],
+  ['*/a.ts */.hidden src/*/page.ts !src/a.ts', '', 'src/.hidden src/[id]/page.ts'],
+  ['*/gen', '', 'src/gen/x.ts'],
+  ['odd/* odd/*/a.json', '', 'odd/circle odd/dangling odd/pipe'],
   ['src/**/*.ts', 'src/*/*.ts', 'src/a.ts'],
 ])('inputs "%s" with outputs "%s"', async (inputs, outputs, expected) => {
   const words = (text) => text.split(' ').filter(Boolean);

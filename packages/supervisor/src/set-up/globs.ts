@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { mapWithGlobs, withGlobs } from '@port-daddy/patterns';
 import fastGlob from 'fast-glob';
 import picomatch from 'picomatch';
+import { filesByListing } from './listing.ts';
 import { search } from './search.ts';
 
 const NEVER_ENTERED = ['node_modules', '.git', '.venv'];
@@ -98,6 +99,8 @@ function walkOptions({ base, rest }: Pattern, excluded: Cover) {
 async function filesOf(pattern: Pattern, excluded: Cover): Promise<string[]> {
   const stat = await exists(pattern.base);
   if (!stat?.isDirectory()) return stat && !pattern.rest && !excluded.has(pattern.base) ? [pattern.base] : [];
+  const listed = await filesByListing(pattern.base, pattern.rest, NEVER_ENTERED);
+  if (listed) return excluded.without(listed);
   const found = await search(withContents(pattern.rest), walkOptions(pattern, excluded), fastGlob);
   return excluded.without(
     found.filter((entry) => !entry.endsWith('/')).map((entry) => path.resolve(pattern.base, entry)),
