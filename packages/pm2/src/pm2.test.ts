@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { inspector } from '@port-daddy/system';
 import { afterEach, beforeEach, expect, test } from 'vitest';
+import { APP_VARIABLES } from './app-variables.ts';
 import { runningPm2 } from './daemon-process.ts';
 import { Pm2 } from './pm2.ts';
 
@@ -26,6 +27,14 @@ test('a script leads a group of its own under PM2, and its end arrives as an eve
   expect(await inspector.process(pid)).toMatchObject({ pgid: pid, ppid: (await runningPm2(home)).pid });
   process.kill(pid, 'SIGKILL');
   expect(await pm2.endOf('a')).toBe('exited');
+});
+
+test('a script gets no variables but the known ones', async () => {
+  fs.writeFileSync(path.join(home, 'wait.sh'), `unset ${APP_VARIABLES.join(' ')}; /usr/bin/env >${home}/env`);
+  await launch('a');
+  await pm2.endOf('a');
+  const names = fs.readFileSync(path.join(home, 'env'), 'utf8').match(/^[^=]+(?==)/gm);
+  expect(names.filter((name) => !/^(_|SHLVL)$/.test(name.trim()))).toEqual(['PWD']);
 });
 
 test('a second adapter adopts what runs and what has ended, but not what was forgotten', async () => {

@@ -1,3 +1,4 @@
+import { execFile } from 'node:child_process';
 import type { SpoolWriter } from '@port-daddy/logs';
 import { inspector, isAlive, type ProcessInfo, RUN_VARIABLE, sendSignal, shellQuote, sleep } from '@port-daddy/system';
 import type { Journal } from './journal.ts';
@@ -21,9 +22,8 @@ export interface RelayFiles {
  * Shell that starts the relay and sets `$output` to what the command should write to. Unlike a file, a pipe is not
  * truncated by `>/dev/stderr`, and its reader can be paused in place of its writers.
  *
- * `cat` ends when the last writer has gone. On a full disk it fails, and the next one keeps the pipe flowing. As a
- * batch job, where the system has them, it does not interrupt the writer for every line. `beforeReading`
- * runs when the pipe is there and has no reader yet.
+ * `cat` ends when the last writer has gone. On a full disk it fails, and the next one keeps the pipe flowing.
+ * `beforeReading` runs when the pipe is there and has no reader yet.
  */
 export function relayScript({ token, pipe, spool, journal }: RelayFiles, beforeReading = ''): string {
   return `output=${shellQuote(pipe)}
@@ -33,11 +33,17 @@ ${beforeReading}
     trap '' TERM INT HUP QUIT USR1 USR2
     exec <"$output" >>${shellQuote(spool)} ${TERMINAL_DESCRIPTOR}>&-
     export ${RUN_VARIABLE}=${token}
-    until chrt -b 0 cat || cat; do :; done
+    until cat; do :; done
   ) &
   echo "relay $!" >>${shellQuote(journal)}
 else output=${shellQuote(spool)}
 fi`;
+}
+
+/** Where the system has those, so that the copier of a flood does not interrupt the writer for every line. */
+function runAsBatchJob({ pid }: ProcessInfo): void {
+  if (process.platform === 'linux')
+    execFile('chrt', ['-b', '-p', '0', String(pid)], { env: { PATH: '/usr/bin:/bin' } }, () => {});
 }
 
 /**
@@ -71,7 +77,10 @@ export class Relay implements SpoolWriter {
 
   async whilePaused(work: () => void): Promise<boolean> {
     if (this.pid === undefined) return false;
-    if (!this.copier || !(await isAlive(this.copier))) [, this.copier] = await this.processes();
+    if (!this.copier || !(await isAlive(this.copier))) {
+      [, this.copier] = await this.processes();
+      if (this.copier) runAsBatchJob(this.copier);
+    }
     return this.copier !== undefined && whilePaused(this.copier, work);
   }
 

@@ -1,3 +1,4 @@
+import { APP_VARIABLES } from '@port-daddy/pm2';
 import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote, splitLimits } from '@port-daddy/system';
 import { relayScript } from './relay.ts';
 import { TERMINAL_DESCRIPTOR, terminalScript } from './terminal/script.ts';
@@ -51,7 +52,14 @@ export function withExec(cmd: string): string {
   return isPlain ? `exec ${cmd}` : cmd;
 }
 
-/** Shell that runs the steps. The last one takes the shell's place. */
+/** In a subshell, `$$` is still the parent's. */
+const OWN_PID =
+  process.platform === 'linux' ? 'read -r pid line </proc/self/stat' : `pid=$(exec /bin/sh -c 'echo $PPID')`;
+
+/**
+ * Shell that runs the steps, of which the last takes the shell's place. Whatever runs in a subshell is a function,
+ * because bash quotes a subshell's text, values and all, when a signal ends it.
+ */
 function stepsScript({ steps, outlastsStop, token }: ScriptInput): string {
   const parts = steps.map(({ cmd, env: carried }, index) => {
     const { env, adoptLimits } = splitLimits(carried);
@@ -61,16 +69,16 @@ function stepsScript({ steps, outlastsStop, token }: ScriptInput): string {
 ${variables.map(([name, value]) => `command export ${name}=${shellQuote(value)}`).join('\n')}
 } 2>/dev/null
 exec /bin/sh -c ${shellQuote(withExec(cmd))}`;
-    return index === steps.length - 1 ? step : `(\n${step}\n) || exit`;
+    return index === steps.length - 1 ? step : `step() {\n${step}\n}\n(step) || exit`;
   });
   return [...(outlastsStop && steps.length > 1 ? ['trap : TERM INT'] : []), ...parts].join('\n');
 }
 
 /**
  * The script that PM2 runs for a service. Values stand in this private file rather than in arguments, where `ps`
- * would show them.
+ * would show them. It starts as few programs as it can, since each costs a few hundredths of a Node service's start.
  *
- * It calls itself through `env -i` to shed PM2's variables, and stays to record the exit code, because PM2 reports
+ * It runs the command in a subshell that has shed PM2's variables, and stays to record the exit code, because PM2 reports
  * death by signal as 0. Descriptor 3 is PM2's IPC socket: when that closes before the command has ended, PM2 has died,
  * and the lifeline ends the group so that nothing is orphaned even if the daemon is gone too. A group with a
  * terminal gets SIGHUP when its leader ends, which the lifeline must outlast.
@@ -81,12 +89,11 @@ export function launchScript(input: ScriptInput): string {
   const note = `>>${shellQuote(journal)}`;
   const tty = TERMINAL_DESCRIPTOR;
   const streams = addon
-    ? `if [ -n "$3" ]; then exec <&${tty} >&${tty} 2>&1 ${tty}>&-
-else exec >>"$2" 2>&1; echo 'pd could not open a terminal, so this runs without one.'
+    ? `if [ -n "$device" ]; then exec <&${tty} >&${tty} 2>&1 ${tty}>&-
+else exec >>"$output" 2>&1; echo 'pd could not open a terminal, so this runs without one.'
 fi`
-    : 'exec >>"$2" 2>&1';
-  return `if [ "$1" != command ]; then
-exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
+    : 'exec >>"$output" 2>&1';
+  return `exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 (
   ${addon ? "trap '' HUP" : ''}
   while read -r line <&3; do :; done
@@ -97,17 +104,19 @@ exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 echo "lifeline $!" ${note}
 exec 3>&-
 ${relayScript(input, addon && terminalScript({ ...input, addon }))}
+service() {
+${streams}
+${OWN_PID}
+echo "pid $pid" ${note}
+cd ${shellQuote(cwd)} || exit 126
+unset OLDPWD ${APP_VARIABLES.join(' ')}
+${stepsScript(input)}
+}
 exec 2${note}
 trap : TERM INT HUP QUIT USR1 USR2
-/usr/bin/env -i /bin/sh "$0" command "$output" "$device"
+(service)
 code=$?
 echo "exit $code" ${note}
 exit $code
-fi
-${streams}
-echo "pid $$" ${note}
-cd ${shellQuote(cwd)} || exit 126
-unset OLDPWD
-${stepsScript(input)}
 `;
 }
