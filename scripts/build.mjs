@@ -8,6 +8,7 @@ import { writeEntry, writePack } from './build-chunks.mjs';
 import { buildDashboard } from './build-dashboard.mjs';
 import { buildSdk } from './build-sdk.mjs';
 import { terminalLibraries } from './build-terminal.mjs';
+import { waitOnWithoutHttp } from './build-wait-on.mjs';
 import { licenceNotices } from './licences.mjs';
 import { precompileSchema } from './precompile-schema.mjs';
 
@@ -30,7 +31,7 @@ const { metafile, outputFiles } = await build({
   mainFields: ['module', 'main'],
   // cosmiconfig reaches for typescript only in a loader that is never used here.
   external: [...Object.keys(manifest.dependencies), 'typescript'],
-  plugins: [precompileSchema, terminalLibraries],
+  plugins: [precompileSchema, terminalLibraries, waitOnWithoutHttp],
   write: false,
   metafile: true,
   logLevel: 'warning',

@@ -39,6 +39,9 @@ function deferred(load: () => object): object {
 export function chunkLoader(pack: Pack, dir: string, url: string, nodeRequire: Require): Require {
   // It stays open, so that a running process keeps its own code when an upgrade removes the file.
   const descriptor = openSync(`${dir}/${pack.file}`, 'r');
+  // This flag has done its work once the heap is there, and a cache is valid only under the default flags.
+  if (process.execArgv.some((flag) => flag.startsWith('--max-semi-space-size=')))
+    (nodeRequire('node:v8') as typeof import('node:v8')).setFlagsFromString('--max-semi-space-size=0');
   const usesCache = pack.runtime === runtimeStamp();
 
   const compile = (name: string): Chunk => {

@@ -40,8 +40,8 @@ export async function stayAwakeFor(ms: number, signal?: AbortSignal): Promise<vo
  * The time to the next multiple of a period, or to the one after when that is very near. Timers that use it fire
  * together, and waking up costs an idle process more than the work does.
  */
-export function onTheBeat(periodMs: number): number {
-  const left = periodMs - (performance.now() % periodMs);
+export function onTheBeat(periodMs: number, offsetMs = 0): number {
+  const left = periodMs - ((performance.now() + periodMs - offsetMs) % periodMs);
   return Math.ceil(left < periodMs / 4 ? left + periodMs : left);
 }
 

@@ -57,7 +57,7 @@ export class CrashWatch {
   private alertUntil = 0;
   /** Whether its processes have been looked at since it became healthy. */
   private knowsWatchers = false;
-  private load = { at: 0, cpuMs: 0, busy: true };
+  private load = { at: performance.now(), cpuMs: 0, busy: true };
   private suspicion?: Crash & { since: number; told?: boolean };
   private reported?: { at: number; error?: string };
 
@@ -137,7 +137,7 @@ export class CrashWatch {
         (scope) => this.nudges.until(ticks, scope).then(() => sleep(onTheBeat(TICK_MS), scope)),
       );
     }
-    await sleep(PAUSE_MS, signal);
+    await sleep(onTheBeat(PAUSE_MS), signal);
   }
 
   private readOutput(): boolean {
@@ -167,7 +167,9 @@ export class CrashWatch {
     if (lostApp) this.alertUntil = now + ALERT_MS;
     const age = now - this.load.at;
     const mayHideEnd = this.watchers.some(({ reapsLate }) => reapsLate);
-    const isDue = this.knowsWatchers ? mayHideEnd && age >= ZOMBIE_LOOK_MS : age >= TICK_MS / 2;
+    // All services take their routine looks just after a tick, so that one snapshot serves them.
+    const isTurn = now % TICK_MS < TICK_MS / 2 ? now % TICK_MS >= PAUSE_MS / 2 : age >= 2 * TICK_MS;
+    const isDue = this.knowsWatchers ? mayHideEnd && age >= ZOMBIE_LOOK_MS : isTurn && age >= TICK_MS / 2;
     return isDue || this.suspicion !== undefined || now < this.alertUntil;
   }
 

@@ -9,6 +9,7 @@ import { type CheckResult, type Probe, runProbe } from './probes.ts';
 type OnResult = (result: CheckResult) => void;
 
 const SLICE_MS = 1000;
+const POLL = { leastMs: 80, mostMs: 400, msForEach: 20 };
 const RETRY_MS = 100;
 const OUTPUT_PROBE_PAUSE_MS = 100;
 /** A development server can compile for this long on its first request. */
@@ -31,12 +32,19 @@ async function waitOnSlice(resource: string, interval: number): Promise<void> {
   });
 }
 
+let awaitedPorts = 0;
+
 /** Waits up to one slice for the port to open on any host. */
 async function untilOpen({ hosts, port }: Exclude<Probe, { mode: 'command' }>): Promise<void> {
-  // Most servers take IPv4, so the other family is asked less often.
-  const opens = (host: string, index: number) =>
-    waitOnSlice(`tcp:${net.isIPv6(host) ? `[${host}]` : host}:${port}`, index === 0 ? 80 : 250);
-  await Promise.any(hosts.map(opens)).catch(() => {});
+  // Asking takes from the cores that the services are waiting for, so many ports share one rate.
+  const interval = Math.min(POLL.mostMs, Math.max(POLL.leastMs, ++awaitedPorts * POLL.msForEach));
+  // Most servers take IPv4, so the other family is asked less often, and at the least between two slices.
+  const opens = (host: string, index: number) => {
+    const every = index === 0 ? interval : 3 * interval;
+    return every < SLICE_MS / 2 ? waitOnSlice(`tcp:${net.isIPv6(host) ? `[${host}]` : host}:${port}`, every) : [];
+  };
+  await Promise.any(hosts.flatMap(opens)).catch(() => {});
+  awaitedPorts--;
 }
 
 /** Returns once the probe passes. `onResult` hears each verdict on the way, and of a request that takes its time. */

@@ -1,5 +1,5 @@
 import { FIRST_EPHEMERAL_PORT } from '@port-daddy/planner';
-import { inspector, never, stayAwakeFor } from '@port-daddy/system';
+import { inspector, never, onTheBeat, stayAwakeFor } from '@port-daddy/system';
 import type { Run } from '../run/run.ts';
 
 export interface WrongPort {
@@ -33,8 +33,10 @@ export async function untilWrongPortIsEvident(
   { run, port, expected, onSuspicion, isNamed, hintFor }: PortWatch,
   signal: AbortSignal,
 ): Promise<WrongPort> {
+  await stayAwakeFor(LOOK_EVERY_MS / 2, signal);
   for (let looks = 0; ; ) {
-    await stayAwakeFor(LOOK_EVERY_MS, signal);
+    // Between the ticks of the crash watch, whose snapshot is then still recent.
+    await stayAwakeFor(onTheBeat(LOOK_EVERY_MS, LOOK_EVERY_MS / 2), signal);
     const pids = await run.recentPids();
     const ports = (await inspector.listeners({ pids }).catch(() => [])).map((listener) => listener.port);
     if (ports.includes(port)) return never();

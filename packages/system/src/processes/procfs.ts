@@ -77,11 +77,21 @@ function listeningSockets(): Map<string, number> {
   const sockets = new Map<string, number>();
   for (const table of ['tcp', 'tcp6']) {
     for (const line of readIfPresent(`/proc/net/${table}`)?.split('\n') ?? []) {
+      if (!line.includes(' 0A ')) continue;
       const [, local = '', , state, , , , , , inode] = line.trim().split(/\s+/);
       if (state === '0A') sockets.set(`socket:[${inode}]`, Number.parseInt(local.split(':')[1] ?? '', 16));
     }
   }
   return sockets;
+}
+
+let sharedSockets: Map<string, number> | undefined;
+
+/** For all who ask in one turn of the event loop. */
+function listeningSocketsOfThisTurn(): Map<string, number> {
+  if (!sharedSockets) setImmediate(() => (sharedSockets = undefined));
+  sharedSockets ??= listeningSockets();
+  return sharedSockets;
 }
 
 /** Linux, through /proc. */
@@ -107,7 +117,10 @@ export const procfsInspector: Inspector = {
     // The kernel takes milliseconds to list all sockets, which a process with only its standard streams can spare it.
     const held = 'pids' in filter ? filter.pids.flatMap(socketsOf).filter(({ fd }) => fd > 2) : undefined;
     if (held?.length === 0) return [];
-    const ports = new Map([...listeningSockets()].filter(([, port]) => !('port' in filter) || port === filter.port));
+    const ports =
+      'port' in filter
+        ? new Map([...listeningSockets()].filter(([, port]) => port === filter.port))
+        : listeningSocketsOfThisTurn();
     if (ports.size === 0) return [];
     const found = (held ?? numberedEntries('/proc').flatMap(socketsOf)).flatMap(({ pid, link }): Listener[] => {
       const port = ports.get(link);
