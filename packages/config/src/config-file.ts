@@ -109,7 +109,7 @@ export type ServiceEntry = {
    */
   autostart?: boolean | null;
   /**
-   * pd up only arms it. The first request to its name under .localhost starts it and its needs.
+   * pd up only arms it. The first request to its name under .localhost starts it and its needs. With false, even pd up --lazy starts it.
    */
   lazy?: boolean | null;
   idleTimeout?: IdleTimeout;

@@ -54,7 +54,8 @@ async function monitor(subject: Subject, instance: Instance, signal: AbortSignal
     const { healthy } = judge(failures);
     if (!healthy && instance.daemonized)
       return { reason: 'no longer passes its health check', lastCheck: result.detail, output: [] };
-    subject.enter(withHealth(subject.state(), healthy));
+    // A failure that is tolerated must not undo what `pd health` has just found.
+    if (result.ok || !healthy) subject.enter(withHealth(subject.state(), healthy));
   }
 }
 
