@@ -46,7 +46,7 @@ async function serveRoute(exchange: Exchange, route: Route, domain: string): Pro
     const foreign = isForeign(request, domain);
     destination = await awaitStart(exchange, route, !foreign);
     if (destination.type !== 'open') return exchange.answer(pages.notOpen(route.name, destination, request, foreign));
-    if (exchange.isClosed) return;
+    if (exchange.isClosed()) return;
   }
   const { command } = destination;
   exchange.forward(destination, (error) => {
@@ -61,7 +61,7 @@ async function serve(routes: Routes, exchange: Exchange): Promise<void> {
   // A whole URL in place of a path asks for a forward proxy.
   if (!name || !/^[/*]/.test(request.url ?? '')) return exchange.answer(pages.FOREIGN_HOST);
   if (hopsOf(request) >= MOST_HOPS) return exchange.answer(pages.loop(name.host));
-  const domain = name.host.split('.').slice(-2).join('.');
+  const { domain } = name;
   const route = name.host === domain ? undefined : routes.find(name.host);
   const shown = request.headers[WATCH_HEADER];
   if (route) return shown === undefined ? serveRoute(exchange, route, domain) : watch(exchange, route, String(shown));
@@ -73,7 +73,7 @@ async function serve(routes: Routes, exchange: Exchange): Promise<void> {
 /** Takes one request to its end. Nothing that it holds or causes gets past this. */
 export function dispatch(routes: Routes, exchange: Exchange): void {
   serve(routes, exchange).catch((error) => {
-    if (!exchange.isClosed) console.error('Serving a name failed:', error);
+    if (!exchange.isClosed()) console.error('Serving a name failed:', error);
     exchange.abort();
   });
 }

@@ -8,7 +8,7 @@ import { render } from './render.ts';
 export interface Exchange {
   request: http.IncomingMessage;
   /** The client has gone. */
-  readonly isClosed: boolean;
+  isClosed(): boolean;
   /** It is called once, when the exchange is over for any reason. */
   onClose(listener: () => void): void;
   answer(page: Page): void;
@@ -19,15 +19,13 @@ export interface Exchange {
 
 export function httpExchange(request: http.IncomingMessage, response: http.ServerResponse): Exchange {
   let isClosed = false;
-  response.once('close', () => {
+  response.on('close', () => {
     isClosed = true;
   });
   return {
     request,
-    get isClosed() {
-      return isClosed;
-    },
-    onClose: (listener) => response.once('close', listener),
+    isClosed: () => isClosed,
+    onClose: (listener) => response.on('close', listener),
     answer(page) {
       if (isClosed || response.writableEnded) return;
       if (response.headersSent) return void response.destroy();
@@ -46,9 +44,7 @@ export function webSocketExchange(request: http.IncomingMessage, socket: Socket,
   socket.on('error', () => socket.destroy());
   return {
     request,
-    get isClosed() {
-      return socket.destroyed;
-    },
+    isClosed: () => socket.destroyed,
     onClose: (listener) => socket.once('close', listener),
     answer(page) {
       if (!socket.writable || socket.bytesWritten > 0) return void socket.destroy();

@@ -6,17 +6,17 @@ export const HOPS_HEADER = 'x-port-daddy-hops';
 /** With it, a page of the proxy's own asks to be told when the state that it shows is over. */
 export const WATCH_HEADER = 'x-port-daddy-watch';
 
-const NAME = /^((?:[a-z\d-]{1,63}\.){1,4}localhost)\.?(:\d{1,5})?$/;
+const NAME = /^((?:[a-z\d-]{1,63}\.){0,3}([a-z\d-]{1,63}\.localhost))\.?(:\d{1,5})?$/;
 
 /** The host and port that it asks for, as the client wrote them. */
 export function authorityOf({ headers }: IncomingMessage): string {
   return String(headers[':authority'] ?? headers.host ?? '');
 }
 
-/** Undefined unless it asks for a name under `.localhost`. `port` is empty, or has its colon. */
-export function nameOf(request: IncomingMessage): { host: string; port: string } | undefined {
-  const [, host, port = ''] = authorityOf(request).toLowerCase().match(NAME) ?? [];
-  return host === undefined ? undefined : { host, port };
+/** Undefined unless it asks for a name under `.localhost`. `domain` is its last two labels. `port` is empty, or has its colon. */
+export function nameOf(request: IncomingMessage): { host: string; domain: string; port: string } | undefined {
+  const [, host, domain = '', port = ''] = authorityOf(request).toLowerCase().match(NAME) ?? [];
+  return host === undefined ? undefined : { host, domain, port };
 }
 
 export function schemeOf({ socket }: IncomingMessage): 'http' | 'https' {
