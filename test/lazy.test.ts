@@ -149,11 +149,15 @@ test('it stays armed through a killed daemon, and ends with pd down', async ({ b
 
 test('a foreground pd up shows what a request starts, and Ctrl-C ends all of it', async ({ box }) => {
   box.config({ db: box.server({ autostart: false }), web: box.server({ needs: ['db'] }), api: box.server() });
+  await box.ok('up -d db');
+  await box.ok('down');
+  await box.puppets.next('db');
   const up = box.start('up --lazy');
   await up.waitFor('2 services will start when opened.');
   await ask(named(box, 'web'));
   await (await box.puppets.next('db')).write('hello\n');
   await up.waitFor(/\[db\] +hello/);
+  expect(up.output).not.toContain('Stopped');
   up.child.kill('SIGINT');
   await once(up.child, 'close');
   expect(await states(box)).toEqual({ db: 'stopped', web: 'stopped', api: 'stopped' });

@@ -60,7 +60,7 @@ export class ForegroundLogs {
       if (event.type === 'notice') printEvent(event, this.channel);
       // What changed while no stream was open.
       if (event.type === 'caught-up')
-        event.states.filter(({ service, status }) => known.get(service) !== status).forEach(onChange);
+        event.states.filter(({ service, status }) => (known.get(service) ?? 'stopped') !== status).forEach(onChange);
       return event.type === 'log' && this.print(event);
     };
     return this.read({ follow: true, untilIdle: true }, onEvent, signal);

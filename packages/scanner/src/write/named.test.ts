@@ -52,8 +52,12 @@ services:
   expect(later.config.services.get('web').env.VITE_API_URL).toBe('${PUBLIC_URL_api}/v1');
 });
 
-test("webpack's dev server is told to reload through the name", async () => {
-  const root = repository({ 'package.json': pkg('webpack serve', 'webpack-dev-server') });
-  const { config } = await scanAndSave(root, { named: true });
-  expect([...config.services.values()].find(({ task }) => !task).source.cmd).toContain('--client-web-socket-url auto:');
+test.each([
+  ['^5.2.0', '--allowed-hosts .localhost --client-web-socket-url auto://0.0.0.0:0/ws'],
+  ['^3.9.0', '--allowed-hosts .localhost'],
+])('webpack-dev-server %s gets the flags that it knows', async (range, flags) => {
+  const manifest = pkg('webpack-dev-server', '', { devDependencies: { 'webpack-dev-server': range } });
+  const { config } = await scanAndSave(repository({ 'package.json': manifest }), { named: true });
+  const { cmd } = [...config.services.values()].find(({ task }) => !task).source;
+  expect(cmd.split('${PORT} ')[1]).toBe(flags);
 });

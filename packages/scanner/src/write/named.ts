@@ -1,4 +1,6 @@
-import { keys, type Table, table } from '../files/data.ts';
+import { keys, type Table, table, text } from '../files/data.ts';
+import { join } from '../files/paths.ts';
+import { Repository } from '../files/repository.ts';
 import type { Scan } from '../model.ts';
 import { LINK } from '../needs/program-needs.ts';
 import { entriesOf } from './pairing.ts';
@@ -11,7 +13,6 @@ const IN_THE_PAGE =
 const FOR_SERVERS = /PROXY|INTERNAL|PRIVATE|TARGET|WEBHOOK|ISSUER|JWKS|LISTEN|BIND|^ASPNETCORE_|^KESTREL|^URLS$|^EXPO_/;
 const CALLED = /API|BACKEND|SERVER|GRAPHQL|GQL|SERVICE|ENDPOINT/;
 const ADDRESS = /\$\$|\$\{URL_([^}]+)\}|http:\/\/(?:localhost|127\.0\.0\.1):\$\{PORT(?:_([^}]+))?\}/g;
-const WEBPACK_FLAGS = ' --allowed-hosts .localhost --client-web-socket-url auto://0.0.0.0:0/ws';
 
 /** A value with names in place of the addresses that a browser uses, or that are compared with a page's origin. */
 function withNames(owner: string | undefined, variable: string, value: string, pages: ReadonlySet<string>): string {
@@ -25,18 +26,31 @@ function withNames(owner: string | undefined, variable: string, value: string, p
   });
 }
 
+/** Version 3 refuses the name. Later ones would dial their own port for reloads, which fails under HTTPS. */
+function webpackFlags(repo: Repository, dir: string): string {
+  const lists = [dir, '.'].flatMap((folder) => {
+    const { dependencies, devDependencies } = repo.json(join(folder, 'package.json'));
+    return [table(dependencies), table(devDependencies)];
+  });
+  const range = lists.map((list) => text(list['webpack-dev-server'])).find(Boolean) ?? '';
+  const isOld = /^\D*[1-3](\.|$)/.test(range);
+  return ` --allowed-hosts .localhost${isOld ? '' : ' --client-web-socket-url auto://0.0.0.0:0/ws'}`;
+}
+
 const pagesOf = ({ services }: Scan) =>
   new Set(services.filter(({ kind }) => kind === 'frontend').map(({ name }) => name));
 
 /** A scan whose services are wired for a browser that opens them by name. */
 export function namedScan(scan: Scan): Scan {
   const pages = pagesOf(scan);
+  let repo: Repository | undefined;
   const services = scan.services.map((service) => {
     const { name, framework, cmd, env } = service;
     const entries = Object.entries(env).map(([key, value]) => [key, withNames(name, key, value, pages)]);
-    // Its reload socket would dial its own port, which fails under HTTPS.
-    const takesFlags = framework === 'webpack' && cmd?.endsWith('--port ${PORT}');
-    return { ...service, env: Object.fromEntries(entries), ...(takesFlags && { cmd: cmd + WEBPACK_FLAGS }) };
+    const wired = { ...service, env: Object.fromEntries(entries) };
+    if (framework !== 'webpack' || !cmd?.endsWith('--port ${PORT}')) return wired;
+    repo ??= new Repository(scan.root);
+    return { ...wired, cmd: cmd + webpackFlags(repo, service.dir) };
   });
   return { ...scan, services };
 }
