@@ -11,6 +11,15 @@ const LONGEST_FLUSH_MS = 1000;
 /** The kernel hands a terminal's output to its reader a moment late, so a reader asleep proves nothing at once. */
 const TERMINAL_QUIET_MS = 100;
 
+/** The script may hold the pipe open on this, which the command must close. */
+export const PIPE_DESCRIPTOR = 7;
+/** Spares a run the start of `mkfifo`. dash makes a here-document of a pipe, whose other end Linux can open anew. */
+const UNNAMED_PIPE = `{ command exec 6<<END
+END
+  [ -p /proc/self/fd/6 ] && command exec ${PIPE_DESCRIPTOR}>/proc/self/fd/6 &&
+  input=/proc/self/fd/6 output=/proc/self/fd/${PIPE_DESCRIPTOR}
+}`;
+
 export interface RelayFiles {
   token: string;
   pipe: string;
@@ -26,18 +35,19 @@ export interface RelayFiles {
  * `beforeReading` runs when the pipe is there and has no reader yet.
  */
 export function relayScript({ token, pipe, spool, journal }: RelayFiles, beforeReading = ''): string {
-  return `output=${shellQuote(pipe)}
-if mkfifo -m 600 "$output"; then
+  return `input=${shellQuote(pipe)} output=${shellQuote(pipe)}
+if ${process.platform === 'linux' && !beforeReading ? `${UNNAMED_PIPE} || ` : ''}mkfifo -m 600 "$output"; then
 ${beforeReading}
   (
     trap '' TERM INT HUP QUIT USR1 USR2
-    exec <"$output" >>${shellQuote(spool)} ${TERMINAL_DESCRIPTOR}>&-
+    exec <"$input" >>${shellQuote(spool)} ${TERMINAL_DESCRIPTOR}>&- 6<&- ${PIPE_DESCRIPTOR}>&-
     export ${RUN_VARIABLE}=${token}
     until cat; do :; done
   ) &
   echo "relay $!" >>${shellQuote(journal)}
 else output=${shellQuote(spool)}
-fi`;
+fi
+exec 6<&-`;
 }
 
 /** Where the system has those, so that the copier of a flood does not interrupt the writer for every line. */

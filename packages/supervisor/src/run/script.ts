@@ -1,6 +1,6 @@
 import { APP_VARIABLES } from '@port-daddy/pm2';
 import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote, splitLimits } from '@port-daddy/system';
-import { relayScript } from './relay.ts';
+import { PIPE_DESCRIPTOR, relayScript } from './relay.ts';
 import { TERMINAL_DESCRIPTOR, terminalScript } from './terminal/script.ts';
 
 export interface Command {
@@ -92,7 +92,7 @@ export function launchScript(input: ScriptInput): string {
     ? `if [ -n "$device" ]; then exec <&${tty} >&${tty} 2>&1 ${tty}>&-
 else exec >>"$output" 2>&1; echo 'pd could not open a terminal, so this runs without one.'
 fi`
-    : 'exec >>"$output" 2>&1';
+    : `exec >>"$output" 2>&1 ${PIPE_DESCRIPTOR}>&-`;
   return `exec ${RUN_DESCRIPTOR}<"$0" >/dev/null 2>&1
 (
   ${addon ? "trap '' HUP" : ''}
