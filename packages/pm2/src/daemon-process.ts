@@ -5,6 +5,9 @@ import path from 'node:path';
 import { identify, isAlive, type ProcessId, readIfPresent, sendSignal, sleep } from '@port-daddy/system';
 import { socketFiles } from './rpc.ts';
 
+/** It has too little to compute to gain from a large young generation or the optimising compiler, and both stay in memory. */
+const SMALL = ['--max-semi-space-size=1', '--no-opt'];
+
 const identityFile = (home: string) => path.join(home, 'process.json');
 export const pm2LogFile = (home: string) => path.join(home, 'pm2.log');
 
@@ -24,25 +27,21 @@ export async function spawnPm2(home: string): Promise<ProcessId | undefined> {
   for (const file of socketFiles(home)) fs.rmSync(file, { force: true });
   fs.writeFileSync(path.join(home, 'module_conf.json'), '{"pm2":{"sysmonit":"false"}}');
   const log = fs.openSync(pm2LogFile(home), 'w', 0o600);
-  const child = spawn(
-    process.execPath,
-    ['--max-semi-space-size=2', createRequire(import.meta.url).resolve('pm2/lib/Daemon.js')],
-    {
-      cwd: '/',
-      detached: true,
-      stdio: ['ignore', log, log],
-      env: {
-        PATH: `${path.dirname(process.execPath)}:/usr/bin:/bin:/usr/sbin:/sbin`,
-        HOME: home,
-        PM2_HOME: home,
-        PM2_DISABLE_VERSION_CHECK: 'true',
-        PM2_NO_INTERACTION: 'true',
-        PM2_AGENT_ONLINE: 'true',
-        // After an internal error PM2 runs `node $_ update`.
-        _: '/dev/null',
-      },
+  const child = spawn(process.execPath, [...SMALL, createRequire(import.meta.url).resolve('pm2/lib/Daemon.js')], {
+    cwd: '/',
+    detached: true,
+    stdio: ['ignore', log, log],
+    env: {
+      PATH: `${path.dirname(process.execPath)}:/usr/bin:/bin:/usr/sbin:/sbin`,
+      HOME: home,
+      PM2_HOME: home,
+      PM2_DISABLE_VERSION_CHECK: 'true',
+      PM2_NO_INTERACTION: 'true',
+      PM2_AGENT_ONLINE: 'true',
+      // After an internal error PM2 runs `node $_ update`.
+      _: '/dev/null',
     },
-  );
+  });
   fs.closeSync(log);
   child.on('error', () => {}).unref();
   const started = child.pid === undefined ? undefined : await identify(child.pid);
