@@ -17,10 +17,10 @@ test('a service runs without npm, as its script is at each start, and pd info sa
   expect(await ranOf(box, 'web')).toEqual({ command: serve, direct: true });
   expect((await box.ok('info web')).stdout).toMatch(/Command +npm run dev\n +Ran +.* \(directly\)\n/);
 
-  box.write('package.json', { scripts: { predev: 'echo $npm_config_word >said', dev: serve } });
+  box.write('package.json', { scripts: { predev: 'echo "$npm_config_word\\c" >said', dev: serve } });
   box.write('.npmrc', 'word=new');
   await box.ok('restart web');
-  expect(box.read('said')).toBe('new\n');
+  expect(box.read('said')).toBe('new');
 
   box.write('.npmrc', 'node-options=--no-warnings');
   await box.ok('restart web');
@@ -69,4 +69,20 @@ test('a failing pre script ends the run with its code, and a post script follows
   await box.ok('up -d good');
   await box.ok('down');
   await eventually(() => expect(box.exists('after')).toBe(true));
+});
+
+test('a program that is not installed gets the same advice as under npm', async ({ box }) => {
+  box.write('package.json', { scripts: { dev: 'vite --open' }, devDependencies: { vite: '7.0.0' } });
+  const PATH = box.env.PATH.split(':')
+    .filter((folder) => !folder.includes('node_modules'))
+    .join(':');
+  box.config({ direct: { cmd: 'npm run dev' }, real: { cmd: 'npm run dev', directScripts: false } });
+  const exits = [];
+  for (const name of ['direct', 'real']) {
+    await box.pd(`up -d ${name}`, { env: { PATH } });
+    const { exitCode, hint } = (await box.ok(`info ${name} --json`)).json.lastExit;
+    exits.push({ exitCode, hint });
+  }
+  expect(exits).toEqual(Array(2).fill({ exitCode: 127, hint: expect.stringContaining('npm install') }));
+  expect(exits[0]).toEqual(exits[1]);
 });

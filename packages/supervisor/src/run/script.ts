@@ -38,17 +38,10 @@ export const SHELL_WORDS = new Set(
   ),
 );
 
-/** The programs of these names do not act quite as the shell's own do. */
-const BUILT_IN_TOO = /^(echo|printf|pwd)$/;
-
 /** Lets a plain command replace its shell, so that the pid we show is the program's own. */
 export function withExec(cmd: string): string {
   const [program = ''] = cmd.trim().split(/\s/, 1);
-  const isPlain =
-    /^[\w./@+][\w./@+-]*$/.test(program) &&
-    !SHELL_WORDS.has(program) &&
-    !BUILT_IN_TOO.test(program) &&
-    !/[;&|\n]/.test(cmd);
+  const isPlain = /^[\w./@+][\w./@+-]*$/.test(program) && !SHELL_WORDS.has(program) && !/[;&|\n]/.test(cmd);
   return isPlain ? `exec ${cmd}` : cmd;
 }
 

@@ -1,12 +1,18 @@
 import { overlay } from '@port-daddy/config';
 import { resolveHome } from '@port-daddy/system';
 import { namesAScript, planScript } from '@port-daddy/toolchain';
-import type { Program } from '../run/script.ts';
+import type { Command, Program } from '../run/script.ts';
 import type { Launch } from './launch.ts';
 import type { ServiceSpec } from './spec.ts';
 
 /** Outlasts the instance, so that it can be told of a task that has ended and of a service that is down. */
 export const lastRan = new WeakMap<ServiceSpec, Launch['ran']>();
+
+/** A plain command replaces its shell, but the programs of these names do not act quite as the shell's own do. */
+const keepingBuiltIns = ({ cmd, env }: Command): Command => ({
+  cmd: /^\s*(echo|printf|pwd)(\s|$)/.test(cmd) ? `command ${cmd.trimStart()}` : cmd,
+  env,
+});
 
 /** For a command such as `npm run dev`: the scripts to run in its place, if any, and what to tell of that. */
 export async function scriptsFor(
@@ -22,5 +28,8 @@ export async function scriptsFor(
   const plan = await planScript(cmd, context);
   if (!plan) return {};
   if (!plan.direct) return asWritten(plan.reason);
-  return { direct: plan, ran: { command: plan.steps.map((step) => step.cmd).join(' && '), direct: true } };
+  return {
+    direct: { ...plan, steps: plan.steps.map(keepingBuiltIns) },
+    ran: { command: plan.steps.map((step) => step.cmd).join(' && '), direct: true },
+  };
 }
