@@ -48,7 +48,8 @@ export async function spawnDaemon(home: Home, env: Environment, withPm2: boolean
     cwd: '/',
     detached: true,
     stdio: ['ignore', log, log, 'pipe'],
-    env: variables,
+    // glibc would otherwise keep what each thread has freed. A V8 flag would save more, but voids the code cache.
+    env: { ...variables, MALLOC_ARENA_MAX: '1' },
   });
   fs.closeSync(log);
   child.unref();
