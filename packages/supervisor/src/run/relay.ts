@@ -10,6 +10,8 @@ import { TERMINAL_DESCRIPTOR } from './terminal/script.ts';
 const LONGEST_FLUSH_MS = 1000;
 /** The kernel hands a terminal's output to its reader a moment late, so a reader asleep proves nothing at once. */
 const TERMINAL_QUIET_MS = 100;
+/** On a busy machine one look can take that long, and miss a line that passes from one reader to the next. */
+const TERMINAL_QUIET_LOOKS = 3;
 
 /** The script may hold the pipe open on this, which the command must close. */
 export const PIPE_DESCRIPTOR = 7;
@@ -32,14 +34,15 @@ export interface RelayFiles {
  * truncated by `>/dev/stderr`, and its reader can be paused in place of its writers.
  *
  * `cat` ends when the last writer has gone. On a full disk it fails, and the next one keeps the pipe flowing.
- * `beforeReading` runs when the pipe is there and has no reader yet.
+ * `beforeReading` runs when the pipe is there and has no reader yet. The signals are ignored before the fork, since a
+ * quick command can end, and hang up on its group, before the relay has had a turn. The caller must trap them anew.
  */
 export function relayScript({ token, pipe, spool, journal }: RelayFiles, beforeReading = ''): string {
   return `input=${shellQuote(pipe)} output=${shellQuote(pipe)}
 if ${process.platform === 'linux' && !beforeReading ? `${UNNAMED_PIPE} || ` : ''}mkfifo -m 600 "$output"; then
 ${beforeReading}
+  trap '' TERM INT HUP QUIT USR1 USR2
   (
-    trap '' TERM INT HUP QUIT USR1 USR2
     exec <"$input" >>${shellQuote(spool)} ${TERMINAL_DESCRIPTOR}>&- 6<&- ${PIPE_DESCRIPTOR}>&-
     export ${RUN_VARIABLE}=${token}
     until cat; do :; done
@@ -115,11 +118,14 @@ export class Relay implements SpoolWriter {
   /** Its holder ends when all is read, unless a background child still has the terminal. */
   private async flushTerminal(): Promise<void> {
     const began = performance.now();
-    for (let busyAt = began; performance.now() - busyAt < TERMINAL_QUIET_MS; await sleep(2)) {
+    let [busyAt, quietLooks] = [began, 0];
+    while (performance.now() - busyAt < TERMINAL_QUIET_MS || quietLooks < TERMINAL_QUIET_LOOKS) {
       const holders = await this.holders();
       if (holders.length === 0 || performance.now() - began > 3 * LONGEST_FLUSH_MS) return;
       const all = [...holders, ...(await this.processes())];
-      if (all.some((info) => info?.busy || info?.paused)) busyAt = performance.now();
+      if (all.some((info) => info?.busy || info?.paused)) [busyAt, quietLooks] = [performance.now(), 0];
+      else quietLooks++;
+      await sleep(2);
     }
   }
 
