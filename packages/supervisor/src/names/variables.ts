@@ -2,6 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Variables } from '@port-daddy/config';
 import { type Environment, resolveHome, shortHash, writeFileAtomic } from '@port-daddy/system';
+import { requireFlag, takesPreload } from '../run/node-preload.ts';
+import type { Command } from '../run/script.ts';
 
 /** In syntax that old versions of Node can read. */
 const RESOLVER = `// Written by Port Daddy. Browsers resolve the names under .localhost themselves, and most systems do not.
@@ -44,12 +46,13 @@ export function acceptingVariables(
 }
 
 /** What lets Node call the names, as the server side of a front end does with the address that its pages use. */
-export function callingVariables(secure: boolean, env: Variables): Variables {
+export function callingVariables(secure: boolean, { cmd, env }: Command): Variables {
+  if (!takesPreload({ cmd, env })) return {};
   const home = resolveHome();
   // Named for its content and never removed, so that a running service outlasts an upgrade.
   const file = path.join(home.dir, `node-names-${shortHash(RESOLVER, 8)}.cjs`);
   if (!fs.existsSync(file)) writeFileAtomic(file, RESOLVER, 0o644);
-  const flag = `--require ${/^[\w./-]+$/.test(file) ? file : `"${file.replace(/["\\]/g, '\\$&')}"`}`;
+  const flag = requireFlag(file);
   return {
     NODE_OPTIONS: [env.NODE_OPTIONS?.replace(flag, '').trim(), flag].filter(Boolean).join(' '),
     ...(secure && !env.NODE_EXTRA_CA_CERTS && { NODE_EXTRA_CA_CERTS: home.certificate }),

@@ -109,15 +109,21 @@ function quotedPrefix(flag: string): string {
   return shellQuote(`${flag} `);
 }
 
+export const takesPreload = ({ cmd, env }: Command) => !UNSUITED.test(`${cmd} ${env.NODE_OPTIONS ?? ''}`);
+
+/** As `NODE_OPTIONS` spells it. */
+export const requireFlag = (file: string) =>
+  `--require ${/^[\w./-]+$/.test(file) ? file : `"${file.replace(/["\\]/g, '\\$&')}"`}`;
+
 /**
  * Has every Node that a command starts load the preload. The file is kept in `dir` under a name of its content and is
  * never removed, so that a running service outlasts an upgrade or the removal of Port Daddy.
  */
 export function withNodePreload({ cmd, env }: Command, dir: string): Command {
   const { NODE_OPTIONS: own = '' } = env;
-  if (UNSUITED.test(`${cmd} ${own}`)) return { cmd, env };
+  if (!takesPreload({ cmd, env })) return { cmd, env };
   const file = path.join(dir, `node-output-${shortHash(preloadSource(dir), 8)}.cjs`);
-  const flag = `--require ${/^[\w./-]+$/.test(file) ? file : `"${file.replace(/["\\]/g, '\\$&')}"`}`;
+  const flag = requireFlag(file);
   if (!fs.existsSync(file)) writeFileAtomic(file, preloadSource(flag), 0o644);
   return {
     cmd: cmd.replace(ASSIGNMENT, (text, start) => (start ? start + quotedPrefix(flag) : text)),

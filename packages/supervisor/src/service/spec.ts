@@ -167,7 +167,8 @@ export class SpecBuilder {
     return Object.assign(
       env,
       url && acceptingVariables(url, { cmd: service.source.cmd, cwd: service.cwd, env }),
-      mentionsNames(service, this.config) && callingVariables(site.scheme === 'https', env),
+      mentionsNames(service, this.config) &&
+        callingVariables(site.scheme === 'https', { cmd: service.source.cmd, env }),
     );
   }
 
