@@ -128,7 +128,7 @@ test('a request that comes while it is being stopped starts it again', async ({ 
   expect((await held).text).toBe('web');
 });
 
-test('it stays armed through a killed daemon, and ends with pd down', async ({ box }) => {
+test('it stays armed through a killed daemon and PM2, and ends with pd down', async ({ box }) => {
   box.config({ web: box.server({ idleTimeout: 2 }), api: box.puppet() });
   await box.ok('up -d --lazy', { env: { FROM_SHELL: 'yes' } });
   process.kill(box.daemonPid(), 'SIGKILL');
@@ -137,6 +137,10 @@ test('it stays armed through a killed daemon, and ends with pd down', async ({ b
   expect(box.puppets.started('web')[0].env.FROM_SHELL).toBe('yes');
   await box.ok('restart --daemon');
   await untilStates(box, { web: 'armed' });
+  await ask(named(box, 'web'));
+  for (const pid of [box.daemonPid(), box.pm2Pid()]) process.kill(pid, 'SIGKILL');
+  await untilStates(box, { web: 'armed', api: 'armed' });
+  expect((await ask(named(box, 'web'))).text).toBe('web');
 
   const held = ask(named(box, 'api'));
   await box.puppets.next('api');

@@ -51,6 +51,7 @@ test('an agent scans, starts, reads logs, learns why a start failed, and stops',
   expect(up).toMatchObject({ isError: false, scanned: box.path('.portdaddyrc'), services: [{ status: 'healthy' }] });
   expect(progress).toContain(`${name}: starting`);
   expect(await (await fetch(up.services[0].url)).text()).toBe('hello');
+  expect(up.services[0].publicUrl).toMatch(`.shop.localhost:${box.proxyPort}`);
   expect(await call('scan')).toMatchObject({ written: false, added: [] });
   expect((await call('logs')).lines).toContain(`[${name}] ready`);
 

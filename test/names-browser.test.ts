@@ -76,7 +76,7 @@ test.runIf(process.platform === 'linux')(
   'after the command that pd prints, Chromium trusts the names',
   async ({ box, skip }) => {
     requireBinary(skip, 'certutil');
-    box.config({ web: { cmd: echoServer() } });
+    box.config({ web: { cmd: echoServer(), lazy: true } });
     const { trust } = (await box.ok('https on --json')).json;
     await box.ok('up -d');
     const { publicUrl } = (await box.status()).web;
@@ -88,6 +88,7 @@ test.runIf(process.platform === 'linux')(
       try {
         const page = await browser.newPage();
         await page.goto(`${publicUrl}/me`, { timeout: 90_000 });
+        await page.getByText('nobody').waitFor({ timeout: 90_000 });
         return await page.evaluate(() => performance.getEntriesByType('navigation')[0].nextHopProtocol);
       } finally {
         await browser.close();

@@ -32,7 +32,10 @@ export function httpExchange(request: http.IncomingMessage, response: http.Serve
       const { headers, body } = render(page, request);
       for (const name of response.getHeaderNames()) response.removeHeader(name);
       if (request.httpVersionMajor === 1) response.statusMessage = '';
-      response.writeHead(page.status, headers).end(body);
+      response.writeHead(page.status, headers);
+      // HTTP/2 refuses even an empty write where there can be no body.
+      if (body && request.method !== 'HEAD') response.write(body);
+      response.end();
       request.resume();
     },
     forward: (upstream, onFailure) => forwardRequest(request, response, upstream, onFailure),

@@ -233,9 +233,12 @@ export class Service {
     this.#spec = { ...this.#spec, kind, tags };
   }
 
-  /** Its processes ended while no daemon was there to see it. */
+  /** Its processes ended while no daemon was there to see it. Only a lazy one stays held, and so armed. */
   noteLoss(failure: Failure): void {
-    this.#change({ holders: [], lazy: undefined, ...(this.#instance && { lastExit: { ...failure, at: Date.now() } }) });
+    this.#change({
+      ...(!this.lazy && { holders: [] }),
+      ...(this.#instance && { lastExit: { ...failure, at: Date.now() } }),
+    });
   }
 
   #subject(): Subject {

@@ -30,7 +30,8 @@ export async function adoptStack(stack: Stack, pm2Survived: boolean): Promise<vo
   if (!pm2Survived) for (const service of services) service.noteLoss({ reason: LOST, output: [] });
   // These were in the middle of a stop or a restart.
   const interrupted = services.filter(
-    ({ wanted, armed, state }) => !wanted || state.phase === 'stopping' || (state.phase === 'stopped' && !armed),
+    ({ wanted, armed, state }) =>
+      !armed && (!wanted || !pm2Survived || state.phase === 'stopping' || state.phase === 'stopped'),
   );
   for (const service of services) {
     if (interrupted.includes(service)) service.expectStop();
