@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { launchBrowser } from '../rig/browser.ts';
 import { REPOSITORY, test } from '../rig/index.ts';
 
@@ -48,9 +48,14 @@ test('Vite and Next.js start when opened, and hot-reload through their names ove
       await page.getByText(scheme === 'http' ? 'first' : 'over http', { exact: true }).waitFor();
       expect(new URL((await connected).url()).host).toBe(new URL(publicUrl).host);
       await page.evaluate(() => Object.assign(window, { isSamePage: true }));
-      box.write(file, source(`over ${scheme}`));
-      await page.getByText(`over ${scheme}`, { exact: true }).waitFor();
-      expect(await page.evaluate(() => window.isSamePage)).toBe(true);
+      // Neither says when its file watcher is ready, so the file is saved until the change shows.
+      let saves = 0;
+      const save = async () => {
+        box.write(file, `${source(`over ${scheme}`)}\n// ${++saves}`);
+        await page.getByText(`over ${scheme}`, { exact: true }).waitFor({ timeout: 10_000 });
+      };
+      await vi.waitFor(save, { timeout: 240_000 });
+      expect([await page.evaluate(() => window.isSamePage), (await connected).isClosed()]).toEqual([true, false]);
       await page.close();
     }
   }
