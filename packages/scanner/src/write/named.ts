@@ -2,7 +2,7 @@ import { keys, type Table, table, text } from '../files/data.ts';
 import { join } from '../files/paths.ts';
 import { Repository } from '../files/repository.ts';
 import type { Scan } from '../model.ts';
-import { LINK } from '../needs/program-needs.ts';
+import { CALLED, LINK } from '../needs/program-needs.ts';
 import { entriesOf } from './pairing.ts';
 import type { NewSetting } from './set-up.ts';
 
@@ -11,7 +11,6 @@ const IN_THE_PAGE =
   /^(VITE|NEXT_PUBLIC|NUXT_PUBLIC|REACT_APP|VUE_APP|NG_APP|GATSBY|STORYBOOK|PUBLIC)_|_PUBLIC_(URL|ORIGIN)/;
 /** A server calls these, or listens on them. Most languages cannot resolve the names. */
 const FOR_SERVERS = /PROXY|INTERNAL|PRIVATE|TARGET|WEBHOOK|ISSUER|JWKS|LISTEN|BIND|^ASPNETCORE_|^KESTREL|^URLS$|^EXPO_/;
-const CALLED = /API|BACKEND|SERVER|GRAPHQL|GQL|SERVICE|ENDPOINT/;
 const ADDRESS = /\$\$|\$\{URL_([^}]+)\}|http:\/\/(?:localhost|127\.0\.0\.1):\$\{PORT(?:_([^}]+))?\}/g;
 
 /** A value with names in place of the addresses that a browser uses, or that are compared with a page's origin. */
