@@ -1,4 +1,4 @@
-import { findPreset } from '@port-daddy/presets';
+import { findPreset, impliedPort } from '@port-daddy/presets';
 import type { PortMap, ServiceConfig, StackConfig, Variables } from './model.ts';
 
 type Services = StackConfig['services'];
@@ -10,18 +10,15 @@ export interface Target {
   extra?: string;
 }
 
-const SCHEME_PORTS = new Map(
-  Object.entries({ http: 80, ws: 80, https: 443, wss: 443, postgres: 5432, postgresql: 5432, mysql: 3306 }).concat(
-    Object.entries({ redis: 6379, rediss: 6379, nats: 4222, amqp: 5672, amqps: 5671, mongodb: 27017, smtp: 25 }),
-  ),
-);
+const WEB_PORTS = new Map(Object.entries({ http: 80, ws: 80, https: 443, wss: 443 }));
 
 /** The port that a remote URL states or implies. */
 export function remotePort(url: string): number | undefined {
   if (!URL.canParse(url)) return undefined;
   const { port, protocol, hostname } = new URL(url);
   if (!hostname) return undefined;
-  return port ? Number(port) : SCHEME_PORTS.get(protocol.slice(0, -1));
+  const scheme = protocol.slice(0, -1);
+  return port ? Number(port) : (WEB_PORTS.get(scheme) ?? impliedPort(scheme));
 }
 
 /** Shells drop names with other characters. */

@@ -1,6 +1,7 @@
 export type { RuntimeReport } from './availability.ts';
 export { describeRuntime, explainRuntime, lastRuntime } from './availability.ts';
-export { findPreset, presets } from './catalog/presets.ts';
+export type { Login } from './catalog/facts.ts';
+export { findPreset, impliedPort, presetOfPort, presetOfScheme, presets } from './catalog/presets.ts';
 export { SYSTEM_SETTINGS } from './docker/variables.ts';
 export { FIRST_START_TIMEOUT } from './native/shell.ts';
 export { prepareImage, preparePreset } from './prepare.ts';

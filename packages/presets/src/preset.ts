@@ -1,4 +1,5 @@
 import type { Environment } from '@port-daddy/system';
+import type { ServerFacts } from './catalog/facts.ts';
 
 export type Settings = Readonly<Record<string, string>>;
 
@@ -51,9 +52,7 @@ export interface PresetInstance extends PresetOptions {
   settings: Settings;
 }
 
-export interface Preset {
-  id: string;
-  title: string;
+export interface Preset extends ServerFacts {
   /** Names of the extra ports that it needs. */
   ports: readonly string[];
   options: readonly PresetOption[];
@@ -130,8 +129,6 @@ export interface NativeContext extends ServerContext {
 
 export interface DockerRecipe {
   image: string;
-  /** The main port inside the container, which is also the server's customary one. */
-  port: number;
   /** The extra ports inside the container, by name. */
   ports?: Readonly<Record<string, number>>;
   dataPath?: string;

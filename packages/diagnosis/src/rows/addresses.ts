@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { presetOfPort } from '@port-daddy/presets';
 import { shellQuote } from '@port-daddy/system';
 import { envFilesOf, findInSource, foldersOf, literally, placeIn, shown, textOf } from '../disk.ts';
 import { nearestPeer, needsOf } from '../peers.ts';
@@ -6,18 +7,6 @@ import type { Advice, OutputRow, Peer, Scene } from '../scene.ts';
 
 const LOCAL = String.raw`(?:localhost|127\.0\.0\.1|\[?::1\]?|0\.0\.0\.0)`;
 const COMPOSE_FILES = ['compose.yaml', 'compose.yml', 'docker-compose.yml', 'docker-compose.yaml'];
-/** The servers that a port gives away, by the names of their presets. */
-const USUAL_SERVERS: Record<string, string> = {
-  5432: 'postgres',
-  3306: 'mysql',
-  6379: 'redis',
-  27017: 'mongodb',
-  4222: 'nats',
-  5672: 'rabbitmq',
-  9092: 'kafka',
-  9200: 'elasticsearch',
-  11211: 'memcached',
-};
 
 const reference = (type: string, { name }: Peer) => `\${${type}_${name}}`;
 /** Those of pd's own name every service. */
@@ -62,7 +51,7 @@ function notUp(peer: Peer, scene: Scene): Advice {
 async function refused(scene: Scene, port: string): Promise<Advice | undefined> {
   const there = scene.peers.find((peer) => String(peer.port) === port);
   if (there) return there.isUp && needsOf(scene).has(there.name) ? undefined : notUp(there, scene);
-  const server = USUAL_SERVERS[port];
+  const server = presetOfPort(Number(port))?.id;
   const isMeant = ({ usualPort, use, name, cmd, port: own }: Peer) =>
     own !== undefined &&
     (String(usualPort) === port || (server !== undefined && (use ?? `${name} ${cmd}`).includes(server)));

@@ -6,6 +6,7 @@ import {
   type StackConfig,
   type Variables,
 } from '@port-daddy/config';
+import { findPreset, impliedPort, presetOfScheme } from '@port-daddy/presets';
 import { linesOf } from '../placeholders.ts';
 
 /** A line of an env file that gives another address than the stack's. */
@@ -22,7 +23,6 @@ export interface Conflict {
 const LOOPBACK = /^(localhost|127\.0\.0\.1|\[?::1\]?|0\.0\.0\.0)$/i;
 const RIVAL_URL =
   /^(DIRECT_|DIRECT_DATABASE_|DATABASE_(DIRECT_)?|DB_|POSTGRES_(PRISMA_)?|MYSQL_|MONGO(DB)?_)UR[LI](_UNPOOLED|_NON_POOLING)?$/;
-const DATABASE_PRESET = /postg|mysql|maria|mongo/;
 
 /** The variables that lead a service to a preset, each with that preset's service. */
 export function wiredToPresets(config: StackConfig, service: ServiceConfig): Map<string, ServiceConfig> {
@@ -47,13 +47,8 @@ function serverOf(value: string): string {
   const text = value.replace(/^jdbc:/, '');
   if (!text.includes('://') || !URL.canParse(text)) return LOOPBACK.test(text) ? 'localhost' : text;
   const { hostname, port, protocol, searchParams } = new URL(text);
-  const usual = /^postgres/.test(protocol)
-    ? '5432'
-    : /^mysql/.test(protocol)
-      ? '3306'
-      : /^redis/.test(protocol)
-        ? '6379'
-        : '';
+  const scheme = protocol.slice(0, -1);
+  const usual = impliedPort(scheme) ?? presetOfScheme(scheme)?.port ?? '';
   return `${serverOf(searchParams.get('host') ?? hostname)}:${searchParams.get('port') ?? (port || usual)}`;
 }
 
@@ -66,7 +61,7 @@ export function conflictsIn(
 ): Conflict[] {
   const lines = new Map(linesOf(file).map((each) => [each.name, each]));
   const databases = [...new Set(wired.values())].filter(
-    ({ source }) => source.type === 'preset' && DATABASE_PRESET.test(source.use),
+    ({ source }) => source.type === 'preset' && findPreset(source.use)?.kind,
   );
   return [...lines.values()].flatMap(({ name: variable = '', value, line }): Conflict[] => {
     const server = serverOf(expandDotenv(value, (name) => variables[name] ?? lines.get(name)?.value));

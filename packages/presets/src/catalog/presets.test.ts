@@ -94,7 +94,7 @@ const cases = [
 ];
 
 test('every preset has a case', () => {
-  expect(cases.map(({ id }) => id)).toEqual(presets.map(({ id }) => id));
+  expect(cases.map(({ id }) => id).toSorted()).toEqual(presets.map(({ id }) => id).toSorted());
 });
 
 test.each(cases)('$id has its URL and its container', async ({ id, url, custom = url, settings = {}, ...expected }) => {

@@ -91,7 +91,7 @@ export async function launchPresetContainer(
     name,
     image,
     published: [
-      [request.port, recipe.port],
+      [request.port, preset.port],
       ...Object.entries(recipe.ports ?? {}).map(([extra, inside]) => [request.ports[extra] ?? 0, inside] as const),
     ],
     volumes: [

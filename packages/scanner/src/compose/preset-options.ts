@@ -1,14 +1,14 @@
+import type { PresetOption } from '@port-daddy/presets';
 import { captures, unique } from '../files/data.ts';
 import { escapeDollars } from '../files/interpolate.ts';
 import { basename, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Fields } from '../model.ts';
+import { infrastructure } from '../needs/infrastructure.ts';
 import type { Server } from '../needs/server.ts';
 import { type ComposeService, commandLine } from './service.ts';
 
 const INIT_FOLDER = '/docker-entrypoint-initdb.d';
-const TAKES_INIT = /^(postgres|mysql|mariadb|mongodb|clickhouse)$/;
-const OWN_PROGRAM = /^(docker-entrypoint\.sh|postgres|mysqld|mariadbd|mongod|(redis|valkey|nats)-server)$/;
 /** Options that the preset sets itself. */
 const SETTLED =
   /^-*(port|p|bind(_ip(_all)?|-address)?|listen_addresses|requirepass|replSet|dir|dbpath|datadir|store_dir|sd|http_port|m|js|jetstream|protected-mode)(=|$)/;
@@ -44,7 +44,10 @@ function initOf(repo: Repository, { volumes, dockerfile, context = '.' }: Compos
 
 /** A command's options, each with its values. */
 function optionsOf({ command = [] }: ComposeService): string[][] | undefined {
-  const words = OWN_PROGRAM.test(basename(command[0] ?? '')) ? command.slice(1) : command;
+  const first = basename(command[0] ?? '');
+  const namesServer =
+    first === 'docker-entrypoint.sh' || infrastructure.some(({ programs }) => programs.includes(first));
+  const words = namesServer ? command.slice(1) : command;
   const options: string[][] = [];
   for (const word of words) {
     if (word.startsWith('-')) options.push([word]);
@@ -58,7 +61,7 @@ function argsOf(repo: Repository, { type }: Server, container: ComposeService): 
   // MinIO's command only says where its data and its console are.
   if (!commandLine(container) || type.id === 'minio') return [];
   const options = container.entrypoint || container.secretCommand ? undefined : optionsOf(container);
-  if (!options || !/^(postgres|mysql|mariadb|mongodb|redis|nats)$/.test(type.id)) {
+  if (!options || !type.preset.signs.keepsArguments) {
     repo.leaveOut(container.file, `the command of the container ${container.name}`);
     return [];
   }
@@ -107,14 +110,15 @@ export function presetOptions(repo: Repository, server: Server, compose: readonl
   const { type, containers } = server;
   const [container] = containers;
   if (!container) return {};
-  const init = TAKES_INIT.test(type.id) ? initOf(repo, container) : [];
+  const takes = (option: PresetOption) => type.preset.options.includes(option);
+  const init = takes('init') ? initOf(repo, container) : [];
   const fields = {
     platform: server.image ? container.platform : undefined,
     args: argsOf(repo, server, container),
     init,
-    extensions: type.id === 'postgres' ? extensionsOf(repo, server.image ?? '') : [],
-    buckets: type.id === 'minio' ? unique(compose.filter(({ dir }) => dir === container.dir).flatMap(bucketsIn)) : [],
-    replicaSet: type.id === 'mongodb' ? commandLine(container).match(/--replSet[ =]["']?([\w-]+)/)?.[1] : undefined,
+    extensions: takes('extensions') ? extensionsOf(repo, server.image ?? '') : [],
+    buckets: takes('buckets') ? unique(compose.filter(({ dir }) => dir === container.dir).flatMap(bucketsIn)) : [],
+    replicaSet: takes('replicaSet') ? commandLine(container).match(/--replSet[ =]["']?([\w-]+)/)?.[1] : undefined,
   };
   for (const { source = '', target } of container.volumes.filter(({ isPath }) => isPath)) {
     if (repo.isCloned(source) && !init.includes(source))

@@ -1,4 +1,4 @@
-import { findPreset } from '@port-daddy/presets';
+import { findPreset, type Preset } from '@port-daddy/presets';
 import { type ComposeService, commandLine } from '../compose/service.ts';
 import { escapeDollars } from '../files/interpolate.ts';
 import { dirname } from '../files/paths.ts';
@@ -10,32 +10,17 @@ import type { Login, Logins, Server } from './server.ts';
 const SOURCES = ['example', 'compose', 'code'] as const;
 
 const FIELDS = ['user', 'password', 'database'] as const;
-const mysql = (start: string) => ({
-  user: `${start}_USER`,
-  password: `${start}_PASSWORD`,
-  database: `${start}_DATABASE`,
-});
-/** The settings of each preset that hold its login. */
-const SETTINGS: Record<string, Login> = {
-  postgres: { user: 'POSTGRES_USER', password: 'POSTGRES_PASSWORD', database: 'POSTGRES_DB' },
-  mysql: mysql('MYSQL'),
-  mariadb: mysql('MARIADB'),
-  mongodb: {
-    user: 'MONGO_INITDB_ROOT_USERNAME',
-    password: 'MONGO_INITDB_ROOT_PASSWORD',
-    database: 'MONGO_INITDB_DATABASE',
-  },
-  redis: { password: 'REDIS_PASSWORD' },
-  rabbitmq: { user: 'RABBITMQ_DEFAULT_USER', password: 'RABBITMQ_DEFAULT_PASS', database: 'RABBITMQ_DEFAULT_VHOST' },
-  clickhouse: { user: 'CLICKHOUSE_USER', password: 'CLICKHOUSE_PASSWORD', database: 'CLICKHOUSE_DB' },
-  minio: { user: 'MINIO_ROOT_USER', password: 'MINIO_ROOT_PASSWORD' },
-};
 const PLACEHOLDER = /[<>[\]{}*\s]|^(your|enter|replace|change)|^(x+|null|none|\.+|\/)$|^pg_|_prod(uction)?$/i;
 const SHOUTED = /^[A-Z_]+$/;
 
 /** The variable in which a server's own image takes a part of the login. Applications often read the same one. */
 export function ownSettingOf({ type }: Server, field: keyof Login): string | undefined {
-  return SETTINGS[type.id]?.[field];
+  return type.preset.login?.[field];
+}
+
+/** Whether it takes a login, and has none unless it is given one. */
+function isOpenByDefault({ login, defaults, withoutPassword }: Preset): boolean {
+  return login?.password !== undefined && !defaults[login.password] && !withoutPassword;
 }
 
 function decoded(text: string): string {
@@ -76,7 +61,7 @@ export function loginOfContainer(repo: Repository, container: ComposeService, id
         ? undefined
         : commandLine(container).match(/--requirepass[ =]["']?([^\s"'$]+)/)?.[1],
     };
-  const { user, password, database } = SETTINGS[id] ?? {};
+  const { user, password, database } = findPreset(id)?.login ?? {};
   const root = /^(mysql|mariadb)$/.test(id) && !read(user) && read(password?.replace('_', '_ROOT_'));
   return { user: root ? 'root' : read(user), password: root || read(password), database: read(database) };
 }
@@ -86,7 +71,7 @@ export function offerLogin(server: Server, source: keyof Logins, login: Login): 
   const isUsable = (value = '') =>
     value !== '' && (source === 'code' || !(PLACEHOLDER.test(value) || SHOUTED.test(value)));
   // A password that only an example has would lock out whatever else connects.
-  const fields = source === 'example' && /redis|mongodb/.test(server.type.id) ? (['database'] as const) : FIELDS;
+  const fields = source === 'example' && isOpenByDefault(server.type.preset) ? (['database'] as const) : FIELDS;
   const usable = fields.flatMap((field) => (isUsable(login[field]) ? [[field, login[field]]] : []));
   if (usable.length > 0) server.logins[source] ??= Object.fromEntries(usable);
 }
@@ -100,28 +85,24 @@ export function settingsOf(server: Server): Record<string, string> {
     ...(server.asImage ? [logins.compose] : SOURCES.map((source) => logins[source])),
   );
   if (passwordless) login.password = undefined;
-  if (passwordless && type.id === 'mongodb') login.user = undefined;
-  // MinIO refuses to start with a shorter one.
-  if (type.id === 'minio' && (login.password?.length ?? 0) < 8) return {};
-  const defaults = findPreset(type.id)?.defaults ?? {};
+  if (passwordless && isOpenByDefault(type.preset)) login.user = undefined;
+  const { defaults, shortestPassword = 0, withoutPassword = {} } = type.preset;
+  if ((login.password?.length ?? 0) < shortestPassword) return {};
   const settings = FIELDS.flatMap((field) => {
-    const [name, value] = [SETTINGS[type.id]?.[field], login[field]];
+    const [name, value] = [type.preset.login?.[field], login[field]];
     return name && value && value !== defaults[name] ? [[name, escapeDollars(value)]] : [];
   });
-  const open = type.id === 'postgres' ? ['POSTGRES_HOST_AUTH_METHOD', 'trust'] : ['MYSQL_ALLOW_EMPTY_PASSWORD', 'yes'];
-  return Object.fromEntries([...settings, ...(passwordless && type.family ? [open] : [])]);
+  return { ...Object.fromEntries(settings), ...(passwordless && withoutPassword) };
 }
 
 /** How to log in, as an `env` value spells it. It is read from the preset, so that the two cannot disagree. */
 export function loginOf(server: Server): Required<Login> {
-  const preset = findPreset(server.type.id);
+  const { preset } = server.type;
   const settings = settingsOf(server);
-  const { MINIO_ROOT_USER, MINIO_ROOT_PASSWORD } = preset?.variables(settings) ?? {};
-  const {
-    user = MINIO_ROOT_USER,
-    password = MINIO_ROOT_PASSWORD,
-    database,
-  } = loginInUrl(preset?.url({ port: 1, ports: {}, settings }) ?? '');
+  // Some servers' URLs hold no login.
+  const inSettings = (name = '') => preset.variables(settings)[name];
+  const inUrl = loginInUrl(preset.url({ port: 1, ports: {}, settings }));
+  const { user = inSettings(preset.login?.user), password = inSettings(preset.login?.password), database } = inUrl;
   return { user: user ?? '', password: password ?? '', database: database ?? '' };
 }
 

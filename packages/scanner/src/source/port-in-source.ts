@@ -1,3 +1,4 @@
+import { presetOfPort } from '@port-daddy/presets';
 import { captures, oneOf } from '../files/data.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
@@ -19,7 +20,6 @@ const NAMES_A_NUMBER =
   /\b(?:default_?|listen_?|http_?|server_?)?(?:port|addr)\b(?:: *\w+)? *:?[:=] *(?:["'][\w.]*:|["']|SocketAddr::from\(\(\[[\d, ]+\], *)?(\d{4,5})\b/i;
 const PORT_FLAG =
   /(?:(?:flag|Flags\(\))\.(?:Int|Uint|String)(?:Var)?P?\((?:&[\w.]+, *)?"|add_argument\([^)]{0,10}["']--)(port|addr)["']/g;
-const INFRASTRUCTURE_PORT = oneOf('5432 3306 6379 27017 5672 4222 9092 9200 1025');
 
 function ownStem({ dir }: Program): string {
   return basename(dir)
@@ -76,7 +76,7 @@ function configuredPort(repo: Repository, files: string[]): { port: number; file
     files.filter((file) => /config\/(default|development)\.(json5?|ya?ml)$/.test(file)),
     /^ {0,4}["']?port["']?: *(\d{4,5})\b/m,
   );
-  return found && !INFRASTRUCTURE_PORT.test(found.match[1] ?? '')
+  return found && !presetOfPort(Number(found.match[1]))
     ? { port: Number(found.match[1]), file: found.file }
     : undefined;
 }
@@ -106,7 +106,7 @@ export function steerFromSource(repo: Repository, program: Program, listens: Reg
     return;
   }
   const named = fixed ?? code(repo, listener).match(NAMES_A_NUMBER)?.[1];
-  if (listener && named && !INFRASTRUCTURE_PORT.test(named) && Number(named) < 65536)
+  if (listener && named && !presetOfPort(Number(named)) && Number(named) < 65536)
     fixPort(program, Number(named), listener);
   else if (configured) fixPort(program, configured.port, configured.file);
   else if (files.length > 0) program.port = 'unknown';

@@ -197,7 +197,8 @@ export class SpecBuilder {
       if (source.type === 'image')
         return { name, ports, aliases: source.aliases, inside: leadingTo(source.containerPort, source.containerPorts) };
       if (source.type !== 'preset') return source.type === 'command' && ports.length > 0 ? { name, ports } : [];
-      const { port, peerPort = port, ports: named } = findPreset(source.use)?.docker ?? {};
+      const { port, docker } = findPreset(source.use) ?? {};
+      const { peerPort = port, ports: named } = docker ?? {};
       return { name, ports, aliases: source.aliases, use: source.use, inside: leadingTo(peerPort, named) };
     });
   }

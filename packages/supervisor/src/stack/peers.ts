@@ -16,7 +16,7 @@ export function peerOf({ name, task, needs, preferPort, source, port }: Listed, 
   return {
     ...{ name, task, needs, cmd, use },
     port: service?.instance ? service.spec.port : port,
-    usualPort: preferPort ?? containerPort ?? findPreset(use ?? '')?.docker.port,
+    usualPort: preferPort ?? containerPort ?? findPreset(use ?? '')?.port,
     isUp: state !== undefined && isReady(state),
     note: state?.phase === 'completed' ? state.note : undefined,
   };

@@ -1,5 +1,5 @@
+import { address, definePreset, listensInside } from '../catalog/row.ts';
 import type { PresetInstance } from '../preset.ts';
-import { address, definePreset, listensInside } from './row.ts';
 
 const PORT = 27017;
 const KEY_FILE = '/tmp/replica.key';
@@ -32,6 +32,32 @@ function replicaCheck(name: string): { exec: string[] } {
 export const mongodb = definePreset({
   id: 'mongodb',
   title: 'MongoDB',
+  kind: 'documents',
+  port: PORT,
+  impliedPorts: { mongodb: PORT },
+  login: {
+    user: 'MONGO_INITDB_ROOT_USERNAME',
+    password: 'MONGO_INITDB_ROOT_PASSWORD',
+    database: 'MONGO_INITDB_DATABASE',
+  },
+  signs: {
+    images: 'mongo(db)?(-community-server|-atlas-local)?',
+    programs: 'mongod',
+    scheme: /^mongodb(\+srv)?$/,
+    key: /MONGO/,
+    variables: 'MONGODB_URI MONGO_URL MONGO_URI MONGODB_URL',
+    drivers: {
+      node: 'mongodb mongoose @mikro-orm/mongodb @fastify/mongodb @nestjs/mongoose @payloadcms/db-mongodb',
+      python: 'pymongo motor mongoengine beanie flask-pymongo',
+      ruby: 'mongoid mongo',
+      php: 'mongodb/*',
+      java: 'spring-boot-starter-data-mongodb* mongodb-driver* quarkus-mongodb*',
+      go: 'go.mongodb.org/*',
+      rust: 'mongodb',
+      dotnet: 'MongoDB.* Aspire.MongoDB*',
+    },
+    keepsArguments: true,
+  },
   options: ['init', 'replicaSet'],
   defaults: { MONGO_INITDB_ROOT_USERNAME: '', MONGO_INITDB_ROOT_PASSWORD: '', MONGO_INITDB_DATABASE: 'app' },
   // The image wants both or neither.
@@ -50,7 +76,6 @@ export const mongodb = definePreset({
   docker: {
     // Version 8 does not start on Linux 6.19 to 7.0.13.
     image: 'mongo:7.0',
-    port: PORT,
     dataPath: '/data/db',
     args: replicaArgs,
     check: ({ replicaSet }) => (replicaSet ? replicaCheck(replicaSet) : listensInside(PORT)),

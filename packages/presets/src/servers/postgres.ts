@@ -1,0 +1,81 @@
+import { address, definePreset, HOST } from '../catalog/row.ts';
+
+const nativePostgres = () => import('../native/postgres.ts');
+const extensions = () => import('../native/postgres-extensions.ts');
+
+export const postgres = definePreset({
+  id: 'postgres',
+  title: 'PostgreSQL',
+  kind: 'sql',
+  port: 5432,
+  impliedPorts: { postgres: 5432, postgresql: 5432 },
+  login: { user: 'POSTGRES_USER', password: 'POSTGRES_PASSWORD', database: 'POSTGRES_DB' },
+  withoutPassword: { POSTGRES_HOST_AUTH_METHOD: 'trust' },
+  signs: {
+    images:
+      'postgres(ql)?([-_](?!exporter|backup|client|meta|operator).*)? postgis pgvector(-.*)? pgvecto-rs timescaledb(-ha)? pgautoupgrade paradedb',
+    programs: 'postgres pg_ctl',
+    scheme: /^(postgres(ql)?|postgis|pgsql|psql)(\+\w+)?$/,
+    key: /POSTGRES|(^|_)PG(_|HOST|$)/,
+    variables:
+      'DATABASE_URL POSTGRES_URL POSTGRESQL_URL PG_URL DB_URL POSTGRES_URI DATABASE_URI DB_URI DIRECT_URL DIRECT_DATABASE_URL SQLALCHEMY_DATABASE_URI',
+    drivers: {
+      node: `pg postgres pg-promise slonik @vercel/postgres @neondatabase/serverless @prisma/adapter-pg
+        @mikro-orm/postgresql @payloadcms/db-postgres @fastify/postgres pg-boss graphile-worker`,
+      python: 'psycopg* asyncpg pg8000',
+      ruby: 'pg',
+      elixir: 'postgrex',
+      java: 'postgresql r2dbc-postgresql quarkus-jdbc-postgresql quarkus-reactive-pg-client',
+      go: `github.com/lib/pq github.com/jackc/pgx* gorm.io/driver/postgres github.com/go-pg/pg*
+        github.com/uptrace/bun/driver/pgdriver`,
+      rust: `sqlx/postgres diesel/postgres diesel-async/postgres sea-orm/sqlx-postgres postgres tokio-postgres
+        deadpool-postgres`,
+      dotnet: 'Npgsql* Aspire.Npgsql* Marten',
+      swift: 'fluent-postgres-driver',
+      php: 'ext-pdo_pgsql ext-pgsql',
+    },
+    keepsArguments: true,
+  },
+  options: ['init', 'databases', 'extensions'],
+  defaults: { POSTGRES_USER: 'postgres', POSTGRES_PASSWORD: 'postgres', POSTGRES_DB: 'postgres' },
+  derive: (given) => ({ POSTGRES_DB: given.POSTGRES_DB ?? given.POSTGRES_USER ?? 'postgres' }),
+  url(instance) {
+    const { POSTGRES_USER: user, POSTGRES_PASSWORD: password, POSTGRES_DB: path } = instance.settings;
+    return address('postgresql', instance, { user, password, path });
+  },
+  sameMajorOnly: true,
+  // SIGTERM would wait for every client to leave.
+  stopSignal: 'SIGINT',
+  dataPath: 'cluster',
+  native: {
+    programs: ['postgres', 'initdb', 'pg_isready'],
+    folders: [
+      '/usr/lib/postgresql/*/bin',
+      '/usr/pgsql-*/bin',
+      '/usr/libexec/postgresql*',
+      '/opt/homebrew/opt/postgresql*/bin',
+      '/usr/local/opt/postgresql*/bin',
+      '/home/linuxbrew/.linuxbrew/opt/postgresql*/bin',
+      '/Applications/Postgres.app/Contents/Versions/*/bin',
+    ],
+    apt: 'postgresql',
+    brew: 'postgresql',
+    versioned: true,
+    lacks: async (options, installation) => (await extensions()).lackingExtension(options.extensions, installation),
+    dataMajor: async (folder) => (await nativePostgres()).clusterMajor(folder),
+    launch: async (context) => (await nativePostgres()).launchPostgres(context, context),
+  },
+  embedded: {
+    lacks: async (options) => (await extensions()).lackingExtension(options.extensions),
+    launch: async (context) => (await import('../embedded/postgres.ts')).launchEmbeddedPostgres(context),
+  },
+  docker: {
+    image: 'postgres:17-alpine',
+    imageFor: async (options) => (await extensions()).imageWith(options.extensions),
+    firstSql: async (instance) => (await import('../native/postgres-sql.ts')).imageScript(instance),
+    // The images of different versions disagree on the default.
+    dataPath: '/data',
+    env: () => ({ PGDATA: '/data/cluster' }),
+    check: { exec: ['sh', '-c', `pg_isready -q -h ${HOST} -U "$POSTGRES_USER" -d postgres`] },
+  },
+});
