@@ -1,5 +1,6 @@
 import type { Problem, StackConfig } from '@port-daddy/config';
 import { withoutLinks } from '@port-daddy/system';
+import { bareSyntax } from '@port-daddy/toolchain';
 
 interface Bashism {
   pattern: RegExp;
@@ -38,12 +39,11 @@ const BASHISMS: Bashism[] = [
   },
 ];
 
-/** Quoted text and comments mean nothing to this shell, though they may to a `bash -c`. */
-const INERT = /\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?:^|\s)#.*|<<-?\s?['"]?[A-Za-z][\s\S]*/g;
 const LONGEST_COMMAND = 10_000;
 
 export function bashismIn(command: string): Bashism | undefined {
-  const bare = command.slice(0, LONGEST_COMMAND).replace(INERT, (text) => (text.startsWith('<<') ? '<<' : '_'));
+  // Quoted text means nothing to this shell, though it may to a `bash -c`.
+  const bare = bareSyntax(command.slice(0, LONGEST_COMMAND));
   return BASHISMS.find(({ pattern }) => pattern.test(bare));
 }
 

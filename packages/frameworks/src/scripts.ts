@@ -1,6 +1,6 @@
 import { basename } from 'node:path/posix';
 import { oneOf, reachable, unique } from '@port-daddy/system';
-import { splitCommands } from '@port-daddy/toolchain';
+import { ANY_NODE_MANAGER, ANY_NODE_RUNNER, isNodeManager, splitCommands } from '@port-daddy/toolchain';
 import { devServers } from './dev-servers.ts';
 
 /** A command that a script ends up running, once its wrappers and the scripts that it calls are seen through. */
@@ -24,10 +24,11 @@ type Place = Omit<Step, 'words'> & { calls: string[] };
 
 const ASSIGNMENT = /^\w+=/;
 const WRAPPER = oneOf(
-  'cross-env(-shell)? env exec dotenvx? env-cmd doppler infisical op npx pnpx bunx time nice nyc c8 varlock cross-var dotenv-flow',
+  `cross-env(-shell)? env exec dotenvx? env-cmd doppler infisical op ${ANY_NODE_RUNNER} time nice nyc c8 varlock cross-var dotenv-flow`,
 );
 const WRAPPER_OPTION_WITH_VALUE = oneOf('-[efcv] --file --environments');
-const MANAGER = oneOf('npm pnpm yarn bun');
+const SCRIPT_SHORTHAND = new RegExp(`^(?:${ANY_NODE_MANAGER}):(\\S+)`);
+const BEFORE_A_SCRIPT = oneOf(`run ${ANY_NODE_MANAGER}`);
 const ELSEWHERE = /^(--(filter|workspaces?|prefix|cwd|dir|recursive)\b|-[wrCF]$|workspaces?$)/;
 const ONLY_NAMES_COMMANDS = oneOf('echo printf docker(-compose)? podman turbo nx lerna');
 const MOST_CALLS = 6;
@@ -110,7 +111,7 @@ function stepsOfCommand(scripts: Scripts, written: string[], place: Place): Step
   }
   if (/^(concurrently|conc)$/.test(program)) {
     return operands.flatMap((operand) => {
-      const glob = operand.match(/^(?:npm|pnpm|yarn|bun):(\S+)/)?.[1];
+      const glob = operand.match(SCRIPT_SHORTHAND)?.[1];
       const beside = { ...inner, parallel: true };
       return glob
         ? matching(scripts, glob).flatMap((name) => call(scripts, name, beside, false))
@@ -122,7 +123,7 @@ function stepsOfCommand(scripts: Scripts, written: string[], place: Place): Step
   );
   if (hook >= 0) return stepsIn(scripts, rest.slice(hook + 1).join(' '), inner);
   return (
-    (MANAGER.test(program) ? throughManager(scripts, words, place) : undefined) ??
+    (isNodeManager(program) ? throughManager(scripts, words, place) : undefined) ??
     (program ? [stepAt(place, wrappedServer(words) ?? words)] : [])
   );
 }
@@ -157,9 +158,7 @@ export function stepsWithHooks(scripts: Scripts, script: string): Step[] {
 export function scriptsBehind(scripts: Scripts, script: string): string {
   const named = (name: string) => [
     `pre${name}`,
-    ...(scripts[name] ?? '')
-      .split(/[\s"']+/)
-      .filter((_, index, words) => /^(run|npm|pnpm|yarn|bun)$/.test(words[index - 1] ?? '')),
+    ...(scripts[name] ?? '').split(/[\s"']+/).filter((_, index, words) => BEFORE_A_SCRIPT.test(words[index - 1] ?? '')),
   ];
   const start = [script, ...stepsOf(scripts, script).map((step) => step.script)];
   return reachable(start, (name) => named(name).filter((other) => scripts[other]))

@@ -1,7 +1,6 @@
 export { alreadyRunning } from './ad-hoc/servers.ts';
 export type { Destination, Listing, Route, Routes } from './names/routes.ts';
 export type { Overview, Surroundings } from './overview.ts';
-export { SHELL_WORDS } from './run/script.ts';
 export { endStrays, findStrays } from './run/strays.ts';
 export { describeProcesses } from './run/terminate.ts';
 export type { ServiceRecord } from './service/host.ts';

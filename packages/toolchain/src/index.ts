@@ -1,8 +1,18 @@
 export { installerAfterFailure, installerFor, installs } from './commands/installers.ts';
+export type { NodeManager } from './commands/managers.ts';
+export {
+  ANY_NODE_MANAGER,
+  ANY_NODE_RUNNER,
+  isNodeManager,
+  NODE_MANAGERS,
+  PACKAGE_MANAGERS,
+} from './commands/managers.ts';
 export type { MissingTool } from './commands/missing-tool.ts';
 export { missingTool } from './commands/missing-tool.ts';
+export type { Place } from './commands/pieces.ts';
+export { piecesOf, variableName } from './commands/pieces.ts';
 export { programsIn, SHELL_WORDS } from './commands/programs-in.ts';
-export { splitCommands } from './commands/shell-words.ts';
+export { bareSyntax, fromProgram, splitCommands } from './commands/shell-words.ts';
 export type { PackageRequest, StoredPackage } from './npm/store.ts';
 export { fetchPackage, storedPackages } from './npm/store.ts';
 export type { Context } from './programs.ts';

@@ -12,14 +12,6 @@ const NOT_FOUND = [
   /\benv: ['‘]?([^\s:'’]+)['’]?: No such file/,
   /\bspawn(?:Sync)? (\S+) ENOENT/,
 ];
-const MANIFESTS: [installer: RegExp, manifest: string][] = [
-  [/^(npm|pnpm|yarn|bun) /, 'package.json'],
-  [/^(pip|uv|poetry|pipenv) /, 'requirements.txt'],
-  [/^bundle /, 'Gemfile'],
-  [/^composer /, 'composer.json'],
-  [/^mix /, 'mix.exs'],
-  [/^go /, 'go.mod'],
-];
 
 const venvPython = (scene: Scene) => localProgram('python', scene, ['.venv/bin', 'venv/bin', 'env/bin']);
 const fromCwd = (file: string, { cwd }: Scene) => shellQuote(path.relative(cwd, file));
@@ -32,9 +24,9 @@ function lackOf(command: string, cwd: string, env: Scene['env']) {
 
 export async function missingDependencies(scene: Scene, commandNotFound: boolean): Promise<Advice | undefined> {
   const { cwd, env, output, peers } = scene;
-  const [dir, usual] = installerAfterFailure(cwd, output.join('\n'), commandNotFound) ?? [];
-  if (dir === undefined || usual === undefined) return undefined;
-  const manifest = MANIFESTS.find(([installer]) => installer.test(usual))?.[1] ?? '';
+  const installer = installerAfterFailure(cwd, output.join('\n'), commandNotFound);
+  if (!installer) return undefined;
+  const { dir, command: usual, manifest } = installer;
   // The install itself has failed, so running it is no advice.
   if (scene.task && installs(manifest, scene.cmd)) return undefined;
   const cause = 'Its dependencies are not installed.';

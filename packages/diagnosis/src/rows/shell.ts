@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { shellQuote } from '@port-daddy/system';
-import { locate, splitCommands } from '@port-daddy/toolchain';
+import { fromProgram, locate, splitCommands } from '@port-daddy/toolchain';
 import { bashismIn, NOT_BASH, rewrite } from '../bash-syntax.ts';
 import { manifestIn, shown, textOf } from '../disk.ts';
 import type { OutputRow, Scene } from '../scene.ts';
@@ -18,7 +18,7 @@ function scriptsOf(scene: Scene): { file: string; text: string }[] {
   const named = commandsOf(scene)
     .flatMap(splitCommands)
     .flatMap(({ words }) => {
-      const [program = '', ...rest] = words.filter((word) => !/^(\w+=|exec$|-)/.test(word));
+      const [program = '', ...rest] = fromProgram(words).filter((word) => !word.startsWith('-'));
       return [
         locate(program, cwd, env) ?? program,
         ...(/^(\.|source|\w{0,2}sh)$/.test(program) ? rest.slice(0, 1) : []),

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ask } from '@port-daddy/presets';
 import { type Environment, foldersUpToGitRoot, readIfPresent, shellQuote } from '@port-daddy/system';
-import { installerFor, installs, locate, programsIn } from '@port-daddy/toolchain';
+import { ANY_NODE_MANAGER, ANY_NODE_RUNNER, installerFor, installs, locate, programsIn } from '@port-daddy/toolchain';
 import { type Check, listed, orFine, problem, skipped } from '../finding.ts';
 import { commandOf, isSetUp, tasksBefore } from '../set-up.ts';
 
@@ -37,7 +37,7 @@ function isAtOrAbove(dir: string, file: string): boolean {
 const MANIFESTS: [file: string, users: RegExp, lookup: Lookup][] = [
   [
     'package.json',
-    /^(node|npm|npx|pnpm|yarn|bun|bunx|corepack)$/,
+    new RegExp(`^(node|corepack|${ANY_NODE_MANAGER}|${ANY_NODE_RUNNER})$`),
     (manifest, { cwd }) =>
       isAtOrAbove(cwd, '.pnp.cjs')
         ? []
@@ -88,7 +88,7 @@ export const checkDependencies: Check = async ({ source: { cwd: here }, project:
       const folders = programs.length > 0 ? foldersUpToGitRoot(cwd) : [];
       const dir = folders.find((folder) => fs.existsSync(path.join(folder, file)));
       const packages = dir ? await lookup(readIfPresent(path.join(dir, file)) ?? '', { cwd, programs, env }) : [];
-      const [where, install] = (packages.length > 0 && installerFor(file, cwd)) || [];
+      const { dir: where, command: install } = (packages.length > 0 && installerFor(file, cwd)) || {};
       if (!where || !install) continue;
       const fix = where === here ? install : `cd ${shellQuote(path.relative(here, where))} && ${install}`;
       const known = byFix.get(fix) ?? { services: [], packages: [] };

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { foldersUpToGitRoot } from '@port-daddy/system';
+import { ANY_NODE_MANAGER } from '@port-daddy/toolchain';
 import { readSource, withoutComments } from '../source/walk.ts';
 
 /** A piece of shell that a service may run. */
@@ -19,8 +20,11 @@ export interface Manifest {
   dependencies: string[];
 }
 
-const RUNNER =
-  /(?<![\w.-])(npm|pnpm|yarn|bun|run-[sp]|npm-run-all2?|concurrently|turbo|nx|lerna)(?![\w.-])([^;&|\n]*)/g;
+const RUNNER = new RegExp(
+  String.raw`(?<![\w.-])(${ANY_NODE_MANAGER}|run-[sp]|npm-run-all2?|concurrently|turbo|nx|lerna)(?![\w.-])([^;&|\n]*)`,
+  'g',
+);
+const SHORTHAND = new RegExp(`^(${ANY_NODE_MANAGER}):`);
 const ELSEWHERE = /^(-[wFCr]|--(workspaces?|filter|prefix|dir|cwd|recursive)|workspaces?)$/;
 const MOST_PIECES = 200;
 
@@ -42,6 +46,7 @@ async function nearestManifest(dir: string): Promise<Manifest[]> {
   return [];
 }
 
+/** Looser than a shell on purpose: a name counts inside quotes too, since `sh -c` or a runner may be given them. */
 function wordsOf(text: string): string[] {
   return text.split(/[\s"'=;&|()]+/).filter(Boolean);
 }
@@ -50,7 +55,7 @@ function isCalled(script: string, words: string[]): boolean {
   const matches = (word: string, name: string) =>
     word.endsWith('*') ? name.startsWith(word.replace(/\*+$/, '')) : word === name;
   const names = [script, script.replace(/^(pre|post)/, '')];
-  return words.some((word) => names.some((name) => matches(word.replace(/^(npm|pnpm|yarn|bun):/, ''), name)));
+  return words.some((word) => names.some((name) => matches(word.replace(SHORTHAND, ''), name)));
 }
 
 async function calledBy({ text, cwd }: ShellText, workspace: () => Promise<Manifest[]>): Promise<ShellText[]> {

@@ -138,11 +138,9 @@ export function applyEntry(
   const words = (value: unknown) =>
     Array.isArray(value)
       ? value.map(expand)
-      : splitCommands(
-          expand(value)
-            .replaceAll('\n', ' ')
-            .replace(/(?<=\s)(&&|\|\||;)(?=\s)(?=([^"']|"[^"]*"|'[^']*')*$)/g, "'$1'"),
-        ).flatMap((command) => command.words);
+      : splitCommands(expand(value).replaceAll('\n', ' ')).flatMap(({ words, operator = '' }) =>
+          /^(&&|\|\||;)$/.test(operator) ? [...words, operator] : words,
+        );
 
   if (entry.image) Object.assign(service, { file, image: expand(entry.image), secretImage: isSecret(entry.image) });
   if (entry.build) {

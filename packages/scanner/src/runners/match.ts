@@ -1,4 +1,4 @@
-import { splitCommands } from '@port-daddy/toolchain';
+import { ANY_NODE_MANAGER, splitCommands } from '@port-daddy/toolchain';
 import { packagesOf } from '../ecosystems/node/packages.ts';
 import { firstFound } from '../files/data.ts';
 import { join, upward } from '../files/paths.ts';
@@ -6,6 +6,10 @@ import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model.ts';
 import { programNamed } from '../needs/names.ts';
 import type { Entry } from './entry.ts';
+
+const COMMON_WORD = new RegExp(
+  String.raw`^(-.*|${ANY_NODE_MANAGER}|npx|run|exec|node|python3?|uv|poetry|bundle|php|\$.*|\d+)$`,
+);
 
 export const wordsIn = (cmd: string) => splitCommands(cmd).flatMap(({ words }) => words);
 
@@ -32,7 +36,7 @@ export function folderOf(repo: Repository, { cwd, cmd }: Entry): string {
 /** The words by which two commands of one folder differ. */
 function telling(cmd: string): string[] {
   return wordsIn(cmd)
-    .filter((word) => !/^(-.*|npm|pnpm|yarn|bun|npx|run|exec|node|python3?|uv|poetry|bundle|php|\$.*|\d+)$/.test(word))
+    .filter((word) => !COMMON_WORD.test(word))
     .map((word) => word.replace(/^\.\//, ''));
 }
 

@@ -1,5 +1,6 @@
 import { APP_VARIABLES } from '@port-daddy/pm2';
 import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote, splitLimits } from '@port-daddy/system';
+import { SHELL_WORDS } from '@port-daddy/toolchain';
 import { PIPE_DESCRIPTOR, relayScript } from './relay.ts';
 import { TERMINAL_DESCRIPTOR, terminalScript } from './terminal/script.ts';
 
@@ -31,12 +32,6 @@ export interface ScriptInput extends Program {
   /** With the file of the native addon, it gets a terminal. */
   addon?: string;
 }
-
-export const SHELL_WORDS = new Set(
-  '. : [ alias break case cd command continue eval exec exit export false for hash if kill read return set source test time trap true type ulimit umask unset until wait while'.split(
-    ' ',
-  ),
-);
 
 /** Lets a plain command replace its shell, so that the pid we show is the program's own. */
 export function withExec(cmd: string): string {

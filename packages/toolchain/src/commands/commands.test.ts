@@ -1,9 +1,13 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { installs } from './installers.ts';
 import { missingTool } from './missing-tool.ts';
+import { piecesOf } from './pieces.ts';
+import { exactWords, splitCommands } from './shell-words.ts';
 
 function project(programs: Record<string, string> = {}) {
   const base = fs.mkdtempSync(path.join(os.tmpdir(), 'pd-missing-'));
@@ -87,4 +91,33 @@ test.each([
   ['mix.exs', 'mix deps.get', [], true],
 ])('%s by %s with %j: %s', (manifest, command, outputs, expected) => {
   expect(installs(manifest, command, outputs)).toBe(expected);
+});
+
+test.each([
+  [
+    'A=1 vite --port "80 80" && echo \'a;b\'',
+    [
+      ['A=1', 'vite', '--port', '80 80'],
+      ['echo', 'a;b'],
+    ],
+  ],
+  ['(cd web; vite) & api 2>&1 | cat', [['cd', 'web'], ['vite'], ['api', '2>&1'], ['cat']]],
+  ['tag "v$(node -e "f(\'a b\')")" `cat a b`', [['tag', 'v$(node -e "f(\'a b\')")', '`cat a b`']]],
+  ["serve \\\n  a\\ b # it's; no command\nnext", [['serve', 'a b'], ['next']]],
+  ["psql <<'E'\nselect 1; it's\nE\nnext", [['psql', "<<'E'"], ['next']]],
+])('the commands of %j', (script, words) => {
+  expect(splitCommands(script).map((command) => command.words)).toEqual(words);
+});
+
+test('the pieces of any text are that text, and its exact words are those of a real shell', () => {
+  const env = { A: 'one', B: 'two words' };
+  const unit = fc.constantFrom(...'a "\'\\$`();#\n', '$A', '${B}', '"$B"', "'$A'", '<<E', ' b', '$(');
+  const texts = fc.sample(fc.string({ unit, maxLength: 6 }), { seed: 1, numRuns: 3000 }).map((text) => `x${text}x`);
+  for (const text of texts) expect(piecesOf(text).reduce((all, piece) => all + piece.text, '')).toBe(text);
+  const exact = texts.filter((text) => exactWords(text, env));
+  expect(exact.length).toBeGreaterThan(300);
+  const script = exact.map((text) => `printf '%s\\1' ${text}; printf '\\2'`).join('\n');
+  const printed = execFileSync('/bin/sh', ['-c', script], { env, encoding: 'utf8' }).split('\x02');
+  for (const [index, text] of exact.entries())
+    expect(exactWords(text, env), text).toEqual(printed[index].split('\x01').slice(0, -1));
 });

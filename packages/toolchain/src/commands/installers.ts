@@ -1,85 +1,67 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { foldersUpToGitRoot, readIfPresent } from '@port-daddy/system';
+import { ANY_NODE_MANAGER, PACKAGE_MANAGERS } from './managers.ts';
 
 interface Ecosystem {
+  manifest: string;
   /** What a missing dependency looks like in the output. */
   symptom: RegExp;
-  /** The nearest folder with one of these files is where to install. Lock files come before manifests. */
-  installers: [file: string, command: string][][];
   /** What a command that installs looks like, or a folder that an install makes. */
   installing: RegExp;
 }
 
-const NODE: Ecosystem = {
-  installing:
-    /\b(npm|pnpm|yarn|bun)\b[^;&|]* (install|ci|i)(\s|;|$)|\byarn( +--\S+)* *($|[;&])|node_modules(\/\.(?!prisma)[\w.-]+|\/)?$|\.pnp\./,
-  symptom: /Cannot find (module|package) '(?![./])|node_modules (missing|state file)/,
-  installers: [
-    [
-      ['pnpm-lock.yaml', 'pnpm install'],
-      ['pnpm-workspace.yaml', 'pnpm install'],
-      ['yarn.lock', 'yarn install'],
-      ['bun.lock', 'bun install'],
-      ['bun.lockb', 'bun install'],
-      ['package-lock.json', 'npm install'],
-    ],
-    [['package.json', 'npm install']],
-  ],
-};
+export interface Installer {
+  dir: string;
+  command: string;
+  manifest: string;
+}
 
-const PYTHON: Ecosystem = {
-  installing: /\b(pip3?|poetry|pipenv|pdm) install\b|\b(uv|pdm) (pip )?sync\b|venv(\/pyvenv\.cfg|\/)?$/,
-  symptom:
-    /No module named|Couldn't import Django|\b(uvicorn|flask|fastapi|gunicorn|celery|streamlit|mkdocs): (command )?not found/,
-  installers: [
-    [
-      ['uv.lock', 'uv sync'],
-      ['poetry.lock', 'poetry install'],
-      ['Pipfile', 'pipenv install'],
-      ['requirements.txt', 'pip install -r requirements.txt'],
-      ['pyproject.toml', 'pip install -e .'],
-    ],
-  ],
+const NODE: Ecosystem = {
+  manifest: 'package.json',
+  installing: new RegExp(
+    String.raw`\b(${ANY_NODE_MANAGER})\b[^;&|]* (install|ci|i)(\s|;|$)|\byarn( +--\S+)* *($|[;&])|node_modules(\/\.(?!prisma)[\w.-]+|\/)?$|\.pnp\.`,
+  ),
+  symptom: /Cannot find (module|package) '(?![./])|node_modules (missing|state file)/,
 };
 
 const ECOSYSTEMS: Ecosystem[] = [
   NODE,
-  PYTHON,
   {
+    manifest: 'requirements.txt',
+    installing: /\b(pip3?|poetry|pipenv|pdm) install\b|\b(uv|pdm) (pip )?sync\b|venv(\/pyvenv\.cfg|\/)?$/,
+    symptom:
+      /No module named|Couldn't import Django|\b(uvicorn|flask|fastapi|gunicorn|celery|streamlit|mkdocs): (command )?not found/,
+  },
+  {
+    manifest: 'Gemfile',
     symptom: /Bundler::GemNotFound|bundle install|cannot load such file/,
     installing: /\bbundle install\b/,
-    installers: [[['Gemfile', 'bundle install']]],
   },
   {
+    manifest: 'composer.json',
     symptom: /vendor\/autoload/,
     installing: /\bcomposer(\.phar)? install\b|vendor(\/autoload\.php|\/)?$/,
-    installers: [[['composer.json', 'composer install']]],
   },
-  {
-    symptom: /mix deps\.get/,
-    installing: /\bdeps\.get\b|\bmix setup\b|(^|\/)deps\/?$/,
-    installers: [[['mix.exs', 'mix deps.get']]],
-  },
-  {
-    symptom: /missing go\.sum entry/,
-    installing: /\bgo mod (download|tidy)\b/,
-    installers: [[['go.mod', 'go mod tidy']]],
-  },
+  { manifest: 'mix.exs', symptom: /mix deps\.get/, installing: /\bdeps\.get\b|\bmix setup\b|(^|\/)deps\/?$/ },
+  { manifest: 'go.mod', symptom: /missing go\.sum entry/, installing: /\bgo mod (download|tidy)\b/ },
 ];
 
-function nearestInstaller({ installers }: Ecosystem, folders: string[]): [dir: string, command: string] | undefined {
-  for (const group of installers) {
-    for (const dir of folders) {
-      const command = group.find(([file]) => fs.existsSync(path.join(dir, file)))?.[1];
-      if (command) return [dir, command];
-    }
+/** The nearest folder with a manager's marker is where to install. A bare `package.json` counts only after those. */
+function nearestInstaller({ manifest }: Ecosystem, folders: string[]): Installer | undefined {
+  const has = (dir: string, file: string) => fs.existsSync(path.join(dir, file));
+  const managers = PACKAGE_MANAGERS.filter((manager) => manager.manifest === manifest);
+  for (const dir of folders) {
+    const manager = managers.find(({ markers }) => markers.some((file) => has(dir, file)));
+    if (manager) return { dir, command: manager.install, manifest };
   }
-  return undefined;
+  const dir = manifest === NODE.manifest ? folders.find((folder) => has(folder, manifest)) : undefined;
+  return dir === undefined ? undefined : { dir, command: 'npm install', manifest };
 }
 
-function ecosystemOf(manifest: string): Ecosystem | undefined {
-  return ECOSYSTEMS.find(({ installers }) => installers.flat().some(([file]) => file === manifest));
+function ecosystemOf(file: string): Ecosystem | undefined {
+  const manifest = PACKAGE_MANAGERS.find(({ markers }) => markers.includes(file))?.manifest ?? file;
+  return ECOSYSTEMS.find((ecosystem) => ecosystem.manifest === manifest);
 }
 
 /** Whether a task with this command and these outputs installs what such a manifest declares. */
@@ -88,7 +70,7 @@ export function installs(manifest: string, command: string, outputs: readonly st
 }
 
 /** Where and how to install what a manifest, such as `package.json`, declares for a folder. */
-export function installerFor(manifest: string, cwd: string): [dir: string, command: string] | undefined {
+export function installerFor(manifest: string, cwd: string): Installer | undefined {
   const ecosystem = ecosystemOf(manifest);
   return ecosystem && nearestInstaller(ecosystem, foldersUpToGitRoot(cwd));
 }
@@ -97,7 +79,7 @@ function lacksNodeModules(folders: string[]): boolean {
   const declares = /"(devD|d)ependencies"\s*:\s*\{\s*"/.test(
     readIfPresent(path.join(folders[0] ?? '', 'package.json')) ?? '',
   );
-  const installer = nearestInstaller(NODE, folders)?.[0] ?? '';
+  const installer = nearestInstaller(NODE, folders)?.dir ?? '';
   const upToInstaller = folders.slice(0, folders.indexOf(installer) + 1);
   return (
     declares &&
@@ -106,11 +88,7 @@ function lacksNodeModules(folders: string[]): boolean {
 }
 
 /** Where and how to install a failed command's dependencies, when their absence explains the failure. */
-export function installerAfterFailure(
-  cwd: string,
-  output: string,
-  commandNotFound: boolean,
-): [dir: string, command: string] | undefined {
+export function installerAfterFailure(cwd: string, output: string, commandNotFound: boolean): Installer | undefined {
   const folders = foldersUpToGitRoot(cwd);
   const ecosystem =
     ECOSYSTEMS.find(({ symptom }) => symptom.test(output)) ??

@@ -4,7 +4,7 @@ import { foldersUpToGitRoot } from '@port-daddy/system';
 import { type Context, locate, pathOf, run, scriptText } from '../programs.ts';
 import { commandsOf, TOOL_NAMES, TOOLS, type Wanted } from '../tools/catalog.ts';
 import { programsIn } from './programs-in.ts';
-import { splitCommands } from './shell-words.ts';
+import { fromProgram, splitCommands } from './shell-words.ts';
 
 export interface MissingTool {
   tool: string;
@@ -124,7 +124,7 @@ export async function missingTool(command: string, context: CommandContext): Pro
     const hasJavaHome = context.env.JAVA_HOME || command.includes('JAVA_HOME=');
     const tool = JAVA_WRAPPER.test(program) && !hasJavaHome ? 'java' : program;
     if (!FIXES.has(tool) || provided.includes(tool)) continue;
-    const position = own.findIndex((words) => words.find((word) => !/^(\w+=|(exec|env)$)/.test(word)) === program);
+    const position = own.findIndex((words) => fromProgram(words)[0] === program);
     const earlier = own.slice(0, position);
     // `which uv && uv sync` and `pip install uv && uv sync` both name it first. `test` guards as well.
     if (mayInstall(tool, [...before, ...earlier]) || earlier.some(([word]) => word === 'test' || word === '['))

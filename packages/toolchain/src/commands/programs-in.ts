@@ -1,4 +1,4 @@
-import { splitCommands } from './shell-words.ts';
+import { fromProgram, splitCommands } from './shell-words.ts';
 
 /** What a shell does itself. */
 export const SHELL_WORDS = new Set(
@@ -15,7 +15,7 @@ export function programsIn(script: string): string[] {
   const programs: string[] = [];
   if (/\|\||<<|#|\(\)/.test(script)) return programs;
   for (const { words } of commands) {
-    const program = words.find((word) => !/^\w+=/.test(word) && word !== 'exec' && word !== 'env') ?? '';
+    const [program = ''] = fromProgram(words);
     if (HARMLESS_WORDS.has(program)) continue;
     const isPlain = /^[\w./@+][\w./@+ -]*$/.test(program) && !SHELL_WORDS.has(program);
     if (!isPlain || words.some((word) => word.startsWith('PATH='))) break;

@@ -1,5 +1,5 @@
 import type { Environment } from '@port-daddy/system';
-import { splitCommands } from '../commands/shell-words.ts';
+import { exactWords, fromProgram, splitCommands } from '../commands/shell-words.ts';
 import { doubt } from './doubt.ts';
 
 export type ManagerName = 'npm' | 'pnpm' | 'yarn';
@@ -35,31 +35,6 @@ const BUILT_IN = {
 /** A manager acts on these wherever they stand. */
 const SEEN_ANYWHERE = /^(-h|-v|--(help|version|cwd|use-yarnrc|no-default-rc)(=.*)?)$/s;
 const SCRIPT_NAME = /^\w[\w:.@/+-]*$/;
-const PIECE = /([ \t]+)|([\w@%+=:,./-]+)|'([^']*)'|"([^"\\`]*)"|\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})|\\(.)/y;
-const VARIABLE = /\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})?/g;
-/** The shell sets these itself. */
-const SHELL_VARIABLE = /^(_|IFS|LINENO|OLDPWD|OPTIND|PPID|PS\d|PWD|SHLVL)$/;
-
-/** The words that a shell would make of a command that is nothing but words, quotes and variables. */
-function wordsOf(cmd: string, env: Environment): string[] {
-  const hasSyntax = () => doubt('the command has shell syntax around it');
-  const expand = (name?: string) => (name && !SHELL_VARIABLE.test(name) ? (env[name] ?? hasSyntax()) : hasSyntax());
-  const words = [''];
-  for (PIECE.lastIndex = 0; PIECE.lastIndex < cmd.length; ) {
-    const [, space, plain, single, double, bare, braced, escaped] = PIECE.exec(cmd) ?? hasSyntax();
-    if (space) {
-      words.push('');
-      continue;
-    }
-    let text = plain ?? escaped ?? single ?? double?.replace(VARIABLE, (_, first, second) => expand(first ?? second));
-    if (text === undefined) {
-      text = expand(bare ?? braced);
-      if (!/^[\w@%+=:,./-]+$/.test(text)) hasSyntax();
-    }
-    words.push(words.pop() + text);
-  }
-  return words;
-}
 
 function asksForScript([program, ...words]: string[]): boolean {
   if (program === 'npm') return words.some((word) => /^(run|run-script|start|test)$/.test(word));
@@ -81,14 +56,13 @@ function argumentsOf(manager: ManagerName, verb: Call['verb'], rest: string[]): 
 
 /** Whether any part of a command seems to ask a package manager for a script. */
 export function namesAScript(cmd: string): boolean {
-  const leading = (words: string[]) => words.slice(words.findIndex((word) => !/^(\w+=.*|exec|env)$/s.test(word)));
-  return /npm|yarn/.test(cmd) && splitCommands(cmd).some(({ words }) => asksForScript(leading(words)));
+  return /npm|yarn/.test(cmd) && splitCommands(cmd).some(({ words }) => asksForScript(fromProgram(words)));
 }
 
 /** Undefined for a command that names no script. */
 export function readCall(cmd: string, env: Environment): Call | undefined {
   if (!namesAScript(cmd)) return undefined;
-  const [manager, ...words] = wordsOf(cmd.trim(), env);
+  const [manager, ...words] = exactWords(cmd.trim(), env) ?? [];
   if (manager !== 'npm' && manager !== 'pnpm' && manager !== 'yarn') doubt('the command has shell syntax around it');
   const [first = ''] = words;
   const isRun = first === 'run' || (first === 'run-script' && manager !== 'yarn');

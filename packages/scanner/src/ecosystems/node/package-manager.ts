@@ -1,18 +1,12 @@
 import { shellQuote } from '@port-daddy/system';
+import { NODE_MANAGERS, type NodeManager } from '@port-daddy/toolchain';
 import { at, remembered, text } from '../../files/data.ts';
 import { join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { guideFor } from '../../source/instructions.ts';
 import { installRoot } from './workspaces.ts';
 
-export type PackageManager = 'npm' | 'pnpm' | 'yarn' | 'bun' | 'deno';
-
-const MARKERS: [PackageManager, ...files: string[]][] = [
-  ['pnpm', 'pnpm-lock.yaml', 'pnpm-workspace.yaml'],
-  ['bun', 'bun.lock', 'bun.lockb'],
-  ['yarn', 'yarn.lock', '.yarnrc.yml'],
-  ['npm', 'package-lock.json', 'npm-shrinkwrap.json'],
-];
+export type PackageManager = NodeManager | 'deno';
 
 /** Of several lock files, that of the manager which the scripts and the instructions name most. */
 function mostNamed(repo: Repository, dir: string, managers: PackageManager[]): PackageManager | undefined {
@@ -27,8 +21,8 @@ function mostNamed(repo: Repository, dir: string, managers: PackageManager[]): P
 }
 
 export function lockFilesIn(repo: Repository, dir: string): [manager: PackageManager, file: string][] {
-  return MARKERS.flatMap(([name, ...files]) => {
-    const file = repo.first(dir, ...files.filter((marker) => /lock|shrinkwrap/.test(marker)));
+  return NODE_MANAGERS.flatMap(({ name, markers }) => {
+    const file = repo.first(dir, ...markers.filter((marker) => /lock|shrinkwrap/.test(marker)));
     return file ? [[name, file] as [PackageManager, string]] : [];
   });
 }
@@ -41,8 +35,8 @@ export const packageManagerOf = remembered((repo: Repository, dir): PackageManag
     const manifest = repo.json(join(folder, 'package.json'));
     const declared =
       text(manifest.packageManager).split('@')[0] || text(at(manifest, 'devEngines', 'packageManager', 'name'));
-    const marked = MARKERS.filter(([, ...files]) => repo.first(folder, ...files)).map(([name]) => name);
-    const found = MARKERS.find(([name]) => name === declared)?.[0] ?? mostNamed(repo, folder, marked);
+    const marked = NODE_MANAGERS.filter(({ markers }) => repo.first(folder, ...markers)).map(({ name }) => name);
+    const found = NODE_MANAGERS.find(({ name }) => name === declared)?.name ?? mostNamed(repo, folder, marked);
     // Yarn 2 and later refuse a folder inside their project that is no part of it.
     if (found === 'yarn' && folder !== root && repo.first(folder, '.yarnrc.yml')) break;
     if (found) return found;
@@ -59,8 +53,8 @@ export function runScript(manager: PackageManager, script: string, flags = ''): 
 
 /** Runs an installed program, and never downloads one. */
 export function runProgram(manager: PackageManager, command: string): string {
-  if (command.startsWith('node ') || manager === 'deno') return command;
-  return `${{ npm: 'npx --no --', pnpm: 'pnpm exec', yarn: 'yarn run', bun: 'bun run' }[manager]} ${command}`;
+  const exec = NODE_MANAGERS.find(({ name }) => name === manager)?.exec;
+  return exec && !command.startsWith('node ') ? `${exec} ${command}` : command;
 }
 
 /** Runs shell text with the installed programs on its PATH, as a script would have them. */
