@@ -1,7 +1,9 @@
 import { execFileSync } from 'node:child_process';
+import { parse } from 'dotenv';
+import { expand } from 'dotenv-expand';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { expandDotenv, expandValue } from './expand.ts';
+import { expandCompose, expandDotenv, expandExample, expandValue } from './expand.ts';
 import { expandCommand } from './expand-command.ts';
 
 const awkward = fc.string({
@@ -101,4 +103,14 @@ test('the operators mean what they do in a shell', () => {
 test('a dash in the name of a service starts no default', () => {
   const ports = { 'PORT_fraud-detection': '1', PORT_fraud: '2' };
   expect(expandValue('${PORT_fraud-detection} ${PORT_fraud-detection:-9}', (name) => ports[name])).toBe('1 1');
+});
+
+test('a dollar sign is written as each reader of the file expects it', () => {
+  const none = () => undefined;
+  const { parsed } = expand({ parsed: parse('A=pa\\$word'), processEnv: {} });
+  expect(parsed.A).toBe('pa$word');
+  expect(expandDotenv('pa\\$word', none)).toBe(parsed.A);
+  // As compose-go 2.9 reads them.
+  expect(['pa\\$word', 'pa$$word'].map((text) => expandCompose(text, none))).toEqual(['pa\\', 'pa$word']);
+  expect(['pa\\$word', 'pa$$word'].map((text) => expandExample(text, none))).toEqual(['pa$word', 'pa$word']);
 });

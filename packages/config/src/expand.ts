@@ -4,14 +4,13 @@ export type Lookup = (name: string, optional: boolean) => string | undefined;
 /** Is told of a `${NAME:?message}` whose variable is missing. */
 export type OnMissing = (name: string, message: string) => void;
 
-interface Dialect {
-  /** Finds an escaped dollar sign, an opening `${`, or a bare reference. */
-  tokens: RegExp;
-  escape: string;
-}
+/** Finds an escaped dollar sign, an opening `${`, or a bare reference. */
+type Dialect = RegExp;
 
-const CONFIG: Dialect = { tokens: /\$\$|\$\{/g, escape: '$$' };
-const DOTENV: Dialect = { tokens: /\\\$|\$\{|\$[A-Za-z_]\w*/g, escape: '\\$' };
+const CONFIG: Dialect = /\$\$|\$\{/g;
+const DOTENV: Dialect = /\\\$|\$\{|\$[A-Za-z_]\w*/g;
+const COMPOSE: Dialect = /\$\$|\$\{|\$[A-Za-z_]\w*/g;
+const DOTENV_OR_COMPOSE: Dialect = /[\\$]\$|\$\{|\$[A-Za-z_]\w*/g;
 const DEEPEST = 64;
 
 /** The index of the brace that closes the `${` at `open`. */
@@ -33,7 +32,7 @@ function expand(dialect: Dialect, text: string, lookup: Lookup, onMissing?: OnMi
     // A service's name may hold a dash. Only a name in capitals, or a PUBLIC_URL, can also be a variable with a default.
     if (!colon && /^(PORT|URL|PUBLIC_URL)_[^\s:*/\\${}]+$/.test(body)) {
       const mayBeVariable =
-        name !== undefined && (dialect === DOTENV || name === name.toUpperCase() || body.startsWith('PUBLIC'));
+        name !== undefined && (dialect !== CONFIG || name === name.toUpperCase() || body.startsWith('PUBLIC'));
       const value = lookup(body, mayBeVariable);
       if (value !== undefined || !mayBeVariable) return value ?? '';
     } else if (!colon && /^(PORT|URL)_[^\s:${}]+:[-+?]/.test(body)) name = undefined;
@@ -50,13 +49,13 @@ function expand(dialect: Dialect, text: string, lookup: Lookup, onMissing?: OnMi
 
   let result = '';
   let done = 0;
-  for (const { 0: token, index } of text.matchAll(dialect.tokens)) {
+  for (const { 0: token, index } of text.matchAll(dialect)) {
     if (index < done) continue;
     const end = token === '${' ? closingBrace(text, index) + 1 : index + token.length;
     if (end === 0) break;
     result += text.slice(done, index);
     done = end;
-    if (token === dialect.escape) result += '$';
+    if (token.endsWith('$')) result += '$';
     else if (token === '${') result += braced(text.slice(index + 2, end - 1)) ?? text.slice(index, end);
     else result += lookup(token.slice(1), false) ?? '';
   }
@@ -74,4 +73,14 @@ export function expandValue(text: string, lookup: Lookup, onMissing?: OnMissing)
 /** Expands a value of an env file, where `$NAME` is a reference too and a dollar sign is written `\$`. */
 export function expandDotenv(text: string, lookup: Lookup, onMissing?: OnMissing): string {
   return text.includes('$') ? expand(DOTENV, text, lookup, onMissing) : text;
+}
+
+/** Expands a value of a compose file, where `$NAME` is a reference too and a dollar sign is written `$$`. */
+export function expandCompose(text: string, lookup: Lookup): string {
+  return expand(COMPOSE, text, lookup);
+}
+
+/** Expands a value of an env file that may be meant for dotenv-expand or for Compose, so either escape counts. */
+export function expandExample(text: string, lookup: Lookup): string {
+  return expand(DOTENV_OR_COMPOSE, text, lookup);
 }

@@ -7,7 +7,7 @@ export { PLACEHOLDER_WORD, parseEnvLines, readEnvFile, readEnvText, WIRED_NOTE }
 export { keptEnvFile, keptFolder, linkTarget } from './env-file-places.ts';
 export type { ServiceEnvironment } from './environment.ts';
 export { overlay, StackEnvironment } from './environment.ts';
-export { expandDotenv } from './expand.ts';
+export { expandCompose, expandDotenv, expandExample } from './expand.ts';
 export { CONFIG_NAME, CONFIG_NAMES, findConfig, findConfigIn } from './find.ts';
 export { linkedWorktree, mainCheckoutPath } from './git.ts';
 export { describeLayers } from './layers.ts';

@@ -1,6 +1,6 @@
-import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Environment } from '@port-daddy/system';
+import { locate } from '@port-daddy/toolchain';
 
 /** Whose PATH and variables a program is found and run with. */
 export interface Caller {
@@ -16,16 +16,7 @@ export function pathFolders({ env }: Caller): string[] {
 }
 
 export async function findProgram(name: string, folders: readonly string[]): Promise<string | undefined> {
-  for (const folder of folders) {
-    const file = path.join(folder, name);
-    try {
-      await fs.access(file, fs.constants.X_OK);
-      if ((await fs.stat(file)).isFile()) return file;
-    } catch {
-      // Not in this folder.
-    }
-  }
-  return undefined;
+  return folders.length > 0 ? locate(name, '/', { PATH: folders.join(path.delimiter) }) : undefined;
 }
 
 /** Runs a short command. `output` is its stdout, or when it failed, the reason. */

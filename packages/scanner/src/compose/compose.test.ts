@@ -1,5 +1,5 @@
+import { expandCompose } from '@port-daddy/config';
 import { describe, expect, test } from 'vitest';
-import { interpolate } from '../files/interpolate.ts';
 import { express, scanned, servicesIn } from '../testing/fixture.ts';
 
 const withCompose = (services, files = {}, packages = '') =>
@@ -17,7 +17,7 @@ test.each([
   ['${SET:?no} ${UNSET?no}', 'v '],
   ['${UNSET:-${EMPTY:-${SET}}}/$SET/$$SET/${', 'v/v/$SET/${'],
 ])('%s is %j', (text, value) => {
-  expect(interpolate(text, (name) => ({ SET: 'v', EMPTY: '' })[name])).toBe(value);
+  expect(expandCompose(text, (name) => ({ SET: 'v', EMPTY: '' })[name])).toBe(value);
 });
 
 test.each([

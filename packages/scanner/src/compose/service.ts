@@ -1,7 +1,7 @@
+import { expandCompose } from '@port-daddy/config';
 import { splitCommands } from '@port-daddy/toolchain';
 import { at, list, type Table, table, text, texts } from '../files/data.ts';
 import { OVERRIDE, RESET } from '../files/formats.ts';
-import { interpolate } from '../files/interpolate.ts';
 import { dirname, join } from '../files/paths.ts';
 import type { Setting } from '../setting.ts';
 
@@ -128,7 +128,7 @@ export function applyEntry(
     if (isReset(value) || OVERRIDE in table(value)) clear(service, key);
     if (!isReset(value)) entry[key] = at(value, OVERRIDE) ?? value;
   }
-  const expand = (value: unknown) => interpolate(text(value), (name) => variables.get(name)?.value);
+  const expand = (value: unknown) => expandCompose(text(value), (name) => variables.get(name)?.value);
   const isSecret = (value: unknown) =>
     Array.from(
       texts(value)

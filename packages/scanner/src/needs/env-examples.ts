@@ -1,7 +1,7 @@
+import { expandExample } from '@port-daddy/config';
 import { isVariableName } from '@port-daddy/system';
 import { parse } from 'dotenv';
 import { remembered } from '../files/data.ts';
-import { interpolate } from '../files/interpolate.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Setting } from '../model.ts';
@@ -22,7 +22,7 @@ export const envFileSettings = remembered((repo: Repository, file): Setting[] =>
   const secret = ![EXAMPLE, VARIANT, FOR_WORKERS].some((pattern) => pattern.test(basename(file)));
   const known = new Map<string, string>();
   for (const [key, value] of Object.entries(parse(repo.text(file, { evenIfIgnored: !secret })))) {
-    if (isVariableName(key)) known.set(key, interpolate(value, (name) => known.get(name)).trim());
+    if (isVariableName(key)) known.set(key, expandExample(value, (name) => known.get(name)).trim());
   }
   // A Cloudflare worker sees this file and not the environment.
   const overridable = !FOR_WORKERS.test(basename(file));
