@@ -110,7 +110,7 @@ test("the project's registry, login and release age apply, and its other setting
   const { dir, root } = await fetchPackage(request, { ...context({ TOKEN: 'secret' }), cwd: box.path('api') });
   expect(box.read(path.join(dir, 'data'))).toBe('old');
   expect(new Set(own.requests.map(({ headers }) => headers.authorization))).toEqual(new Set(['Bearer secret']));
-  expect([registry.requests, fs.readdirSync(root)]).toEqual([[], ['node_modules', 'package.json']]);
+  expect([registry.requests, fs.readdirSync(root)]).toEqual([[], ['.users', 'node_modules', 'package.json']]);
 });
 
 test("npm's global file applies too", async ({ box }) => {

@@ -1,20 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errorCode, explainStorageError, isDirectory, PortDaddyError } from '@port-daddy/system';
+import { errorCode, explainStorageError, PortDaddyError } from '@port-daddy/system';
 import rcompare from 'semver/functions/rcompare.js';
 import satisfies from 'semver/functions/satisfies.js';
 import valid from 'semver/functions/valid.js';
 import { type Context, locate } from '../programs.ts';
+import { entriesOf, offlineObstacle, titleOf, toolsFolder } from '../sources/folder.ts';
+import type { FetchingSource, Stored } from '../sources/source.ts';
+import { takeTurn } from '../sources/turns.ts';
+import { noteUse } from '../sources/usage.ts';
 import { install, listReleases, noSuchVersion } from './client.ts';
 import { type Manifest, readManifest, runsOn } from './manifest.ts';
-import { takeTurn } from './turns.ts';
 
-export interface StoredPackage {
-  version: string;
-  /** The package's own files. */
-  dir: string;
-  /** Holds `node_modules`, and whatever `prepare` put beside it. */
-  root: string;
+export interface StoredPackage extends Stored {
   manifest: Manifest;
 }
 
@@ -34,27 +32,26 @@ export interface PackageRequest {
 
 const MOST_ALTERNATIVES = 50;
 
-export const titleOf = (name: string, range: string) => (range === '*' ? name : `${name} ${range}`);
-const toolsFolder = ({ dir }: Context['home']) => path.join(dir, 'tools');
 const folderName = (name: string) => name.replace('/', '+');
 
-/** Why nothing can be fetched, where that is known without trying. */
-export function fetchObstacle({ cwd, env }: Context): PortDaddyError | undefined {
-  if (!['', '0', 'false'].includes(env.PORTDADDY_OFFLINE ?? ''))
-    return new PortDaddyError('PORTDADDY_OFFLINE is set', 'OFFLINE');
-  return locate('npm', cwd, env) ? undefined : new PortDaddyError('npm is not on PATH', 'NO_NPM');
+function fetchObstacle({ cwd, env }: Pick<Context, 'cwd' | 'env'>): PortDaddyError | undefined {
+  const noNpm = () => (locate('npm', cwd, env) ? undefined : new PortDaddyError('npm is not on PATH', 'NO_NPM'));
+  return offlineObstacle(env) ?? noNpm();
 }
 
 function open(root: string, name: string): StoredPackage | undefined {
   const dir = path.join(root, 'node_modules', name);
   const manifest = readManifest(dir);
-  return manifest && { version: manifest.version, dir, root, manifest };
+  if (!manifest) return undefined;
+  const bin = typeof manifest.bin === 'string' ? { [path.basename(name)]: manifest.bin } : (manifest.bin ?? {});
+  const programs = new Map(Object.entries(bin).map(([command, file]) => [command, path.join(dir, file)]));
+  return { source: 'npm', version: manifest.version, programs, variables: {}, dir, root, manifest };
 }
 
 /** The versions of a package that the home holds within a range, newest first. */
 export function storedPackages(home: Context['home'], name: string, range = '*'): StoredPackage[] {
   const dir = toolsFolder(home);
-  return (isDirectory(dir) ? fs.readdirSync(dir) : [])
+  return entriesOf(dir)
     .filter((entry) => entry.startsWith(`${folderName(name)}@`))
     .flatMap((entry) => open(path.join(dir, entry), name) ?? [])
     .filter(({ version }) => satisfies(version, range))
@@ -98,14 +95,10 @@ async function download(request: PackageRequest, work: string, context: Context)
     fs.renameSync(work, root);
   }
   context.notice?.(`Fetched ${title} ${fetched.version}.`);
-  return { ...fetched, root, dir: path.join(root, 'node_modules', name) };
+  return open(root, name) ?? fetched;
 }
 
-/**
- * Gives an npm package from the home, and first fetches it with the user's npm if no fitting version is there. No
- * install script runs. A failure is a PortDaddyError whose message completes "It could not be fetched: ...".
- */
-export async function fetchPackage(request: PackageRequest, context: Context): Promise<StoredPackage> {
+async function obtain(request: PackageRequest, context: Context): Promise<StoredPackage> {
   const { name, range, node, title = name, asked = range } = request;
   const { home, signal, notice } = context;
   const stored = () => storedPackages(home, name, range).find(({ manifest }) => runsOn(manifest, node));
@@ -127,3 +120,16 @@ export async function fetchPackage(request: PackageRequest, context: Context): P
     throw explainStorageError(error, dir);
   }
 }
+
+/** Fetches with the user's npm. No install script runs. */
+export async function fetchPackage(request: PackageRequest, context: Context): Promise<StoredPackage> {
+  const stored = await obtain(request, context);
+  noteUse(stored, context.cwd);
+  return stored;
+}
+
+export const npmSource: FetchingSource<PackageRequest, StoredPackage> = {
+  find: async ({ name, range }, { home }) => storedPackages(home, name, range),
+  obstacle: fetchObstacle,
+  fetch: fetchPackage,
+};

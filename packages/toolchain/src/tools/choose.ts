@@ -5,8 +5,9 @@ import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import subset from 'semver/ranges/subset.js';
 import { runsOn } from '../npm/manifest.ts';
-import { fetchObstacle, fetchPackage, type StoredPackage, storedPackages, titleOf } from '../npm/store.ts';
+import { fetchPackage, npmSource, type StoredPackage, storedPackages } from '../npm/store.ts';
 import type { Context } from '../programs.ts';
+import { titleOf } from '../sources/folder.ts';
 import { kindOf, type ToolName } from './catalog.ts';
 import { findInstalled, type Installed } from './installed.ts';
 import { binFolder, unpack } from './unpack.ts';
@@ -84,7 +85,7 @@ export async function choose(
   const isAsGoodAsAny = ({ tool }: Choice) => subset(wanted, `${tool.version?.split('.')[0]}.x`);
   const ready = matches.find((match) => runsOn(match, node)) ?? matches.find(isAsGoodAsAny);
   if (ready) return ready;
-  if (!errand.mayFetch && !fetchObstacle(errand)) return { tool: { name, wanted, origin: 'pending' } };
+  if (!errand.mayFetch && !npmSource.obstacle(errand)) return { tool: { name, wanted, origin: 'pending' } };
 
   try {
     if (errand.unreachable) throw errand.unreachable;

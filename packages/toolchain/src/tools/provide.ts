@@ -5,10 +5,11 @@ import validRange from 'semver/ranges/valid.js';
 import { runsOn } from '../npm/manifest.ts';
 import { readNpmSettings } from '../npm/settings.ts';
 import { type Context, pathOf } from '../programs.ts';
+import { PNPM_AS_IT_IS } from '../sources/path.ts';
 import { kindOf, TOOL_NAMES, type ToolName, type Wanted } from './catalog.ts';
 import { type Choice, choose, type Errand, type Tool } from './choose.ts';
 import { nodeVariables, npmLaunchers } from './fetched-node.ts';
-import { findInstalled, PNPM_AS_IT_IS } from './installed.ts';
+import { findInstalled } from './installed.ts';
 import { registryVariables } from './registry-variables.ts';
 import { binFolder } from './unpack.ts';
 
