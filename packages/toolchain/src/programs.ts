@@ -24,7 +24,15 @@ export interface Outcome {
   stderr: string;
 }
 
+export interface RunOptions {
+  /** Ends it even when this process is killed. */
+  tied?: boolean;
+  onOutput?: (text: string) => void;
+}
+
 const LONGEST_OUTPUT = 20_000_000;
+/** Its input ends when this process closes it or dies. */
+const LIFELINE = 'exec 3<&0 </dev/null; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 & exec "$0" "$@" 3<&-';
 
 export function pathOf(env: Environment): string {
   return env.PATH ?? '/usr/bin:/bin';
@@ -69,11 +77,15 @@ export async function run(
   args: readonly string[],
   { env, cwd, signal }: Pick<Context, 'env' | 'cwd' | 'signal'>,
   limitMs: number,
+  { tied, onOutput }: RunOptions = {},
 ): Promise<Outcome> {
   signal?.throwIfAborted();
   const outcome: Outcome = { ok: false, timedOut: false, stdout: '', stderr: '' };
   await new Promise<void>((resolve) => {
-    const child = spawn(file, args, { env, cwd, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+    const options = { env, cwd, detached: true };
+    const child = tied
+      ? spawn('/bin/sh', ['-c', LIFELINE, file, ...args], options)
+      : spawn(file, args, { ...options, stdio: ['ignore', 'pipe', 'pipe'] });
     const end = () => {
       if (child.pid) sendSignal(-child.pid, 'SIGKILL');
       // A process that left the group could hold these open.
@@ -100,6 +112,7 @@ export async function run(
     for (const stream of ['stdout', 'stderr'] as const) {
       child[stream].setEncoding('utf8').on('data', (text: string) => {
         if (outcome[stream].length < LONGEST_OUTPUT) outcome[stream] += text;
+        onOutput?.(text);
       });
     }
   }).catch((error: Error) => {
