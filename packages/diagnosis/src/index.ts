@@ -8,3 +8,5 @@ export { diagnose, hintFor } from './diagnose.ts';
 export { withLocalPrograms } from './local-programs.ts';
 export { EXAMINED_LINES, errorLine, telling } from './output.ts';
 export type { Advice, Peer, Scene, Trouble } from './scene.ts';
+export type { SecondTry } from './second-tries.ts';
+export { secondTryFor } from './second-tries.ts';

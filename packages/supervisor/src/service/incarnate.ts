@@ -1,5 +1,5 @@
 import { overlay } from '@port-daddy/config';
-import { withLocalPrograms } from '@port-daddy/diagnosis';
+import { type SecondTry, withLocalPrograms } from '@port-daddy/diagnosis';
 import { httpsVariables, withHttps } from '../health/https.ts';
 import { Run } from '../run/run.ts';
 import { findAddon, NO_ADDON } from '../run/terminal/addon.ts';
@@ -46,9 +46,11 @@ export async function prepareInstance(
   host: Host,
   observer: Observer,
   signal: AbortSignal,
+  secondTry?: SecondTry,
 ): Promise<LocalInstance> {
   await assertCanLaunch(spec);
   const launch = asOfNow(await resolveLaunch(spec, host.dataDirOf(spec.name), signal, observer.notify), spec, host);
+  Object.assign(launch.env, secondTry?.variables);
   const addon = spec.tty && (await findAddon());
   if (spec.tty && !addon) observer.notify(`It runs without a terminal. ${NO_ADDON}`);
   const [{ direct, ran }] = await Promise.all([
@@ -60,6 +62,7 @@ export async function prepareInstance(
   const record = { run: run.record, launch: { ...launch, ran }, logStart: 0, wasHealthy: false };
   const instance = instanceOf(run, record, spec, host, observer);
   instance.direct = direct;
+  instance.preface = secondTry?.message;
   lastRan.set(spec, ran);
   // Only now, since attaching the log archives what an earlier run left.
   record.logStart = host.logOf(spec.name).archive.end;

@@ -1,4 +1,5 @@
 import type { Failure } from '@port-daddy/client';
+import type { SecondTry } from '@port-daddy/diagnosis';
 import { never, type ProcessInfo, stayAwakeFor } from '@port-daddy/system';
 import type { CheckResult } from '../health/probes.ts';
 import type { RunRecord } from '../run/run.ts';
@@ -35,6 +36,8 @@ export interface Instance {
   readonly prompt?: string;
   /** Returns nothing once it is healthy or, as a task, complete. */
   untilReady(signal: AbortSignal): Promise<Failure | undefined>;
+  /** For a task that has failed: how to run it once more, if that may help. */
+  secondTry?(): SecondTry | undefined;
   /** Returns when it ends by itself. */
   untilGone(signal: AbortSignal): Promise<Failure>;
   /** Returns when its app has crashed under a watcher that runs on. */

@@ -1,4 +1,5 @@
 import type { Failure } from '@port-daddy/client';
+import type { SecondTry } from '@port-daddy/diagnosis';
 import { errorMessage, never, onTheBeat, PortDaddyError, race, sleep } from '@port-daddy/system';
 import { judge } from '../health/policy.ts';
 import type { Urge } from '../set-up/ledger.ts';
@@ -16,7 +17,7 @@ export interface Subject extends Observer {
   urge(): Urge | undefined;
   /** `elapsedMs` is how long the start took that ends in this state. */
   enter(state: State, elapsedMs?: number): void;
-  launch(signal: AbortSignal): Promise<Instance>;
+  launch(signal: AbortSignal, secondTry?: SecondTry): Promise<Instance>;
   endInstance(): Promise<unknown>;
 }
 
@@ -114,6 +115,14 @@ async function untilItsTurn(subject: Subject, signal: AbortSignal): Promise<Stat
   return skip && { phase: 'completed', ...skip };
 }
 
+function untilStarted(instance: Instance, signal: AbortSignal): Promise<{ failure?: Failure; crash?: Failure }> {
+  return race<{ failure?: Failure; crash?: Failure }>(
+    signal,
+    async (scope) => ({ failure: await instance.untilReady(scope) }),
+    async (scope) => ({ crash: await instance.untilCrash(scope) }),
+  );
+}
+
 /** Takes one instance, new or adopted, to its end. */
 async function attempt(
   subject: Subject,
@@ -131,13 +140,17 @@ async function attempt(
       await host.launches.untilTurn({ aheadMs, isBusy }, signal);
     const began = performance.now();
     instance ??= await subject.launch(signal);
-    const current = instance;
     if (subject.state().phase !== 'running') {
-      const { failure, crash } = await race<{ failure?: Failure; crash?: Failure }>(
-        signal,
-        async (scope) => ({ failure: await current.untilReady(scope) }),
-        async (scope) => ({ crash: await current.untilCrash(scope) }),
-      );
+      let outcome = await untilStarted(instance, signal);
+      const secondTry = outcome.failure && instance.secondTry?.();
+      if (secondTry) {
+        await subject.endInstance();
+        signal.throwIfAborted();
+        subject.notify(secondTry.message);
+        instance = await subject.launch(signal, secondTry);
+        outcome = await untilStarted(instance, signal);
+      }
+      const { failure, crash } = outcome;
       if (failure) return { failure, wasHealthy: false };
       const elapsedMs = Math.round(performance.now() - began);
       if (spec.task) {
@@ -148,6 +161,7 @@ async function attempt(
       }
       subject.enter(crash ? { phase: 'running', healthy: false, crash } : ready(spec), elapsedMs);
     }
+    const current = instance;
     return failed(
       await race(
         signal,

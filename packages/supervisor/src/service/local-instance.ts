@@ -1,6 +1,6 @@
 import type { Failure } from '@port-daddy/client';
 import { overlay, type Variables } from '@port-daddy/config';
-import { telling } from '@port-daddy/diagnosis';
+import { type SecondTry, secondTryFor, telling } from '@port-daddy/diagnosis';
 import {
   describePortOwner,
   isAlive,
@@ -8,6 +8,7 @@ import {
   never,
   type ProcessInfo,
   race,
+  shellQuote,
   sleep,
   stayAwakeFor,
 } from '@port-daddy/system';
@@ -42,6 +43,8 @@ export class LocalInstance implements Instance {
   prompt?: string;
   /** The scripts to launch in place of its command. */
   direct?: Program;
+  /** A line of pd's own, with which its output begins. */
+  preface?: string;
 
   constructor(
     readonly run: Run,
@@ -70,11 +73,13 @@ export class LocalInstance implements Instance {
     const { id, cwd, env, stopTimeout } = this.around.spec;
     const { cmd, stopSignal } = this.record.launch;
     const program = this.direct ?? { steps: [{ cmd, env: overlay(env, this.record.launch.env) }] };
+    const preface = this.preface ? [{ cmd: `command echo ${shellQuote(`pd: ${this.preface}`)}`, env: {} }] : [];
+    const steps = [...preface, ...program.steps];
     this.direct = undefined;
     this.isAdopted = false;
     return this.run.launch(id, {
       ...program,
-      steps: this.run.terminal ? program.steps.map(onTerminal) : program.steps,
+      steps: this.run.terminal ? steps.map(onTerminal) : steps,
       cwd,
       stopSignal,
       stopTimeout,
@@ -128,6 +133,12 @@ export class LocalInstance implements Instance {
     this.around.log.drain(false);
     this.record.wasHealthy = !failure;
     return failure;
+  }
+
+  secondTry(): SecondTry | undefined {
+    const { task, setUp, source } = this.around.spec;
+    if (!task || source.type !== 'command' || !this.run.exit?.code) return undefined;
+    return secondTryFor(this.evidence.setting(this.evidence.output()), setUp !== undefined);
   }
 
   async untilGone(signal: AbortSignal): Promise<Failure> {

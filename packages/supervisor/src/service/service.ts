@@ -1,4 +1,5 @@
 import type { Failure, ServiceEvent, StartTiming } from '@port-daddy/client';
+import type { SecondTry } from '@port-daddy/diagnosis';
 import { race } from '@port-daddy/system';
 import { withoutVariables } from '../ad-hoc/stored.ts';
 import { HEALTH_POLICY } from '../health/policy.ts';
@@ -257,7 +258,7 @@ export class Service {
       state: () => this.state,
       urge: () => this.#kept.urge,
       enter: (state, elapsedMs) => this.#enter(state, elapsedMs),
-      launch: (signal) => this.#launch(signal),
+      launch: (signal, secondTry) => this.#launch(signal, secondTry),
       endInstance: () => this.#endInstance(),
       notify: (message) => this.#notify(message),
       onCheck: (result) => {
@@ -306,7 +307,7 @@ export class Service {
     if (running()) this.#enter(withAnswer(this.state, answer));
   }
 
-  async #launch(signal: AbortSignal): Promise<Instance> {
+  async #launch(signal: AbortSignal, secondTry?: SecondTry): Promise<Instance> {
     const spec = this.#spec;
     this.#enter({ phase: 'starting' });
     this.#forced = new AbortController();
@@ -314,7 +315,7 @@ export class Service {
       this.#instance = new RemoteInstance(spec, spec.source.url, this.#subject());
       return this.#instance;
     }
-    const instance = await prepareInstance(spec, this.#host, this.#subject(), signal);
+    const instance = await prepareInstance(spec, this.#host, this.#subject(), signal, secondTry);
     this.#instance = instance;
     // On record before it exists, so that no crash can leave it unknown.
     this.#host.save(this.name, this.#record());
