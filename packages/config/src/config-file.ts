@@ -234,7 +234,7 @@ export type IdleTimeout = number | string | null;
  */
 export type DirectScripts = boolean | null;
 /**
- * The versions of tools to run with: a version, a semver range, or * for any. One that is not on PATH is fetched.
+ * The versions of tools to run with: a version, a semver range, or * for any. One that is not on PATH is fetched. conda:NAME is any package of conda-forge.
  */
 export type Tools = {
   node?: string | number | null;
@@ -242,6 +242,17 @@ export type Tools = {
   yarn?: string | number | null;
   bun?: string | number | null;
   deno?: string | number | null;
+  python?: string | number | null;
+  uv?: string | number | null;
+  poetry?: string | number | null;
+  go?: string | number | null;
+  rust?: string | number | null;
+  java?: string | number | null;
+  maven?: string | number | null;
+  ruby?: string | number | null;
+  php?: string | number | null;
+  dotnet?: string | number | null;
+  elixir?: string | number | null;
 } | null;
 
 /**

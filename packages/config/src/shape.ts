@@ -24,6 +24,10 @@ const FOREIGN_NAMES = new Map(
     cwd: ['dir', 'path', 'working_dir', 'workdir'],
     health: ['healthcheck', 'healthCheck', 'healthCmd'],
     project: ['name'],
+    go: ['golang'],
+    rust: ['cargo', 'rustc'],
+    java: ['jdk', 'openjdk'],
+    maven: ['mvn'],
     services: ['processes', 'apps'],
   }).flatMap(([ours, theirs]) => theirs.map((name) => [name, ours] as const)),
 );
@@ -81,7 +85,9 @@ function describe(error: ErrorObject, path: KeyPath): [message: string, fix: str
       const inService = path.length === 3 && path[0] === 'services';
       const holder = inService ? `the service "${path[1]}"` : `"${path.slice(0, -1).join('.')}"`;
       const owner = path.length > 1 ? ` in ${holder}` : '';
-      return [`Unknown key "${field}"${owner}.`, suggestion(word, known, 'valid keys')];
+      const isTool = path.at(-2) === 'tools' && known.includes('node');
+      const otherwise = isTool ? ' Any other package of conda-forge is "conda:NAME", in small letters.' : '';
+      return [`Unknown key "${field}"${owner}.`, suggestion(word, known, 'valid keys') + otherwise];
     }
     case 'required':
       return [`${label} has no "${params.missingProperty}".`, 'Write it as {"path": ".env"}.'];

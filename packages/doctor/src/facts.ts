@@ -1,19 +1,12 @@
 import fs from 'node:fs';
 import { Connection, type DaemonReport } from '@port-daddy/client';
-import {
-  type LoadOptions,
-  loadConfig,
-  type ServiceConfig,
-  type StackConfig,
-  StackEnvironment,
-} from '@port-daddy/config';
+import { type LoadOptions, loadConfig, type StackConfig, StackEnvironment } from '@port-daddy/config';
 import { planPorts, planStart, toPortMap } from '@port-daddy/planner';
 import { examinePm2 } from '@port-daddy/pm2';
 import type { ClaimRecord, Registry, StackRow } from '@port-daddy/registry';
 import type { ServiceRecord } from '@port-daddy/supervisor';
 import { errorMessage, type Home, PortDaddyError, resolveHome, sleep } from '@port-daddy/system';
-import type { Toolset } from '@port-daddy/toolchain';
-import { findToolsets } from './toolsets.ts';
+import { Toolsets } from '@port-daddy/toolchain';
 
 /** What was seen, or what kept it from being seen. */
 export type Seen<Value> = { value: Value; error?: undefined } | { value?: undefined; error: unknown };
@@ -28,7 +21,7 @@ export interface Project {
   config: StackConfig;
   environment: StackEnvironment;
   /** By service, for those that have `tools`. */
-  toolsets: Map<string, Toolset>;
+  toolsets: Toolsets;
 }
 
 /** What several checks need. Gathering it starts, ends and writes nothing. */
@@ -87,8 +80,8 @@ async function loadProject(source: LoadOptions, home: Home): Promise<Project> {
   const config = await loadConfig(source);
   planStart(config);
   const environment = new StackEnvironment(config, toPortMap(planPorts(config)), source.env);
-  const envOf = (service: ServiceConfig) => environment.of(service).all();
-  return { config, environment, toolsets: await findToolsets(config.services.values(), envOf, config.root, home) };
+  const local = [...config.services.values()].filter((service) => service.source.type !== 'remote');
+  return { config, environment, toolsets: await Toolsets.for(config, local, { env: source.env, home }, false) };
 }
 
 export async function gatherFacts(source: LoadOptions): Promise<Facts> {

@@ -25,10 +25,11 @@ async function checkService(service: ServiceConfig, project: Project): Promise<F
   const { source, check, shutdownCmd, cwd, tools } = service;
   if (source.type === 'remote' || !isDirectory(cwd)) return [];
   const { all, command } = project.environment.of(service);
-  const env: Variables = { ...all(), ...project.toolsets.get(service.name)?.variables };
+  const toolset = project.toolsets.of(service);
+  const env: Variables = { ...all(), ...toolset?.variables };
   const findings: Finding[] = [];
   const scripts = [source.cmd, check?.mode === 'command' ? check.command : undefined, shutdownCmd];
-  const commands = scripts.flatMap((script) => (script ? command(script) : []));
+  const commands = scripts.flatMap((script) => (script ? project.toolsets.command(service, command(script)) : []));
   const PATH = withLocalPrograms(commands, env, { cwd, root: project.config.root });
   if (PATH) env.PATH = PATH;
   const tasks = tasksBefore(service, project.config);
@@ -39,9 +40,13 @@ async function checkService(service: ServiceConfig, project: Project): Promise<F
     settled.add(lack.tool);
     findings.push(problem(lack.message.replace(/\.$/, ''), lack.fix));
   }
-  const awaitsSetUp = tasks.filter(isSetUp).some(mayMakeMore);
+  // Which programs a package has shows only once it is fetched.
+  const awaitsPackage = toolset?.tools.some(({ name, origin }) => name.startsWith('conda:') && origin === 'pending');
+  const awaitsSetUp = awaitsPackage || tasks.filter(isSetUp).some(mayMakeMore);
+  // The tools' own check tells of a wrapper that cannot run.
+  const served = toolset?.tools.flatMap(({ name, serves = [] }) => (name === 'java' ? [] : serves)) ?? [];
   for (const program of new Set(commands.flatMap(programsIn))) {
-    if (settled.has(program) || locate(program, cwd, env)) continue;
+    if (settled.has(program) || served.includes(path.basename(program)) || locate(program, cwd, env)) continue;
     const isThere = program.includes('/') && fs.existsSync(path.resolve(cwd, program));
     if (isThere || !awaitsSetUp) findings.push(missing(program, service, project));
   }

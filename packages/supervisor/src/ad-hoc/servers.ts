@@ -21,7 +21,7 @@ import {
   usageError,
   withoutLinks,
 } from '@port-daddy/system';
-import { Toolsets } from '../groundwork/toolsets.ts';
+import { toolsetsFor } from '../groundwork/toolsets.ts';
 import { IdleWatch } from '../idle-watch.ts';
 import { nameRun } from '../names/runs.ts';
 import { acceptingVariables } from '../names/variables.ts';
@@ -65,7 +65,7 @@ export class AdHocServers {
     on(id: string, port: number): Omit<AttachedRun, 'id' | 'port' | 'ownsClaim'>;
   }> {
     const { stack, project, context, name, invocation, siblings, specs, config } = await this.place(request);
-    const toolsets = config && (await Toolsets.for(config, [config], { home: this.home, env: request.env ?? {} }));
+    const toolsets = config && (await toolsetsFor(config, [config], { home: this.home, env: request.env ?? {} }));
     const shared = {
       ...specs?.reaching([], toolsets).environmentOf().added(),
       ...siblings,

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { NoticeEvent } from '@port-daddy/client';
 import type { ServiceConfig } from '@port-daddy/config';
 import { withLocalPrograms } from '@port-daddy/diagnosis';
@@ -16,9 +17,10 @@ async function lackOf(service: ServiceConfig, order: StartOrder, specs: SpecBuil
   const { config, plan, toolsets } = order;
   const cmd = commandOf(service);
   if (cmd === undefined) return undefined;
-  for (const { name, wanted, origin, trouble } of toolsets?.of(service)?.tools ?? []) {
-    const commands = origin === 'missing' ? commandsOf({ [name]: wanted }) : [];
-    if (trouble && programsIn(cmd).some((program) => commands.includes(program))) return { tool: name, ...trouble };
+  for (const { name, wanted, origin, trouble, serves = [] } of toolsets?.of(service)?.tools ?? []) {
+    const runsIt = (program: string) =>
+      commandsOf({ [name]: wanted }).includes(program) || serves.includes(path.basename(program));
+    if (origin === 'missing' && trouble && programsIn(cmd).some(runsIt)) return { tool: name, ...trouble };
   }
   const env = specs.environmentOf(service).all();
   const PATH = withLocalPrograms([cmd], env, { cwd: service.cwd, root: config.root });
@@ -52,6 +54,9 @@ export async function checkTools(
     const lack = await lackOf(service, order, specs, signal);
     if (lack) lacks.set(lack.message, { ...lack, users: [...(lacks.get(lack.message)?.users ?? []), service] });
   }
+  const installer = order.toolsets?.tools.find(({ lacksInstaller }) => lacksInstaller)?.trouble;
+  if (installer && !lacks.has(installer.message))
+    emit({ type: 'notice', level: 'warning', message: `${installer.message} ${installer.fix}` });
   const all = [...lacks.values()];
   const describe = ({ message, fix, users }: (typeof all)[number]) =>
     `${message} It is needed by ${users.map(({ name }) => name).join(', ')}. ${fix}`;

@@ -2,7 +2,7 @@ import type { EnvReport, HealthReport, ServiceInfo } from '@port-daddy/client';
 import { type ServiceConfig, variableSuffix } from '@port-daddy/config';
 import { selectedNames } from '@port-daddy/planner';
 import { type ProcessInfo, race, redactUrls, sleep } from '@port-daddy/system';
-import { type ToolErrand, Toolsets } from '../groundwork/toolsets.ts';
+import { type ToolErrand, toolsetsFor } from '../groundwork/toolsets.ts';
 import { httpsVariables, withHttps } from '../health/https.ts';
 import { processKey } from '../run/process-table.ts';
 import { lastRan } from '../service/direct-scripts.ts';
@@ -96,7 +96,7 @@ export async function environmentOf(
   if (!config || !specs) throw configError;
   if (name !== undefined) selectedNames([...config.services.values()], { services: [name] });
   const named = name === undefined ? undefined : config.services.get(name);
-  const toolsets = errand && (await Toolsets.for(config, [named ?? config], errand));
+  const toolsets = errand && (await toolsetsFor(config, [named ?? config], errand));
   const running = stack.present.flatMap(({ instance, spec }) => (instance ? spec : []));
   const builder = specs.reaching(running, toolsets);
   const { environment } = builder;

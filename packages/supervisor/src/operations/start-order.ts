@@ -1,7 +1,7 @@
 import type { StackConfig } from '@port-daddy/config';
 import type { StartPlan } from '@port-daddy/planner';
 import type { Environment } from '@port-daddy/system';
-import type { Toolsets } from '../groundwork/toolsets.ts';
+import type { Toolsets } from '@port-daddy/toolchain';
 import type { Holder } from '../service/holders.ts';
 import type { Stack } from '../stack/stack.ts';
 

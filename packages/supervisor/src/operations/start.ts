@@ -8,7 +8,7 @@ import { placeholdersOf, withEnvFiles } from '../groundwork/env-files.ts';
 import { checkTools } from '../groundwork/missing-tools.ts';
 import type { PendingStarts } from '../groundwork/pending-starts.ts';
 import { RedirectGuard } from '../groundwork/redirects.ts';
-import { Toolsets } from '../groundwork/toolsets.ts';
+import { toolsetsFor } from '../groundwork/toolsets.ts';
 import { armServices, laterServices } from '../lazy/arming.ts';
 import { withHolders, withoutDetached } from '../service/holders.ts';
 import { Service } from '../service/service.ts';
@@ -57,7 +57,8 @@ async function layGroundwork({ home }: StartContext, asked: StartOrder, emit: Em
   preflight(withFiles, emit);
   const selected = plan.waves.flat().flatMap((name) => config.services.get(name) ?? []);
   const local = selected.filter(({ source }) => source.type !== 'remote');
-  const order = { ...withFiles, toolsets: await Toolsets.for(config, local, { home, env, signal, emit }) };
+  const toolsets = await toolsetsFor(config, local, { home, env, signal, emit, isChecked: true });
+  const order = { ...withFiles, toolsets };
   await checkTools(
     order,
     new SpecBuilder(config, { ports: toPortMap(planPorts(config)), caller: env, toolsets: order.toolsets }),

@@ -19,7 +19,7 @@ import {
 import { serviceIdentity } from '@port-daddy/planner';
 import { findPreset, type ImageOptions, type Peer, type PresetOptions, SYSTEM_SETTINGS } from '@port-daddy/presets';
 import { compareText, type Environment, shortHash } from '@port-daddy/system';
-import type { Toolsets } from '../groundwork/toolsets.ts';
+import type { Toolsets } from '@port-daddy/toolchain';
 import { acceptingVariables, callingVariables } from '../names/variables.ts';
 import { type SetUp, setUpOf } from '../set-up/definition.ts';
 
@@ -149,7 +149,10 @@ export class SpecBuilder {
     return {
       ...this.outline(service),
       ...{ tags, needs, cwd, healthTimeout, stopSignal, stopTimeout, restart, task, watch },
-      source: expanded,
+      source:
+        expanded.type === 'command'
+          ? { ...expanded, cmd: this.given.toolsets?.command(service, expanded.cmd) ?? expanded.cmd }
+          : expanded,
       env: expanded.type === 'image' ? this.engineVariables(all()) : this.withNames(service, all(DEFAULT_VARIABLES)),
       label: getsName(service) ? serviceLabel(name, this.config.services) : null,
       extraPorts: this.given.ports.get(name)?.extra ?? {},

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { errorMessage, type Home } from '@port-daddy/system';
 import { RedirectGuard } from '../groundwork/redirects.ts';
-import { Toolsets } from '../groundwork/toolsets.ts';
+import { toolsetsFor } from '../groundwork/toolsets.ts';
 import type { ServiceSpec } from '../service/spec.ts';
 import { keepingTerminal } from '../service/terminal.ts';
 import type { StackDirectory } from './directory.ts';
@@ -20,7 +20,7 @@ async function readAnew(directory: StackDirectory, home: Home, stack: Stack, old
   const definition = config.services.get(old.name);
   if (!definition) throw new Error('It is no longer in the config.');
   const running = stack.present.flatMap(({ instance, spec }) => (instance || spec === old ? spec : []));
-  const builder = specs.reaching(running, await Toolsets.for(config, [definition], { home, env }));
+  const builder = specs.reaching(running, await toolsetsFor(config, [definition], { home, env }));
   const spec = keepingTerminal(builder.spec(definition), old);
   // Only a start claims ports and brings up needs.
   if (!isDeepStrictEqual(placeOf(spec), placeOf(old))) throw new Error('Its name, needs or ports have changed.');

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { foldersUpToGitRoot } from '@port-daddy/system';
 import { type Context, locate, pathOf, run, scriptText } from '../programs.ts';
+import { TOOLCHAINS } from '../toolchains/catalog.ts';
 import { commandsOf, TOOL_NAMES, TOOLS, type Wanted } from '../tools/catalog.ts';
 import { programsIn } from './programs-in.ts';
 import { fromProgram, splitCommands } from './shell-words.ts';
@@ -24,27 +25,17 @@ export interface CommandContext extends Pick<Context, 'cwd' | 'signal'> {
 
 const ANSWER_LIMIT_MS = 5000;
 const from = (title: string, address: string) => `Install ${title}: https://${address}`;
-const PYTHON = from('Python', 'www.python.org/downloads/');
-const RUBY = from('Ruby', 'www.ruby-lang.org/en/documentation/installation/');
 
 const FIXES = new Map<string, string>([
-  ['uv', from('uv', 'docs.astral.sh/uv/getting-started/installation/')],
-  ['poetry', 'Run: pipx install poetry'],
+  ...[...TOOLCHAINS].flatMap(([name, { commands, install }]) =>
+    commands.map((command): [string, string] => [
+      command,
+      `${install} (or add "tools": { "${name}": "*" } to the config, and pd fetches it)`,
+    ]),
+  ),
   ['pdm', 'Run: pipx install pdm'],
   ['pipenv', 'Run: pipx install pipenv'],
-  ['python3', PYTHON],
-  ['python', PYTHON],
-  ['ruby', RUBY],
-  ['bundle', RUBY],
-  ['php', from('PHP', 'www.php.net/downloads')],
   ['composer', from('Composer', 'getcomposer.org/download/')],
-  ['mix', from('Elixir', 'elixir-lang.org/install.html')],
-  ['go', from('Go', 'go.dev/dl/')],
-  ['cargo', from('Rust', 'rustup.rs')],
-  ['dotnet', from('the .NET SDK', 'dotnet.microsoft.com/download')],
-  ['java', from('a JDK', 'adoptium.net')],
-  ['mvn', from('Maven', 'maven.apache.org/install.html')],
-  ['gradle', from('Gradle', 'gradle.org/install/')],
   ['swift', from('Swift', 'www.swift.org/install/')],
   ['npm', from('Node, which brings npm', 'nodejs.org')],
   ['npx', from('Node, which brings npx', 'nodejs.org')],

@@ -94,6 +94,8 @@ export class Installer {
       ...['--yes', '--no-pin', '--prefix', dir],
       ...(alone ? ['--no-deps'] : []),
       ...(this.name === 'conda' ? ['--no-default-packages'] : []),
+      // Python compiles the few modules that it uses by itself, in a fraction of the time.
+      ...(this.name === 'micromamba' ? ['--no-pyc'] : []),
     ];
     const args = ['create', ...flags, ...CHANNEL, ...specs];
     const outcome = await run(this.file, args, this.context, INSTALL_LIMIT_MS, { tied: true, onOutput });

@@ -21,7 +21,7 @@ import {
   storedEnvironments,
   writeReceipt,
 } from './store.ts';
-import { asSemver, isWithin } from './versions.ts';
+import { asSemver, isWithin, minorOf } from './versions.ts';
 
 export interface CondaRequest {
   /** They share one environment, which takes its version from the first. */
@@ -50,7 +50,7 @@ function stored({ packages, tool }: CondaRequest, { home }: Context): StoredEnvi
 }
 
 function noSuchVersion(name: string, versions: string[]): PortDaddyError {
-  const lines = unique(versions.filter((each) => isWithin(each)).map((each) => asSemver(each).replace(/\.\d+$/, '')));
+  const lines = unique(versions.filter((each) => isWithin(each)).map((each) => minorOf(asSemver(each))));
   const some = `${lines.slice(0, MOST_LINES_NAMED).join(', ')}${lines.length > MOST_LINES_NAMED ? ' and older' : ''}`;
   return new PortDaddyError(
     `conda-forge has no such version of ${name}, only ${some || 'prereleases'}`,

@@ -10,5 +10,6 @@ export function asSemver(version: string): string {
   return `${major}.${minor}.${patch}${PRERELEASE.test(version) ? '-pre' : ''}`;
 }
 
+export const minorOf = (version = '') => version.split('.', 2).join('.');
 export const isWithin = (version: string, range = '*') => satisfies(asSemver(version), range);
 export const newestFirst = (a: string, b: string) => b.localeCompare(a, 'en', { numeric: true });

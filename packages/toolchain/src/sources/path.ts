@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { withoutLinks } from '@port-daddy/system';
 import satisfies from 'semver/functions/satisfies.js';
-import { type Context, locate, run, scriptText } from '../programs.ts';
+import { type Context, locate, type Outcome, run, scriptText } from '../programs.ts';
 import type { Source, Supply } from './source.ts';
 
 /** How to ask a program for its version. */
@@ -20,7 +20,7 @@ export interface PathRequest {
 }
 
 const ANSWER_LIMIT_MS = 10_000;
-const USUAL_QUESTION: Question = { args: ['--version'], answer: /(\d+)\.(\d+)(?:\.(\d+))?/ };
+export const USUAL_QUESTION: Question = { args: ['--version'], answer: /(\d+)\.(\d+)(?:\.(\d+))?/ };
 
 /** Keeps pnpm from replacing itself with the version that package.json names, or from refusing to run. */
 export const PNPM_AS_IT_IS = {
@@ -41,11 +41,19 @@ const ONLY_ASKING = {
   PROTO_AUTO_INSTALL: 'false',
   DENO_NO_UPDATE_CHECK: '1',
   NODE_OPTIONS: '',
+  GOTOOLCHAIN: 'local',
+  RUSTUP_AUTO_INSTALL: '0',
+  // Before version 1.28, rustup has no other way to be kept from a download.
+  RUSTUP_DIST_SERVER: 'file:///dev/null',
+  DOTNET_CLI_TELEMETRY_OPTOUT: '1',
 };
 
+export function ask(file: string, args: readonly string[], context: Context): Promise<Outcome> {
+  return run(file, args, { ...context, env: { ...context.env, ...ONLY_ASKING } }, ANSWER_LIMIT_MS);
+}
+
 export async function askVersion(file: string, question: Question, context: Context): Promise<string | undefined> {
-  const env = { ...context.env, ...ONLY_ASKING };
-  const { ok, stdout, stderr } = await run(file, question.args, { ...context, env }, ANSWER_LIMIT_MS);
+  const { ok, stdout, stderr } = await ask(file, question.args, context);
   const match = ok && (question.answer.exec(stdout) ?? question.answer.exec(stderr));
   if (!match) return undefined;
   const [, major, minor = 0, patch = 0, prerelease = ''] = match;

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { readIfPresent } from '@port-daddy/system';
 import Range from 'semver/classes/range.js';
 import intersects from 'semver/ranges/intersects.js';
+import { toolchainOf } from '../toolchains/catalog.ts';
 
 export interface ToolKind {
   /** The first is the tool's own name. */
@@ -62,6 +63,7 @@ export const TOOLS = {
 
 export type ToolName = keyof typeof TOOLS;
 export const TOOL_NAMES = Object.keys(TOOLS) as ToolName[];
+export const isToolName = (name: string): name is ToolName => Object.hasOwn(TOOLS, name);
 export const kindOf = (name: ToolName): ToolKind => TOOLS[name];
 
 /** A config's `tools`. */
@@ -69,5 +71,9 @@ export type Wanted = Readonly<Record<string, string>>;
 
 /** The commands that these tools bring, such as `bun` and `bunx`. */
 export function commandsOf(wanted: Wanted = {}): string[] {
-  return TOOL_NAMES.flatMap((name) => (wanted[name] === undefined ? [] : TOOLS[name].commands));
+  return Object.keys(wanted).flatMap((name) => {
+    if (isToolName(name)) return TOOLS[name].commands;
+    const { commands = [], extras = [] } = toolchainOf(name) ?? {};
+    return [...commands, ...extras];
+  });
 }

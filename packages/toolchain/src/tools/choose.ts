@@ -10,35 +10,14 @@ import type { Context } from '../programs.ts';
 import { titleOf } from '../sources/folder.ts';
 import { kindOf, type ToolName } from './catalog.ts';
 import { findInstalled, type Installed } from './installed.ts';
+import { type Errand, NPM_FAULT, type Tool } from './tool.ts';
 import { binFolder, unpack } from './unpack.ts';
 import { hasYarnPath } from './yarn.ts';
-
-export interface Tool {
-  name: ToolName;
-  /** The version or range asked for. */
-  wanted: string;
-  /**
-   * `path`: the caller's. `home`: fetched earlier. `fetched`: fetched by this call. `pending`: `provideTools` would
-   * fetch it; only `findTools` says that. `missing`: there is none at all, and `trouble` says what to install.
-   */
-  origin: 'path' | 'home' | 'fetched' | 'pending' | 'missing';
-  version?: string;
-  file?: string;
-  /** Two sentences for the user. An error when the tool is `missing`; otherwise a warning, and the work can go on. */
-  trouble?: { message: string; fix: string };
-}
 
 export interface Choice {
   tool: Tool;
   stored?: StoredPackage;
   engines?: Installed['engines'];
-}
-
-/** Shared by the choices of one call. */
-export interface Errand extends Context {
-  mayFetch: boolean;
-  /** Why the registry could not be reached, so that the next tool does not wait for it again. */
-  unreachable?: unknown;
 }
 
 const LONG_TERM_LINES = ['20', '22', '24', '26', '28'];
@@ -88,7 +67,7 @@ export async function choose(
   if (!errand.mayFetch && !npmSource.obstacle(errand)) return { tool: { name, wanted, origin: 'pending' } };
 
   try {
-    if (errand.unreachable) throw errand.unreachable;
+    if (errand.memory.has(NPM_FAULT)) throw errand.memory.get(NPM_FAULT);
     const prepare = (fetched: StoredPackage) => unpack(name, fetched, errand);
     return fromHome(
       await fetchPackage(
@@ -106,7 +85,7 @@ export async function choose(
     );
   } catch (error) {
     errand.signal?.throwIfAborted();
-    if (errorCode(error) === 'REGISTRY_UNREACHABLE') errand.unreachable = error;
+    if (errorCode(error) === 'REGISTRY_UNREACHABLE') errand.memory.set(NPM_FAULT, error);
     const cause = `${titleOf(name, wanted)} is not installed, and was not fetched: ${errorMessage(error).replace(/\.$/, '')}.`;
     const fix = kind.install(wanted);
     const other = storedPackages(errand.home, npmName).find(({ manifest }) => runsOn(manifest, node));

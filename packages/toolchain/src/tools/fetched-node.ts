@@ -5,7 +5,7 @@ import { readManifest, runsOn } from '../npm/manifest.ts';
 import { type NpmSettings, npmFolder } from '../npm/settings.ts';
 import { fetchPackage, type StoredPackage, storedPackages } from '../npm/store.ts';
 import { type Context, locate, run, scriptText } from '../programs.ts';
-import type { Errand } from './choose.ts';
+import { type Errand, NPM_FAULT } from './tool.ts';
 
 const ANSWER_LIMIT_MS = 10_000;
 
@@ -34,7 +34,7 @@ async function npmBehindShim(context: Context): Promise<string | undefined> {
 /** A current npm crashes on an old Node, so that Node gets an npm of its own time. */
 async function npmInstead(own: string, { version: node }: StoredPackage, errand: Errand): Promise<string | undefined> {
   if (runsOn(readManifest(own) ?? {}, node)) return undefined;
-  if (!errand.mayFetch || errand.unreachable)
+  if (!errand.mayFetch || errand.memory.has(NPM_FAULT))
     return storedPackages(errand.home, 'npm').find(({ manifest }) => runsOn(manifest, node))?.dir;
   try {
     return (await fetchPackage({ name: 'npm', asked: `for Node ${node}`, range: '*', node }, errand)).dir;

@@ -4,7 +4,7 @@ import { foldersUpToGitRoot, readIfPresent } from '@port-daddy/system';
 import { type NpmSettings, userFolder } from '../npm/settings.ts';
 import type { Context } from '../programs.ts';
 import type { ToolName } from './catalog.ts';
-import type { Tool } from './choose.ts';
+import type { Tool } from './tool.ts';
 
 interface Handover {
   tool: ToolName;
