@@ -32,10 +32,10 @@ function row(framework) {
 
 /** @param {string} file */
 export async function frameworksPage(file) {
-  /** @type {typeof import('../packages/frameworks/src/catalog.ts')} */
-  const { frameworkGroups } = await loadSource('packages/frameworks/src/catalog.ts');
-  const ids = new Set(Object.values(frameworkGroups).flatMap((group) => group.map(({ id }) => id)));
+  /** @type {typeof import('../packages/scanner/src/ecosystems/all.ts')} */
+  const { ecosystems, frameworks } = await loadSource('packages/scanner/src/ecosystems/all.ts');
+  const ids = new Set(frameworks.map(({ id }) => id));
   const head = ['Id', 'Name', 'Marked by', 'Command', 'Port', 'Health'];
-  const groups = Object.entries(frameworkGroups).map(([name, group]) => `## ${name}\n\n${table(head, group.map(row))}`);
+  const groups = ecosystems.map((each) => `## ${each.title}\n\n${table(head, each.frameworks.map(row))}`);
   return fillPage(file, { frameworks: [`There are ${ids.size} ids.`, ...groups].join('\n\n') });
 }

@@ -17,6 +17,8 @@ export async function loadSource(file) {
     write: false,
     format: 'esm',
     platform: 'node',
+    // Its CommonJS dependencies require Node's own modules.
+    banner: { js: "const require = process.getBuiltinModule('module').createRequire('/');" },
   });
   return import(`data:text/javascript,${encodeURIComponent(outputFiles[0]?.text ?? '')}`);
 }

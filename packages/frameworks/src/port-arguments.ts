@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { readIfPresent, shellQuote } from '@port-daddy/system';
-import { frameworkGroups } from './catalog.ts';
 import { devServers } from './dev-servers.ts';
+import type { Framework } from './framework.ts';
 import { stepsOf } from './scripts.ts';
 
 /** Stands for the typed command among a package's scripts. */
@@ -47,9 +47,9 @@ function forOtherServer(command: string[], template: string): string[] | undefin
 }
 
 /** What to append to a command so that its framework listens on `${PORT}`. Nothing, if it says where to listen. */
-export function portArguments(command: string[], cwd: string): string[] {
+export function portArguments(command: string[], cwd: string, frameworks: readonly Framework[]): string[] {
   if (SETS_PORT.test(command.join(' '))) return [];
-  const templates = Object.values(frameworkGroups).flatMap((group) => group.flatMap((row) => row.command ?? []));
+  const templates = frameworks.flatMap((row) => row.command ?? []);
   return (
     forDevServer(command, cwd) ?? templates.map((template) => forOtherServer(command, template)).find(Boolean) ?? []
   );

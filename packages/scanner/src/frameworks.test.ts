@@ -1,5 +1,5 @@
-import { frameworkGroups } from '@port-daddy/frameworks';
 import { expect, test } from 'vitest';
+import { frameworks } from './ecosystems/all.ts';
 import { pkg, servicesIn, versions } from './testing/fixture.ts';
 
 const PORT = 'npm run dev -- --port ${PORT}';
@@ -143,6 +143,6 @@ test.each(cases)('detects %s and puts it on its port (case %#)', async (id, file
 });
 
 test('every row of the tables has a case', () => {
-  const ids = Object.values(frameworkGroups).flatMap((group) => group.map(({ id }) => id));
+  const ids = frameworks.map(({ id }) => id);
   expect(cases.map(([id]) => id).sort()).toEqual(ids.sort());
 });

@@ -1,4 +1,6 @@
-export type { Evidence, Scan, ScannedService } from './model.ts';
+export { frameworks } from './ecosystems/all.ts';
+export type { Evidence } from './model/program.ts';
+export type { Scan, ScannedService } from './model/scan.ts';
 export { scanRepository } from './scan.ts';
 export { saveUpdate } from './write/save.ts';
 export type { ConfigUpdate } from './write/update.ts';

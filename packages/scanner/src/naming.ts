@@ -1,11 +1,8 @@
-import path from 'node:path';
-import { identityPart, variableSuffix } from '@port-daddy/config';
+import { variableSuffix } from '@port-daddy/config';
 import { findPreset } from '@port-daddy/presets';
-import { at, keys, text } from './files/data.ts';
-import { basename } from './files/paths.ts';
-import type { Repository } from './files/repository.ts';
-import type { Program } from './model.ts';
-import { folderName } from './needs/names.ts';
+import { keys } from './files/data.ts';
+import { folderName } from './model/names.ts';
+import type { Program } from './model/program.ts';
 import type { Server } from './needs/server.ts';
 import type { Member } from './needs/stack.ts';
 
@@ -22,44 +19,6 @@ function tidy(name: string): string {
     .join('')
     .replace(/^-+|-+$/g, '')
     .replace(/^x-/, 'x_');
-}
-
-/** The name that a root manifest gives, which is the same in every checkout. */
-export function manifestName(repo: Repository): string | undefined {
-  const [, scope, own] = text(repo.json('package.json').name).match(/^(?:@([^/]+)\/)?(.*)$/) ?? [];
-  const names = [
-    () => (scope && /^(root|monorepo|source|workspace|repo)$/.test(own ?? '') ? scope : own),
-    () =>
-      at(repo.toml('pyproject.toml'), 'project', 'name') ?? at(repo.toml('pyproject.toml'), 'tool', 'poetry', 'name'),
-    () => at(repo.toml('Cargo.toml'), 'package', 'name'),
-    () =>
-      basename(
-        repo
-          .text('go.mod')
-          .match(/^module\s+"?([^\s"]+)/m)?.[1]
-          ?.replace(/\/v\d+$/, '') ?? '',
-      ),
-    () => at(repo.xml('pom.xml'), 'project', 'artifactId'),
-    () =>
-      repo
-        .text(repo.first('.', 'settings.gradle.kts', 'settings.gradle'))
-        .match(/rootProject\.name\s*=\s*["']([^"']+)/)?.[1],
-    () => basename(text(repo.json('composer.json').name)),
-    () => repo.text('mix.exs').match(/\bapp: :(\w+)/)?.[1],
-    () =>
-      repo
-        .text('config/application.rb')
-        .match(/^module (\w+)/m)?.[1]
-        ?.toLowerCase(),
-    () => repo.filesIn('.', /\.(slnx?|[cf]sproj)$/)[0]?.replace(/\.\w+$/, ''),
-    () => repo.json(repo.first('.', 'deno.json', 'deno.jsonc')).name,
-  ];
-  for (const name of names) if (text(name()).trim()) return identityPart(text(name()).trim());
-  return undefined;
-}
-
-export function projectName(repo: Repository): string {
-  return manifestName(repo) ?? identityPart(path.basename(repo.root));
 }
 
 /** Hands out names whose `PORT_` variables all differ. */

@@ -1,24 +1,26 @@
 import { findPreset } from '@port-daddy/presets';
 import { compareText } from '@port-daddy/system';
-import { containerFields, containerValues, imageName } from './compose/image-services.ts';
-import { initText, initVariables, presetOptions } from './compose/preset-options.ts';
+import { containerFields, imageName } from './compose/image-services.ts';
 import { unique } from './files/data.ts';
 import type { Repository } from './files/repository.ts';
-import type { Fields, Program, ScannedService } from './model.ts';
+import type { Fields, Program } from './model/program.ts';
+import type { ScannedService } from './model/scan.ts';
+import { containerValues } from './needs/container-needs.ts';
 import type { Inferred } from './needs/infer.ts';
 import { loginFor, loginOf, settingsOf } from './needs/logins.ts';
+import { initText, initVariables, presetOptions } from './needs/preset-options.ts';
 import type { Server } from './needs/server.ts';
 import type { Member, Refer } from './needs/stack.ts';
 import type { Prepared } from './setup/prepare.ts';
+import { needsTerminal } from './setup/terminal.ts';
 import { speaksHttp } from './source/health-route.ts';
-import { needsTerminal } from './terminal.ts';
 
 export interface Parts extends Prepared, Pick<Inferred, 'stack' | 'compose' | 'memberOf'> {
   repo: Repository;
   nameOf(member: Member): string;
 }
 
-const ifAny = <Item>(items: Item[] | undefined) => (items?.length ? items : undefined);
+const ifAny = <Item>(items: readonly Item[] | undefined) => (items?.length ? [...items] : undefined);
 const referring =
   ({ nameOf }: Parts): Refer =>
   (member, what) =>
@@ -29,9 +31,10 @@ const given = <Values extends object>(values: Values) =>
   Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Values;
 
 /** Whether a plain `pd up` leaves a member out, and if so the note that says why. */
-function whenStarted(member: Member, { started, nameOf }: Parts): { autostart?: false; notes: string[] } {
+function whenStarted(member: Member, { started, stack, nameOf }: Parts): { autostart?: false; notes: string[] } {
   if (started.has(member)) return { notes: [] };
-  const notes = member.extra ? [`Not started by default: ${member.extra}. To start it: pd up ${nameOf(member)}`] : [];
+  const why = stack.whyExtra(member);
+  const notes = why ? [`Not started by default: ${why}. To start it: pd up ${nameOf(member)}`] : [];
   return { autostart: false, notes };
 }
 
@@ -41,7 +44,8 @@ function withoutOwnName(fields: Fields, name: string): Fields {
 
 export function programService(program: Program, parts: Parts): ScannedService {
   const { stack, nameOf } = parts;
-  const { dir, framework, port, cmd, chore, healthTimeout, inputs, outputs, once, watch, container } = program;
+  const { dir, framework, cmd, chore, healthTimeout, inputs, once, watch, container } = program;
+  const { port, outputs, env, envFiles, notes: own } = stack.decided(program);
   const wired = stack.wiresOf(program).map(([variable, { value }]) => [variable, value(referring(parts))] as const);
   const listens = port !== 'none';
   const isPage = listens && (framework.type === 'browser' || framework.type === 'fullstack');
@@ -55,8 +59,8 @@ export function programService(program: Program, parts: Parts): ScannedService {
     cmd: cmd || undefined,
     cwd: program.cwd ?? dir,
     needs: stack.needsOf(program).map(nameOf).sort(compareText),
-    env: sorted({ ...program.given, ...Object.fromEntries(wired), ...program.env }),
-    envFile: ifAny(program.envFiles),
+    env: sorted({ ...program.given, ...Object.fromEntries(wired), ...env }),
+    envFile: ifAny(envFiles),
     tools: parts.tools.own.get(program),
     port: typeof port === 'number' ? port : undefined,
     preferPort: parts.ports.get(program),
@@ -70,7 +74,7 @@ export function programService(program: Program, parts: Parts): ScannedService {
     healthTimeout: listens ? healthTimeout : undefined,
     ...withoutOwnName(program.fields ?? {}, nameOf(program)),
     ...(container && given(containerValues(container, parts.compose, parts.memberOf, referring(parts)))),
-    notes: unique([...notes, ...program.notes]),
+    notes: unique([...notes, ...own]),
     evidence: [
       ...program.evidence,
       ...stack.reasonsOf(program).map(({ needed, file, why, kept }) => ({

@@ -1,12 +1,14 @@
 import { compareText, withoutLinks } from '@port-daddy/system';
-import { findPrograms } from './ecosystems/programs.ts';
-import { Repository } from './files/repository.ts';
-import type { Scan } from './model.ts';
-import { manifestName, nameMembers, projectName } from './naming.ts';
+import { findServices } from './ecosystems/all.ts';
+import { manifestName, projectName } from './ecosystems/project-name.ts';
+import type { Scan } from './model/scan.ts';
+import { nameMembers } from './naming.ts';
 import { inferStack } from './needs/infer.ts';
 import type { Member } from './needs/stack.ts';
+import { openRepository } from './open.ts';
 import { programService, serverService } from './report.ts';
 import { applyRunners } from './runners/apply.ts';
+import { withSchemaTasks } from './schemas/tasks.ts';
 import { prepare } from './setup/prepare.ts';
 
 /**
@@ -14,8 +16,8 @@ import { prepare } from './setup/prepare.ts';
  * holds the `env` of the presets that a config has already, by the names that a scan gives them.
  */
 export function scanRepository(folder: string, configured = new Map<string, Record<string, string>>()): Scan {
-  const repo = new Repository(withoutLinks(folder));
-  const inferred = inferStack(repo, applyRunners(repo, findPrograms(repo)));
+  const repo = openRepository(withoutLinks(folder));
+  const inferred = inferStack(repo, applyRunners(repo, withSchemaTasks(repo, findServices(repo))));
   const { servers } = inferred;
   const prepared = prepare(repo, inferred);
   const { programs } = prepared;

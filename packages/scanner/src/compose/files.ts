@@ -2,9 +2,10 @@ import { at, list, type Table, table, text, texts, unique } from '../files/data.
 import { OVERRIDE, RESET } from '../files/formats.ts';
 import { basename, dirname, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Setting } from '../model.ts';
-import { envSettingsIn } from '../needs/env-examples.ts';
-import { applyEntry, blankService, type ComposeService } from './service.ts';
+import type { ComposeService } from '../model/container.ts';
+import type { Setting } from '../model/setting.ts';
+import { envSettingsIn } from '../source/env-examples.ts';
+import { applyEntry, blankService } from './service.ts';
 
 const COMPOSE_FILE = /^(.+[.-])?compose([._-].+)?\.ya?ml$/;
 const FOR_TESTS = /(^|[^a-z])(tests?|testing|e2e|ci|cypress|playwright)([^a-z]|$)/i;

@@ -1,7 +1,8 @@
 import { basename, dirname, isWithin } from '../files/paths.ts';
-import type { Program } from '../model.ts';
-import { programNamed } from '../needs/names.ts';
-import { type ComposeService, commandLine } from './service.ts';
+import type { ComposeService } from '../model/container.ts';
+import { programNamed } from '../model/names.ts';
+import type { Program } from '../model/program.ts';
+import { commandLine } from './service.ts';
 
 const TEST_RUNNER = /(^|[-_])(tests?|e2e|playwright|cypress|sut|lint|k6|old)([-_]|$)/;
 export const ONE_SHOT = /migrat|seed|(^|[-_])(init|setup|prestart)([-_]|$)/;

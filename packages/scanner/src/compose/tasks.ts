@@ -1,10 +1,11 @@
-import { filesNamedBy } from '../databases/node-scripts.ts';
+import { filesNamedBy } from '../ecosystems/node/local-scripts.ts';
 import { packageManagerOf, runShell } from '../ecosystems/node/package-manager.ts';
-import { newTask, sharedWith } from '../ecosystems/program.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
+import type { ComposeService } from '../model/container.ts';
+import { newTask, sharedWith } from '../model/new-program.ts';
+import type { Program } from '../model/program.ts';
 import { ONE_SHOT, programOf } from './programs.ts';
-import { type ComposeService, commandLine } from './service.ts';
+import { commandLine } from './service.ts';
 
 const RUNS_HERE = /^(npm|npx|pnpm|yarn|bun|node|tsx|python3?|(ba)?sh \.?\/?[\w/-]+\.sh|\.\/[\w/-]+\.sh)\b/;
 
@@ -33,11 +34,10 @@ export function composeTasks(
       repo.leaveOut(file, `the one-shot container ${name}`);
       continue;
     }
-    const python = app.cmd.match(/^(\w+ run python|python3)/)?.[0];
     const isScript = /^(tsx|npx) /.test(text);
     const cmd = isScript
       ? runShell(packageManagerOf(repo, app.dir), text)
-      : text.replace(/^python3?\b/, (word) => python ?? word);
+      : text.replace(/^python3?\b/, (word) => app.interpreter ?? word);
     const found = { dir: app.dir, file, name, manifest: {}, scripts: {}, dependencies: [], installed: [] };
     const connects = filesNamedBy(repo, found, text.split(' '));
     const when = chore === 'seed' ? { once: true } : { inputs: ['**/migrations', '**/*.sql'] };

@@ -2,13 +2,21 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText, MAX_FILE_BYTES } from '@port-daddy/config';
 import { compareText, errorCode, errorMessage } from '@port-daddy/system';
-import { list, type Table, table } from './data.ts';
+import { list, oneOf, type Table, table } from './data.ts';
 import { formats } from './formats.ts';
 import { isIgnored } from './ignore-rules.ts';
 import { basename, dirname, join, upward } from './paths.ts';
 import { type Tree, walk } from './walk.ts';
 
 const NOT_PLAIN_UTF8 = /[\0\ufeff\ufffd]/;
+
+/** Patterns of file names, none of which may match a slash. */
+export interface Sought {
+  /** Each makes its folder a package of its own. */
+  manifests: readonly string[];
+  /** These are listed too, but do not. */
+  clues: readonly string[];
+}
 
 /** The scanner's only way to the disk. It reads nothing outside the scanned folder, and turns faults into warnings. */
 export class Repository {
@@ -21,10 +29,13 @@ export class Repository {
   private readonly texts = new Map<string, string>();
   private readonly values = new Map<string, unknown>();
 
-  constructor(readonly root: string) {
-    this.tree = walk(root);
+  constructor(
+    readonly root: string,
+    { manifests, clues }: Sought,
+  ) {
+    this.tree = walk(root, [...manifests, ...clues]);
     this.prefix = root.endsWith('/') ? root : `${root}/`;
-    this.manifestDirs = new Set(this.manifests(/^(?!Dockerfile|config\.|.*compose[._-]|schema\.)/).map(dirname));
+    this.manifestDirs = new Set(this.manifests(oneOf(manifests.join(' '))).map(dirname));
     for (const { dir, reason } of this.tree.skipped) this.passOver(dir, reason);
     for (const { file, message } of this.tree.unreadable) this.warnings.set(file, message);
   }

@@ -7,13 +7,6 @@ import { entering, type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from '
 import { dirname } from './paths.ts';
 import { skipReason } from './skipped-folders.ts';
 
-/** The files that a search starts from. Any other is looked up in its folder when it is wanted. */
-const MANIFEST =
-  namePattern(`package\\.json project\\.json deno\\.jsonc? pyproject\\.toml requirements[\\w.-]*\\.(txt|in) Pipfile
-  setup\\.py manage\\.py Gemfile composer\\.json mix\\.exs pom\\.xml build\\.gradle(\\.kts)? go\\.mod Cargo\\.toml
-  [^/]+\\.[cf]sproj Package\\.swift (hugo|config)\\.(toml|ya?ml) mkdocs\\.ya?ml Procfile(\\.dev)? Dockerfile
-  ([^/]+[.-])?compose([._-][^/]+)?\\.ya?ml schema\\.prisma`);
-
 export interface Folder {
   /** Names, ignored ones included: testing every file of a large tree would cost more than the walk. */
   files: FileNames;
@@ -40,8 +33,12 @@ function isLinkedWorktree(dir: string, entries: fs.Dirent[]): boolean {
   return pointer && /\/worktrees\/[^/]+\s*$/.test(readIfPresent(path.join(dir, '.git')) ?? '');
 }
 
-/** Lists a repository without entering what is ignored, and without following links to folders. */
-export function walk(root: string): Tree {
+/**
+ * Lists a repository without entering what is ignored, and without following links to folders. `wanted` are the patterns
+ * of the files that a search starts from. Any other is looked up in its folder.
+ */
+export function walk(root: string, wanted: readonly string[]): Tree {
+  const manifest = namePattern(wanted.join(' '));
   const tree: Tree = { manifests: [], folders: new Map(), skipped: [], unreadable: [] };
   const prefix = root.endsWith('/') ? root : `${root}/`;
 
@@ -65,7 +62,7 @@ export function walk(root: string): Tree {
     tree.folders.set(dir, folder);
     const inside = dir === '.' ? '' : `${dir}/`;
     const handedOn: Entry[] = [];
-    for (const name of names.matching(MANIFEST)) {
+    for (const name of names.matching(manifest)) {
       // Inside a Python package, setup.py is a module like any other.
       if (name === 'setup.py' && dir !== '.' && names.has('__init__.py')) continue;
       if (!isIgnored(prefix + inside + name, rules)) handedOn.push(asFile(name));

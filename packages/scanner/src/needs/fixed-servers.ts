@@ -1,8 +1,8 @@
 import { markedBy } from '@port-daddy/frameworks';
-import type { Program } from '../model.ts';
+import { FOR_TESTS, isLocal } from '../model/address.ts';
+import { isDatabase } from '../model/infrastructure.ts';
+import type { Program } from '../model/program.ts';
 import { findInSource } from '../source/source-files.ts';
-import { FOR_TESTS, isLocal } from './address.ts';
-import { isDatabase } from './infrastructure.ts';
 import { offerLogin } from './logins.ts';
 import type { Server } from './server.ts';
 import { blank, wireBeside, wireToServer } from './server-wiring.ts';
@@ -58,7 +58,7 @@ export function settleUnwired(stack: Stack, program: Program, server: Server, se
     const kind = written.host.includes('.') ? "which is not the stack's" : 'which only a container can reach';
     // Waiting for a container that it cannot reach would only hide this behind the want of an engine.
     if (server.asImage) stack.drop(program, server);
-    program.notes.push(`${written.file} names the host "${written.host}", ${kind}. ${remedy}`);
+    stack.note(program, `${written.file} names the host "${written.host}", ${kind}. ${remedy}`);
     return;
   }
   const takesLibpq = type.id === 'postgres' && markedBy(LIBPQ_DRIVERS, names) && !markedBy(SUPPLIES_A_PORT, names);

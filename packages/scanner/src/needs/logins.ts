@@ -1,9 +1,10 @@
 import { findPreset, type Preset } from '@port-daddy/presets';
-import { type ComposeService, commandLine } from '../compose/service.ts';
+import { commandLine } from '../compose/service.ts';
 import { escapeDollars } from '../files/interpolate.ts';
 import { dirname } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import { envSettingsIn } from './env-examples.ts';
+import type { ComposeService } from '../model/container.ts';
+import { envSettingsIn } from '../source/env-examples.ts';
 import type { Login, Logins, Server } from './server.ts';
 
 /** A later source wins: what is written in code cannot be wired to anything else. */

@@ -1,9 +1,12 @@
-import type { ComposeService } from '../compose/service.ts';
+import { conventionsOf } from '../ecosystems/all.ts';
 import { escapeDollars } from '../files/interpolate.ts';
-import type { Program, Setting } from '../model.ts';
-import { type Address, addressOf, companion, FOR_TESTS, isLocal, upperKey } from './address.ts';
-import { infrastructure } from './infrastructure.ts';
-import { programNamed } from './names.ts';
+import type { Address } from '../model/address.ts';
+import { addressOf, companion, FOR_TESTS, isLocal, upperKey } from '../model/address.ts';
+import type { ComposeService } from '../model/container.ts';
+import { infrastructure } from '../model/infrastructure.ts';
+import { programNamed } from '../model/names.ts';
+import type { Program } from '../model/program.ts';
+import type { Setting } from '../model/setting.ts';
 import { PORT_NOT_FOUND } from './ports.ts';
 import type { ProgramSettings } from './settings.ts';
 import { proxyPorts } from './source-settings.ts';
@@ -20,10 +23,6 @@ const OWN_ADDRESS = /^((APP|SERVER|HTTP|LISTEN|BIND|GRPC)_)?(HOST(NAME)?|ADDR(ES
 const DECORATION =
   /^(VITE|NEXT_PUBLIC|NUXT_PUBLIC|NUXT|REACT_APP|VUE_APP|EXPO_PUBLIC|PUBLIC)_|(_(BASE|INTERNAL|PUBLIC|CLIENT|HTTP|GRPC|PROXY))*_(URL|URI|ENDPOINT|ADDR|ADDRESS|HOST|TARGET|BASE|ORIGIN)$/g;
 const LOCAL_URL = /\b(?:http|ws):\/\/(?:localhost|127\.0\.0\.1):(\d+)/g;
-const CLIENTS_AND_SERVERS = [
-  ['spring-cloud-starter-config', 'spring-cloud-config-server'],
-  ['spring-cloud-starter-netflix-eureka-client', 'spring-cloud-starter-netflix-eureka-server'],
-] as const;
 
 /** Works out which of the repository's own programs a program calls, and wires its variables to them. */
 export class ProgramNeeds {
@@ -108,9 +107,8 @@ export class ProgramNeeds {
     }
   }
 
-  /** Spring Cloud's clients often have the address from a config server, so only the dependency shows it. */
   inferFromClients(program: Program): void {
-    for (const [client, server] of CLIENTS_AND_SERVERS) {
+    for (const [client, server] of conventionsOf(program).clientsAndServers ?? []) {
       const file = program.dependencies.get(client);
       const [target, ...others] = file ? this.listening.filter(({ dependencies }) => dependencies.has(server)) : [];
       if (file && target && others.length === 0) this.stack.need(program, target, file, `depends on ${client}`);
@@ -164,10 +162,11 @@ export class ProgramNeeds {
     const { form, prefix = '', scheme, rest = '', port } = address;
     if (!variable) {
       if (setting.fallback && this.hasVariableFor(program, target, all)) return;
-      if (port && isLocal(address.host) && typeof target.port !== 'number' && target !== program) {
-        target.port = port;
-        target.notes = target.notes.filter((note) => note !== PORT_NOT_FOUND);
-        target.notes.push(
+      const decided = this.stack.decided(target);
+      if (port && isLocal(address.host) && typeof decided.port !== 'number' && target !== program) {
+        this.stack.decide(target, { port, notes: decided.notes.filter((note) => note !== PORT_NOT_FOUND) });
+        this.stack.note(
+          target,
           `Port ${port} is fixed because ${file} names it. Read a variable there, and remove "port", to have one assigned.`,
         );
       }
@@ -180,7 +179,8 @@ export class ProgramNeeds {
     } else if (form !== 'url') {
       set(variable, (refer) => `localhost:${refer(target, 'PORT')}`);
     } else if (secret && rest.length > 1) {
-      program.notes.push(
+      this.stack.note(
+        program,
         `${variable} is not wired, because only ${file} has its path. Put it in a .env.example, or set it in "env".`,
       );
     } else if (value.includes(',') || value.startsWith('[')) {

@@ -1,16 +1,19 @@
 import { markedBy } from '@port-daddy/frameworks';
-import type { ComposeService } from '../compose/service.ts';
+import { conventionsOf } from '../ecosystems/all.ts';
 import { dirname } from '../files/paths.ts';
-import type { Program, Setting } from '../model.ts';
-import { type Address, addressOf, FOR_TESTS, isLocal, upperKey } from './address.ts';
+import type { Address } from '../model/address.ts';
+import { addressOf, FOR_TESTS, isLocal, upperKey } from '../model/address.ts';
+import type { ComposeService } from '../model/container.ts';
+import type { Infrastructure } from '../model/infrastructure.ts';
 import {
   EMBEDDED_DATABASE,
-  type Infrastructure,
   infrastructure,
   infrastructureOfScheme,
   isDatabase,
   speaksSame,
-} from './infrastructure.ts';
+} from '../model/infrastructure.ts';
+import type { Program } from '../model/program.ts';
+import type { Setting } from '../model/setting.ts';
 import type { Server } from './server.ts';
 import { wireToServer } from './server-wiring.ts';
 import type { Servers } from './servers.ts';
@@ -110,9 +113,8 @@ export class ServerNeeds {
     return true;
   }
 
-  /** Laravel applications ship drivers for what their settings may choose, and `uses` holds the choice. */
   private choosesBySetting(): boolean {
-    return /^(laravel|horizon)$/.test(this.program.framework.id) && this.program.uses.size > 0;
+    return Boolean(conventionsOf(this.program).choosesBySetting) && this.program.uses.size > 0;
   }
 
   private needed(type: Infrastructure): Server | undefined {

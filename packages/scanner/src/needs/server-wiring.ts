@@ -1,7 +1,10 @@
 import { findPreset } from '@port-daddy/presets';
-import type { Program, Setting } from '../model.ts';
-import { type Address, companion, isLocal } from './address.ts';
-import { infrastructure } from './infrastructure.ts';
+import { conventionsOf } from '../ecosystems/all.ts';
+import type { Address } from '../model/address.ts';
+import { companion, isLocal } from '../model/address.ts';
+import { infrastructure } from '../model/infrastructure.ts';
+import type { Program } from '../model/program.ts';
+import type { Setting } from '../model/setting.ts';
 import { loginFor, loginInUrl, loginOf, offerDatabase, offerLogin, ownSettingOf } from './logins.ts';
 import type { Login, Server } from './server.ts';
 import type { Stack, Wire } from './stack.ts';
@@ -86,8 +89,7 @@ export function wireBeside(
   const hosts = type.id === 'minio' ? [host, { ...host, key: host.key.replace(/_S3_/, '_') }] : [host];
   const beside = (ending: RegExp) => hosts.map((stem) => companion(stem, ending, all)).find(Boolean);
   if (address.form === 'host') {
-    // These frameworks take any property from a variable.
-    const takesAny = /^(spring-boot|quarkus|micronaut)$/.test(program.framework.id);
+    const takesAny = conventionsOf(program).bindsAnyVariable;
     set(beside(/^PORT$/)?.variable ?? (takesAny ? setting.variable?.replace(/HOST$/, 'PORT') : undefined), (refer) =>
       refer(server, 'PORT'),
     );

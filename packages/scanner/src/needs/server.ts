@@ -1,6 +1,6 @@
-import type { ComposeService } from '../compose/service.ts';
-import type { Evidence, Program } from '../model.ts';
-import type { Infrastructure } from './infrastructure.ts';
+import type { ComposeService } from '../model/container.ts';
+import type { Infrastructure } from '../model/infrastructure.ts';
+import type { Evidence, Program } from '../model/program.ts';
 
 export interface Login {
   user?: string;

@@ -1,12 +1,13 @@
 import { obstacleTo } from '../compose/image-services.ts';
-import type { ComposeService } from '../compose/service.ts';
 import { at, captures, list, text } from '../files/data.ts';
 import { basename, dirname, isWithin } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
-import { type Infrastructure, infrastructureOfImage, speaksSame } from './infrastructure.ts';
+import type { ComposeService } from '../model/container.ts';
+import type { Infrastructure } from '../model/infrastructure.ts';
+import { infrastructureOfImage, speaksSame } from '../model/infrastructure.ts';
+import { folderName, wordsOf } from '../model/names.ts';
+import type { Program } from '../model/program.ts';
 import { loginOfContainer, offerLogin } from './logins.ts';
-import { folderName, wordsOf } from './names.ts';
 import type { Server } from './server.ts';
 
 const DEPLOYMENT_FOLDER = /(^|\/)(k8s|kubernetes|kube|manifests|deploy)[\w-]*(\/|$)/;

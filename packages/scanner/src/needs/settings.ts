@@ -1,14 +1,14 @@
-import type { ComposeService } from '../compose/service.ts';
-import { captures } from '../files/data.ts';
+import { ecosystems } from '../ecosystems/all.ts';
 import { upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program, Setting } from '../model.ts';
+import type { ComposeService } from '../model/container.ts';
+import type { Program } from '../model/program.ts';
+import type { Setting } from '../model/setting.ts';
 import { configExamples } from '../source/config-examples.ts';
+import { envSettingsIn, firstOfEach } from '../source/env-examples.ts';
 import { CONFIGURES, libraryFiles } from '../source/source-files.ts';
 import { variablesIn } from '../source/variables.ts';
-import { envSettingsIn, firstOfEach } from './env-examples.ts';
 import { browserAddresses, defaultsInSource, PUBLIC_PREFIXES, proxies } from './source-settings.ts';
-import { typedSettings } from './typed-settings.ts';
 
 /** Most variables are read at start-up, and searching there spares reading the rest. */
 export type Reach = 'start-up' | 'everywhere';
@@ -39,7 +39,7 @@ export class ProgramSettings {
         .slice(0, 40)
         .filter((file, index) => index < 3 || CONFIGURES.test(file.slice(dir.length - 1))),
     ];
-    this.typed = typedSettings(repo, /^(spring-boot)$/.test(program.framework.id) ? program.sources() : this.startUp);
+    this.typed = ecosystems.flatMap(({ typedSettings }) => typedSettings?.(repo, program, this.startUp) ?? []);
     const inBrowser = program.framework.type === 'browser' ? browserAddresses(repo, program) : [];
     const unseen = new Set(inBrowser.filter(({ variable }) => !variable).map(({ key }) => key));
     const above = firstOfEach(
@@ -58,10 +58,6 @@ export class ProgramSettings {
     const taken = new Set(this.own.filter(({ value }) => value).map(({ key }) => key));
     this.shared = above.filter(({ key }) => !taken.has(key));
     this.all = [...this.own, ...this.shared];
-  }
-
-  inPrismaSchema(file: string): string[] {
-    return captures(this.repo.text(file), /^\s*(?:url|directUrl) *= *env\("(\w+)"\)/gm);
   }
 
   mentions(variable: string): boolean {

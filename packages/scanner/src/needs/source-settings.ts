@@ -1,7 +1,8 @@
 import { captures } from '../files/data.ts';
 import { basename, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program, Setting } from '../model.ts';
+import type { Program } from '../model/program.ts';
+import type { Setting } from '../model/setting.ts';
 import { code, developmentCode } from '../source/source-files.ts';
 
 const NAME = '([A-Z][A-Z0-9_]+)';

@@ -1,6 +1,6 @@
 import { isVariableName } from '@port-daddy/system';
 import { reachable } from '../files/data.ts';
-import type { Program } from '../model.ts';
+import type { Program } from '../model/program.ts';
 import type { Server } from './server.ts';
 
 export type Member = Program | Server;
@@ -9,6 +9,9 @@ export type Member = Program | Server;
 export type Refer = (member: Member, what: 'URL' | 'PORT') => string;
 /** The value of a variable, given the way to write references. */
 export type Wire = (refer: Refer) => string;
+
+/** What connecting a stack may settle otherwise than a program's own files do. */
+export type Decided = Pick<Program, 'port' | 'usualPorts' | 'env' | 'envFiles' | 'outputs' | 'extra' | 'notes'>;
 
 interface Reason {
   needed: Member;
@@ -26,6 +29,35 @@ export class Stack {
   private readonly needs = new Map<Member, Set<Member>>();
   private readonly wires = new Map<Program, Map<string, { to: Member; value: Wire }>>();
   private readonly reasons = new Map<Program, Reason[]>();
+  private readonly decisions = new Map<Program, Program>();
+
+  decided(program: Program): Decided {
+    return this.decisions.get(program) ?? program;
+  }
+
+  /** The program itself stays as it is, since needs and wires know it by its identity. */
+  decide(program: Program, changes: Partial<Decided>): void {
+    this.decisions.set(program, { ...program, ...this.decided(program), ...changes });
+  }
+
+  note(program: Program, note: string): void {
+    this.decide(program, { notes: [...this.decided(program).notes, note] });
+  }
+
+  /** Gives it a value that refers to no member, unless it has one. */
+  set(program: Program, variable: string, value: string): void {
+    this.decide(program, { env: { [variable]: value, ...this.decided(program).env } });
+  }
+
+  /** Has it start only when it is asked for or needed. The first reason stands. */
+  leaveOff(program: Program, why: string | undefined): void {
+    this.decide(program, { extra: this.decided(program).extra ?? why });
+  }
+
+  /** Why a member starts only when it is asked for or needed. */
+  whyExtra(member: Member): string | undefined {
+    return isServer(member) ? member.extra : this.decided(member).extra;
+  }
 
   reasonsOf(program: Program): Reason[] {
     return this.reasons.get(program) ?? [];
@@ -69,7 +101,7 @@ export class Stack {
 
   wire(program: Program, variable: string | undefined, to: Member, value: Wire): void {
     const own = this.wires.get(program) ?? new Map();
-    if (!variable || !isVariableName(variable) || own.has(variable) || variable in program.env) return;
+    if (!variable || !isVariableName(variable) || own.has(variable) || variable in this.decided(program).env) return;
     if (variable === 'PORT' && isServer(to)) return;
     this.wires.set(program, own.set(variable, { to, value }));
   }

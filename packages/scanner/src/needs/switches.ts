@@ -1,6 +1,7 @@
-import type { Setting } from '../model.ts';
-import { FOR_TESTS, upperKey } from './address.ts';
-import { type Infrastructure, infrastructureOfScheme, isDatabase, speaksSame } from './infrastructure.ts';
+import { FOR_TESTS, upperKey } from '../model/address.ts';
+import type { Infrastructure } from '../model/infrastructure.ts';
+import { infrastructureOfScheme, isDatabase, speaksSame } from '../model/infrastructure.ts';
+import type { Setting } from '../model/setting.ts';
 
 const CHOOSES_DATABASE = /(^|_)(DB|DATABASE|TYPEORM)_(CLIENT|CONNECTION|TYPE|DIALECT|DRIVER|ENGINE|PROVIDER|ADAPTER)$/;
 const DATABASE_ADDRESS = /(^|_)(DB|DATABASE)_(UR[LI]|FILE(_?NAME)?|PATH)$/;

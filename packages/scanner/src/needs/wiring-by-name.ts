@@ -1,7 +1,9 @@
-import type { Program } from '../model.ts';
-import { type Address, addressOf, FOR_TESTS } from './address.ts';
-import { customarySettings } from './customary-settings.ts';
-import { type Infrastructure, infrastructure } from './infrastructure.ts';
+import { customarySettings } from '../ecosystems/all.ts';
+import type { Address } from '../model/address.ts';
+import { addressOf, FOR_TESTS } from '../model/address.ts';
+import type { Infrastructure } from '../model/infrastructure.ts';
+import { infrastructure } from '../model/infrastructure.ts';
+import type { Program } from '../model/program.ts';
 import type { Server } from './server.ts';
 import { blank, type Known, wireToServer } from './server-wiring.ts';
 import type { ProgramSettings } from './settings.ts';
@@ -39,8 +41,8 @@ export function wireByName(stack: Stack, program: Program, server: Server, setti
   // A migration may read a variable of its own, and must not be left to find it in a personal .env.
   const isDone = () => stack.variablesFor(program, server).length > 0 && !program.chore;
 
-  const schema = program.uses.get(type.id);
-  if (schema?.endsWith('.prisma')) for (const name of settings.inPrismaSchema(schema)) set(name, 'url');
+  const schema = program.schemas.findLast(({ database }) => database === type.id);
+  for (const name of schema?.variables ?? []) set(name, 'url');
   // An example may have a blank, or words such as "your-database-url".
   for (const setting of settings.all) {
     const isUnset = !setting.value || (!addressOf(setting, settings.all) && !setting.value.startsWith('file:'));
@@ -53,7 +55,7 @@ export function wireByName(stack: Stack, program: Program, server: Server, setti
       set(setting.key, 'url');
   }
 
-  const customs = isDone() ? [] : customarySettings(program.framework.id, type.id);
+  const customs = isDone() ? [] : customarySettings(program, type.id);
   const address = customs[0] && addressOf(customs[0], customs);
   if (customs[0] && address)
     wireToServer(stack, program, server, customs[0], address, { settings: customs, read: () => [] });

@@ -1,8 +1,9 @@
 import { firstFound, literally } from '../files/data.ts';
 import type { Repository } from '../files/repository.ts';
+import { addressOf } from '../model/address.ts';
+import type { Infrastructure } from '../model/infrastructure.ts';
+import { infrastructureOfScheme, speaksSame } from '../model/infrastructure.ts';
 import { developmentCode } from '../source/source-files.ts';
-import { addressOf } from './address.ts';
-import { type Infrastructure, infrastructureOfScheme, speaksSame } from './infrastructure.ts';
 import { loginInUrl } from './logins.ts';
 import type { Login } from './server.ts';
 

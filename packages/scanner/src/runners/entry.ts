@@ -1,5 +1,5 @@
 import { splitCommands } from '@port-daddy/toolchain';
-import type { Fields } from '../model.ts';
+import type { Fields } from '../model/program.ts';
 
 /** One process in the file of another runner. */
 export interface Entry {

@@ -3,8 +3,8 @@ import { packagesOf } from '../ecosystems/node/packages.ts';
 import { firstFound } from '../files/data.ts';
 import { join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
-import { programNamed } from '../needs/names.ts';
+import { programNamed } from '../model/names.ts';
+import type { Program } from '../model/program.ts';
 import type { Entry } from './entry.ts';
 
 const COMMON_WORD = new RegExp(

@@ -2,8 +2,8 @@ import { shellQuote } from '@port-daddy/system';
 import { at, keys, literally, type Table, table, text, texts } from '../files/data.ts';
 import { dirname, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Fields } from '../model.ts';
-import { isLocal } from '../needs/address.ts';
+import { isLocal } from '../model/address.ts';
+import type { Fields } from '../model/program.ts';
 import { type Entry, needsBash, stopSignalOf } from './entry.ts';
 
 const RESTARTS: Record<string, Fields['restart']> = { always: 'always', no: 'no', exit_on_failure: 'no' };

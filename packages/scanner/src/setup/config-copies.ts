@@ -1,9 +1,9 @@
 import { shellQuote } from '@port-daddy/system';
-import { newTask } from '../ecosystems/program.ts';
 import { unique } from '../files/data.ts';
 import { join, relative } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
+import { newTask } from '../model/new-program.ts';
+import type { Program } from '../model/program.ts';
 import type { Stack } from '../needs/stack.ts';
 import { configExamples } from '../source/config-examples.ts';
 

@@ -1,8 +1,8 @@
 import { escapeDollars } from '../files/interpolate.ts';
-import type { Program } from '../model.ts';
-import { addressOf } from '../needs/address.ts';
-import { envSettingsIn } from '../needs/env-examples.ts';
+import { addressOf } from '../model/address.ts';
+import type { Program } from '../model/program.ts';
 import type { Inferred } from '../needs/infer.ts';
+import { envSettingsIn } from '../source/env-examples.ts';
 
 const FOR_THE_CONTAINER =
   /(^|_)(ENV|ENVIRONMENT|PORT|HOST(NAME)?|PATH|DIR|HOME|PROFILES?(_ACTIVE)?|OPTIONS|OPTS|DOCKER\w*)$/;

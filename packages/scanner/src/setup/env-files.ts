@@ -2,9 +2,10 @@ import { devServers } from '@port-daddy/frameworks';
 import { captures, literally, unique } from '../files/data.ts';
 import { basename, dirname, join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { EnvFile, Program } from '../model.ts';
-import { committedEnvFiles, envFileSettings, examplesIn } from '../needs/env-examples.ts';
+import type { EnvFile, Program } from '../model/program.ts';
 import type { Inferred } from '../needs/infer.ts';
+import { schemaTools } from '../schemas/all.ts';
+import { committedEnvFiles, envFileSettings, examplesIn } from '../source/env-examples.ts';
 import { guideFor } from '../source/instructions.ts';
 
 /** These load their own folder's env files, each over the one before. */
@@ -75,8 +76,8 @@ function shareWires(repo: Repository, { stack }: Inferred, users: Program[], exa
   for (const { variable } of envFileSettings(repo, example)) {
     if (!variable || variable === 'PORT') continue;
     const wire = users.flatMap((user) => stack.wiresOf(user)).find(([name]) => name === variable)?.[1];
-    const setter = users.find(({ env }) => variable in env);
-    const text = setter?.env[variable] ?? '';
+    const setter = users.find((user) => variable in stack.decided(user).env);
+    const text = (setter && stack.decided(setter).env[variable]) ?? '';
     for (const user of users) {
       if (wire) stack.wire(user, variable, wire.to, wire.value);
       else if (setter)
@@ -87,30 +88,37 @@ function shareWires(repo: Repository, { stack }: Inferred, users: Program[], exa
 
 /** The scripts of an install or a build see what the application that they serve does. */
 function inherit(task: Program, { stack }: Inferred, programs: readonly Program[]): void {
+  const { script = '' } = task;
+  const readsVariables =
+    script.includes('env') || schemaTools.some(({ id, generator }) => generator && script.includes(id));
   const isIdle =
     task.chore === 'install'
-      ? !/prisma|nuxt|next|env|generate|artisan/.test(task.script ?? '') && task.framework.id !== 'composer'
-      : task.chore === 'build' && !/prisma|env/.test(task.script ?? '');
+      ? !readsVariables && !/nuxt|next|generate|artisan/.test(script) && task.framework.id !== 'composer'
+      : task.chore === 'build' && !readsVariables;
   const dependents = isIdle
     ? []
     : programs.filter(
         (program) =>
-          stack.needsOf(program).includes(task) && (program.envFiles.length > 0 || stack.wiresOf(program).length > 0),
+          stack.needsOf(program).includes(task) &&
+          (stack.decided(program).envFiles.length > 0 || stack.wiresOf(program).length > 0),
       );
   const user =
     dependents.find(({ dir }) => dir === task.dir) ??
     dependents.find(({ chore }) => chore === 'migrate') ??
     dependents.find(({ framework }) => framework.type !== 'browser');
   if (!user) return;
-  task.envFiles = user.envFiles;
+  const { envFiles, env } = stack.decided(user);
+  stack.decide(task, { envFiles });
   for (const [variable, { to, value }] of stack.wiresOf(user))
     if (variable !== 'PORT') stack.wire(task, variable, to, value);
-  for (const [variable, value] of Object.entries(user.env))
-    if (/^(file|sqlite)/.test(value)) task.env[variable] ??= value;
+  for (const [variable, value] of Object.entries(env))
+    if (/^(file|sqlite)/.test(value)) stack.set(task, variable, value);
 }
 
 /** Gives each program the env files that it would have after a set-up by hand. */
 export function addEnvFiles(repo: Repository, inferred: Inferred, programs: readonly Program[]): void {
+  const { stack } = inferred;
+  const filesOf = (program: Program) => stack.decided(program).envFiles;
   const rootScript = JSON.stringify(
     (repo.json('package.json').scripts as Record<string, unknown> | undefined)?.dev ?? '',
   );
@@ -125,21 +133,21 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
   const opensData = ({ chore }: Program) => !chore || chore === 'migrate' || chore === 'seed' || chore === 'run';
   for (const program of programs.filter(opensData)) {
     const owner = program.chore
-      ? programs.find((other) => !other.chore && other.dir === program.dir && other.envFiles.length > 0)
+      ? programs.find((other) => !other.chore && other.dir === program.dir && filesOf(other).length > 0)
       : undefined;
     const own = envFilesOf(repo, program, inferred, [...namedBy(program), ...atRoot]);
     const missing = own.filter(
       ({ from, path }) =>
-        from && namedBy(program).includes(path) && !owner?.envFiles.some((entry) => entry.path === path),
+        from && namedBy(program).includes(path) && !(owner && filesOf(owner).some((entry) => entry.path === path)),
     );
-    program.envFiles = owner ? [...missing, ...owner.envFiles] : own;
+    stack.decide(program, { envFiles: owner ? [...missing, ...filesOf(owner)] : own });
   }
   for (const task of programs.filter((program) => !opensData(program)).reverse()) inherit(task, inferred, programs);
-  for (const example of unique(programs.flatMap(({ envFiles }) => envFiles.flatMap(({ from }) => from ?? []))))
+  for (const example of unique(programs.flatMap((program) => filesOf(program).flatMap(({ from }) => from ?? []))))
     shareWires(
       repo,
       inferred,
-      programs.filter(({ envFiles }) => envFiles.some(({ from }) => from === example)),
+      programs.filter((program) => filesOf(program).some(({ from }) => from === example)),
       example,
     );
   for (const program of programs) {
@@ -148,8 +156,8 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
       .find(
         (file) =>
           !repo.has(file) &&
-          !program.envFiles.some(({ path, from }) => from && path === file && repo.wouldIgnore(file)),
+          !filesOf(program).some(({ path, from }) => from && path === file && repo.wouldIgnore(file)),
       );
-    if (lacking && !program.chore) program.notes.push(`Its script does not start unless ${lacking} exists.`);
+    if (lacking && !program.chore) stack.note(program, `Its script does not start unless ${lacking} exists.`);
   }
 }

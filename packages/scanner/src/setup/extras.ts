@@ -1,15 +1,13 @@
 import { markedBy } from '@port-daddy/frameworks';
-import { packagesOf } from '../ecosystems/node/packages.ts';
-import { excludingWorkspace } from '../ecosystems/node/workspaces.ts';
-import { oneOf, reachable } from '../files/data.ts';
+import { ecosystems, programsRunBy } from '../ecosystems/all.ts';
+import { firstFound, oneOf, reachable } from '../files/data.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
+import { hasOtherPage, MARKETING } from '../model/pages.ts';
+import type { Program } from '../model/program.ts';
 import type { Inferred } from '../needs/infer.ts';
 import { isServer, type Member } from '../needs/stack.ts';
-import { isJavaScript } from './installs.ts';
 
-const DOCS_TOOLS = { packages: ['@astrojs/starlight', 'nextra', 'fumadocs-*', '@docusaurus/core', 'docus'] };
 const BY_FRAMEWORK: [RegExp, string][] = [
   [oneOf('docusaurus vitepress vuepress mkdocs'), 'it is documentation'],
   [oneOf('storybook'), 'it is a Storybook'],
@@ -19,7 +17,6 @@ const BY_FOLDER: [RegExp, string][] = [
   [/(^|[-_])(docs?|documentation|handbook)($|[-_]site$)/i, 'it is documentation'],
   [/(^|[-_.])(install(er)?|setup|wizard)$/i, 'it is an installer'],
 ];
-const MARKETING = /(^|[-_])(marketing|landing(-?page)?|website|www|homepage|blog)($|[-_]site$)/i;
 
 function reasonFor(
   repo: Repository,
@@ -27,36 +24,21 @@ function reasonFor(
   { settingsOf }: Inferred,
   apps: readonly Program[],
 ): string | undefined {
-  const { dir, framework, unbuilt } = program;
-  const found = isJavaScript(repo, program) ? packagesOf(repo).in(dir) : undefined;
+  const { dir, framework } = program;
   const named =
     BY_FRAMEWORK.find(([ids]) => ids.test(framework.id)) ?? BY_FOLDER.find(([name]) => name.test(basename(dir)));
   if (named) return named[1];
-  const hasOtherPage = apps.some(
-    (other) =>
-      other.dir !== dir &&
-      /browser|fullstack/.test(other.framework.type) &&
-      !MARKETING.test(basename(other.dir)) &&
-      !/doc/.test(other.dir),
-  );
-  if (MARKETING.test(basename(dir)) && hasOtherPage && framework.type !== 'server') return 'it is a marketing site';
-  if (found && hasOtherPage && markedBy(DOCS_TOOLS, found.installed) && !/^(web|app)$/.test(basename(dir)))
-    return 'it is documentation';
-  if (found && dir !== '.' && repo.hasFolder(`${dir}/src-tauri`)) return 'it is a desktop app';
+  if (MARKETING.test(basename(dir)) && hasOtherPage(program, apps) && framework.type !== 'server')
+    return 'it is a marketing site';
   if (/(^|\/)src-tauri$/.test(dir)) return 'it is a desktop app';
   // Where every application has a profile, the profile only keeps them apart from the databases.
   const isProfiled = (app: Program) =>
     settingsOf(app).containers.length > 0 && settingsOf(app).containers.every(({ optional }) => optional);
   if (isProfiled(program) && apps.some((other) => settingsOf(other).containers.length > 0 && !isProfiled(other)))
     return 'compose has it in a profile';
-  if (found && /"https?:\/\/localhost/.test(JSON.stringify(found.manifest.dependencies ?? '')))
-    return 'it installs a package from a running service';
-  const workspace = found && excludingWorkspace(repo, dir);
-  if (workspace && apps.some((other) => isJavaScript(repo, other) && !excludingWorkspace(repo, other.dir)))
-    return 'it is outside the workspace';
-  const isPlainService =
-    found?.scripts.build && (found.scripts.dev || /(^|\/)(apps\/|services\/|(api|server|backend)$)/.test(dir));
-  return unbuilt && !isPlainService ? `it runs ${unbuilt}, which is not built` : undefined;
+  return firstFound(ecosystems, (ecosystem) =>
+    programsRunBy(ecosystem, repo, [program]).length > 0 ? ecosystem.whyExtra?.(repo, program, apps) : undefined,
+  );
 }
 
 /** Marks the programs that few people want at every start. One that another needs still starts, and so is none. */
@@ -67,7 +49,7 @@ export function markExtras(repo: Repository, inferred: Inferred): void {
     (program) => program.extra ?? (program.label ? undefined : reasonFor(repo, program, inferred, apps)),
   );
   if (reasons.every(Boolean)) return;
-  for (const [index, program] of apps.entries()) program.extra = reasons[index];
+  for (const [index, program] of apps.entries()) inferred.stack.leaveOff(program, reasons[index]);
 }
 
 /** The members that a plain `pd up` starts. A task or a preset that only extras use waits for those. */
@@ -83,8 +65,8 @@ export function startedByDefault({ stack, servers }: Inferred, programs: readonl
       : []),
     ...programs.filter(
       (program) =>
-        !program.extra &&
-        (!program.chore || (!needed.has(program) && stack.needsOf(program).every((need) => !need.extra))),
+        !stack.whyExtra(program) &&
+        (!program.chore || (!needed.has(program) && stack.needsOf(program).every((need) => !stack.whyExtra(need)))),
     ),
     ...servers.filter((server) => server.wanted && !server.extra && !needed.has(server) && hasClient(server)),
   ];

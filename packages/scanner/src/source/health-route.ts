@@ -1,5 +1,6 @@
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
+import { withHealthRoute } from '../model/new-program.ts';
+import type { Program } from '../model/program.ts';
 import { code, findInSource } from './source-files.ts';
 
 const PATH = '(/(?:api/)?(?:_?health(?:z|check|-check)?|readyz?|livez|ping))';
@@ -9,8 +10,8 @@ const CREATES_APP =
 const MAY_MOVE_OR_GUARD =
   /basePath|prefix:|root_path|before_request|\.use\([^)\n]*(auth|jwt|guard)|dependencies=|createSecureServer|https\.createServer/i;
 
-/** Sets `healthPath` when the route stands on the application object itself. A router could be mounted anywhere. */
-export function findHealthRoute(repo: Repository, program: Program): void {
+/** Gives it a `healthPath` when the route stands on the application object itself. A router could be mounted anywhere. */
+export function withFoundHealthRoute(repo: Repository, program: Program): Program {
   for (const file of program.sources().slice(0, 4)) {
     if (!/health|ready|livez|ping/.test(repo.text(file))) continue;
     const source = code(repo, file);
@@ -21,11 +22,10 @@ export function findHealthRoute(repo: Repository, program: Program): void {
       new RegExp(`\\b${app}\\.(?:get|GET|Get|route|MapGet|MapHealthChecks)\\(\\s*["'\`]${PATH}["'\`](?![^\\n]*POST)`);
     const compared = /\bcreateServer\(/.test(source) && new RegExp(`\\b(?:url|pathname) ===? ["']${PATH}["']`);
     const route = (onApp ? source.match(onApp) : null) ?? (compared ? source.match(compared) : null);
-    if (!route || MAY_MOVE_OR_GUARD.test(source)) continue;
-    program.healthPath = route[1];
-    program.evidence.push({ file, finding: `has the route ${route[1]}` });
-    return;
+    if (!route?.[1] || MAY_MOVE_OR_GUARD.test(source)) continue;
+    return withHealthRoute(program, route[1], file);
   }
+  return program;
 }
 
 const SERVES_HTTP = /\bhttps?['")]*\.createServer|["'](node:)?http["']|ListenAndServe|\b(Bun|Deno)\.serve|HTTPServer/;

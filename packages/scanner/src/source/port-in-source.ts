@@ -2,7 +2,8 @@ import { presetOfPort } from '@port-daddy/presets';
 import { captures, oneOf } from '../files/data.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model.ts';
+import { revised, withUsualPorts } from '../model/new-program.ts';
+import type { Program } from '../model/program.ts';
 import { code, findInSource } from './source-files.ts';
 
 const PORT_NAME = '((?:[A-Z][A-Z0-9]*_+)*PORT|(?:(?:LISTEN|BIND|HTTP|SERVER)_)?ADDR(?:ESS)?)';
@@ -37,25 +38,27 @@ function ownVariable(names: string[], program: Program, listens: boolean): strin
   );
 }
 
-export function fixPort(program: Program, port: number, file: string): void {
-  program.port = port;
-  program.usualPorts.unshift(port);
-  program.evidence.push({ file, finding: `listens on the fixed port ${port}` });
-  program.notes.push(
-    `Port ${port} is fixed in ${file}. Read the PORT variable there, and remove "port", to have one assigned.`,
-  );
+export function onFixedPort(program: Program, port: number, file: string): Program {
+  return revised(program, {
+    port,
+    usualPorts: [port, ...program.usualPorts],
+    evidence: [{ file, finding: `listens on the fixed port ${port}` }],
+    notes: [`Port ${port} is fixed in ${file}. Read the PORT variable there, and remove "port", to have one assigned.`],
+  });
 }
 
-function steerByVariable(program: Program, name: string, file: string, source: string): void {
-  if (name !== 'PORT') program.env[name] = name.endsWith('PORT') ? '${PORT}' : '127.0.0.1:${PORT}';
+function steeredByVariable(program: Program, name: string, file: string, source: string): Program {
   const fallback =
     source.match(new RegExp(`\\b${name}\\b[^\\n\\d]{0,60}(?:[\\d.]+:)?(\\d{4,5})\\b`)) ?? source.match(NAMES_A_NUMBER);
-  if (fallback) program.usualPorts.push(Number(fallback[1]));
-  program.evidence.push({ file, finding: `takes its port from ${name}` });
+  return revised(withUsualPorts(program, fallback ? [Number(fallback[1])] : []), {
+    env: name === 'PORT' ? {} : { [name]: name.endsWith('PORT') ? '${PORT}' : '127.0.0.1:${PORT}' },
+    evidence: [{ file, finding: `takes its port from ${name}` }],
+  });
 }
 
 /** Variables that may beat `PORT`, or beside which `PORT` is about something else. */
-function steerRivalsOfPort(repo: Repository, program: Program, files: string[]): void {
+function withRivalsOfPort(repo: Repository, program: Program, files: string[]): Program {
+  let steered = program;
   const own = ownStem(program);
   for (const file of files.slice(0, 40).filter((candidate) => repo.text(candidate).includes('_PORT'))) {
     const source = code(repo, file);
@@ -64,9 +67,11 @@ function steerRivalsOfPort(repo: Repository, program: Program, files: string[]):
     for (const name of captures(source, VARIABLE).filter((found) => found.endsWith('_PORT'))) {
       const isOwn =
         /^(APP|HTTP|SERVER|LISTEN)_PORT$/.test(name) || (own.length > 2 && name.replaceAll('_', '') === `${own}PORT`);
-      if ((isOwn || besidePort(name)) && !(name in program.env)) steerByVariable(program, name, file, source);
+      if ((isOwn || besidePort(name)) && !(name in steered.env))
+        steered = steeredByVariable(steered, name, file, source);
     }
   }
+  return steered;
 }
 
 /** The port in a settings file that is data, such as `config/default.json`. */
@@ -82,32 +87,33 @@ function configuredPort(repo: Repository, files: string[]): { port: number; file
 }
 
 /** Puts a program that opens its own socket on the assigned port, by whatever means its source offers. */
-export function steerFromSource(repo: Repository, program: Program, listens: RegExp): void {
-  const files = program.sources();
+export function steeredFromSource(repo: Repository, found: Program, listens: RegExp): Program {
+  const files = found.sources();
   const listener = findInSource(repo, files, listens)?.file;
   const fixed = code(repo, listener).match(LISTENS_ON_NUMBER)?.[1];
   const configured = configuredPort(repo, files);
-  if (configured) program.usualPorts.push(configured.port);
+  const program = withUsualPorts(found, configured ? [configured.port] : []);
   const searched = listener ? [listener, ...(fixed ? [] : files)] : files;
   for (const file of searched) {
     if (!/PORT|ADDR|flag\.|Flags\(|add_argument/.test(repo.text(file))) continue;
     const source = code(repo, file);
     const name = ownVariable(captures(source, VARIABLE), program, file === listener && !fixed);
-    if (name) {
-      if (name === 'PORT') steerRivalsOfPort(repo, program, searched);
-      steerByVariable(program, name, file, source);
-      return;
-    }
+    if (name)
+      return steeredByVariable(
+        name === 'PORT' ? withRivalsOfPort(repo, program, searched) : program,
+        name,
+        file,
+        source,
+      );
     const flags = captures(source, PORT_FLAG);
     const flag = flags.find((name) => name === 'port') ?? flags[0];
     if (!flag) continue;
-    program.cmd += flag === 'port' ? ' --port ${PORT}' : ' --addr 127.0.0.1:${PORT}';
-    program.evidence.push({ file, finding: `takes its port from --${flag}` });
-    return;
+    const cmd = `${program.cmd} ${flag === 'port' ? '--port ${PORT}' : '--addr 127.0.0.1:${PORT}'}`;
+    return revised(program, { cmd, evidence: [{ file, finding: `takes its port from --${flag}` }] });
   }
   const named = fixed ?? code(repo, listener).match(NAMES_A_NUMBER)?.[1];
   if (listener && named && !presetOfPort(Number(named)) && Number(named) < 65536)
-    fixPort(program, Number(named), listener);
-  else if (configured) fixPort(program, configured.port, configured.file);
-  else if (files.length > 0) program.port = 'unknown';
+    return onFixedPort(program, Number(named), listener);
+  if (configured) return onFixedPort(program, configured.port, configured.file);
+  return files.length > 0 ? { ...program, port: 'unknown' } : program;
 }

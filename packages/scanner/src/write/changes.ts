@@ -2,7 +2,7 @@ import path from 'node:path';
 import { findPreset } from '@port-daddy/presets';
 import { isDirectory } from '@port-daddy/system';
 import { reachable, type Table, table, text, texts } from '../files/data.ts';
-import type { Scan, ScannedService } from '../model.ts';
+import type { Scan, ScannedService } from '../model/scan.ts';
 import { Names } from '../naming.ts';
 import { entriesOf, pair } from './pairing.ts';
 import { heldBack, type NewSetting, offeredSettings } from './set-up.ts';

@@ -1,5 +1,5 @@
 import type { ServiceEntry } from '@port-daddy/config';
-import type { ScannedService } from '../model.ts';
+import type { ScannedService } from '../model/scan.ts';
 
 /** In the order in which they are written. */
 // biome-ignore format: by theme

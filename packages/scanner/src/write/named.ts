@@ -1,8 +1,9 @@
 import { keys, type Table, table, text } from '../files/data.ts';
 import { join } from '../files/paths.ts';
-import { Repository } from '../files/repository.ts';
-import type { Scan } from '../model.ts';
+import type { Repository } from '../files/repository.ts';
+import type { Scan } from '../model/scan.ts';
 import { CALLED, LINK } from '../needs/program-needs.ts';
+import { openRepository } from '../open.ts';
 import { entriesOf } from './pairing.ts';
 import type { NewSetting } from './set-up.ts';
 
@@ -48,7 +49,7 @@ export function namedScan(scan: Scan): Scan {
     const entries = Object.entries(env).map(([key, value]) => [key, withNames(name, key, value, pages)]);
     const wired = { ...service, env: Object.fromEntries(entries) };
     if (framework !== 'webpack' || !cmd?.endsWith('--port ${PORT}')) return wired;
-    repo ??= new Repository(scan.root);
+    repo ??= openRepository(scan.root);
     return { ...wired, cmd: cmd + webpackFlags(repo, service.dir) };
   });
   return { ...scan, services };

@@ -1,6 +1,7 @@
 import { type Table, table, text } from '../files/data.ts';
 import { join } from '../files/paths.ts';
-import type { Chore, ScannedService } from '../model.ts';
+import type { Chore } from '../model/program.ts';
+import type { ScannedService } from '../model/scan.ts';
 
 /** What people call a task of each kind, in its name or its command. */
 const CHORE_WORDS: Record<Chore, RegExp> = {

@@ -1,6 +1,6 @@
 import { keys, list, type Table, table, text } from '../files/data.ts';
 import { join } from '../files/paths.ts';
-import type { Scan, ScannedService } from '../model.ts';
+import type { Scan, ScannedService } from '../model/scan.ts';
 
 /** A key that an entry, or with no `service` the top level, does not have yet. */
 export interface NewSetting {

@@ -13,7 +13,7 @@ import {
 import { foldersUpToGitRoot, PortDaddyError, readIfPresent } from '@port-daddy/system';
 import { stringify } from 'yaml';
 import { keys, type Table, table, text } from '../files/data.ts';
-import type { Scan, ScannedService } from '../model.ts';
+import type { Scan, ScannedService } from '../model/scan.ts';
 import { scanRepository } from '../scan.ts';
 import { type Changes, changesFor } from './changes.ts';
 import { entryOf, formatJson } from './entries.ts';

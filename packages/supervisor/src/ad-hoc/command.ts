@@ -55,7 +55,7 @@ export async function invocationOf(request: RunRequest, siblings: Variables, pro
   const isShellLine = typed.length === 1 && /\s/.test(line) && !existsSync(path.resolve(cwd, line));
   const words = isShellLine ? line.trim().split(/\s+/) : typed;
   const wantsFlag = request.addFlag !== false && !(isShellLine && /[;&|<>#'"`]/.test(line));
-  const flag = wantsFlag ? (await import('@port-daddy/frameworks')).portArguments(words, cwd) : [];
+  const flag = wantsFlag ? await portFlagFor(words, cwd) : [];
   return { command: isShellLine ? ['sh', '-c', [line, ...flag].join(' ')] : [...typed, ...flag], variables };
 }
 
@@ -78,4 +78,10 @@ export function asConfigured({ command, variables }: Invocation): { cmd: string;
     cmd: command.map(shellQuote).join(' '),
     env: Object.fromEntries(Object.entries(variables).map(([name, value]) => [name, literal(value)])),
   };
+}
+
+async function portFlagFor(words: string[], cwd: string): Promise<string[]> {
+  const { portArguments } = await import('@port-daddy/frameworks');
+  const { frameworks } = await import('@port-daddy/scanner');
+  return portArguments(words, cwd, frameworks);
 }

@@ -2,7 +2,7 @@ import { at, captures, list, reachable, table, text } from '../../files/data.ts'
 import { basename, dirname, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { code } from '../../source/source-files.ts';
-import type { Module } from '../program.ts';
+import type { Module } from '../modules.ts';
 
 /** A Maven or Gradle module. Its dependencies are artifact ids, plugin ids and the names of sibling modules. */
 export interface Build extends Module {

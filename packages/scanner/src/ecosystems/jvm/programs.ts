@@ -1,19 +1,22 @@
-import { byId, commandOf, detect, jvm } from '@port-daddy/frameworks';
+import { byId, commandOf, detect } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { unique } from '../../files/data.ts';
 import { basename, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Program } from '../../model.ts';
-import { steerFromSource } from '../../source/port-in-source.ts';
+import { TOOL_NAME } from '../../model/names.ts';
+import { newProgram } from '../../model/new-program.ts';
+import type { Program } from '../../model/program.ts';
+import { steeredFromSource } from '../../source/port-in-source.ts';
 import { findInSource, sourceFiles } from '../../source/source-files.ts';
-import { fromModules, newProgram, TOOL_NAME, withLinked } from '../program.ts';
+import { fromModules, withLinked } from '../modules.ts';
 import { type Build, jvmBuilds } from './builds.ts';
+import { FRAMEWORKS } from './frameworks.ts';
 import { applicationSettings } from './properties.ts';
+import { describedAsSpring } from './spring.ts';
 
 const MAIN = /\bvoid main\(|\bfun main\(/;
 const LISTENS =
   /ServerBuilder|ServerSocket\(|HttpServer|embeddedServer\(|EngineMain|Javalin|Spark\.|new Server\(|\.listen\(/;
-const SERVES_HTTP = /web|cloud|actuator|jersey|graphql|data-rest|admin|vaadin|tomcat|jetty|undertow/;
 
 function launcher(repo: Repository, { dir, tool }: Build): string {
   const wrapper = repo.nearest(dir, tool === 'maven' ? 'mvnw' : 'gradlew');
@@ -22,27 +25,6 @@ function launcher(repo: Repository, { dir, tool }: Build): string {
     : { maven: 'mvn', gradle: 'gradle' }[tool];
   // A Gradle daemon would start the application outside the service's processes.
   return tool === 'gradle' ? `${program} --no-daemon` : program;
-}
-
-function describeSpring(program: Program, names: string[]): void {
-  const keys = program.settings.map(({ key }) => key);
-  const port = program.usualPorts[0] ?? 8761;
-  if (names.length > 1 && !names.some((name) => SERVES_HTTP.test(name)) && !keys.includes('server.port')) {
-    Object.assign(program, { port: 'none', env: {} });
-  } else if (names.some((name) => name.endsWith('eureka-server'))) {
-    program.port = port;
-    program.notes.push(`Port ${port} is fixed because clients find a registry by its usual address.`);
-  } else if (
-    names.includes('spring-boot-starter-actuator') &&
-    !names.some((name) => /security|oauth|cloud/.test(name))
-  ) {
-    if (keys.some((key) => /context-path|base-path|^management\.(server|endpoint\.)|exposure|ssl/.test(key))) return;
-    program.healthPath = '/actuator/health';
-    program.evidence.push({
-      file: program.dependencies.get('spring-boot-starter-actuator') ?? '',
-      finding: 'has the route /actuator/health',
-    });
-  }
 }
 
 function programOf(repo: Repository, build: Build, modules: Build[], isUsed: boolean): Program | undefined {
@@ -57,7 +39,9 @@ function programOf(repo: Repository, build: Build, modules: Build[], isUsed: boo
   const files = sourceFiles(repo, main, /\.(java|kt|groovy)$/);
   const boot = findInSource(repo, files, /SpringApplication(\.run|Builder)?\(|runApplication\b|@SpringBootApplication/);
   const entry = boot ?? findInSource(repo, files, MAIN);
-  const framework = boot ? byId(jvm, 'spring-boot') : (detect(jvm.slice(1), dependencies) ?? byId(jvm, 'java'));
+  const framework = boot
+    ? byId(FRAMEWORKS, 'spring-boot')
+    : (detect(FRAMEWORKS.slice(1), dependencies) ?? byId(FRAMEWORKS, 'java'));
   const listener = findInSource(repo, files, LISTENS);
   const configured = repo.filesIn(join(main, 'resources'), /^application\./);
   const runs = framework.id === 'quarkus' || (framework.id === 'ktor' && configured.length > 0) ? !isUsed : entry;
@@ -90,18 +74,19 @@ function programOf(repo: Repository, build: Build, modules: Build[], isUsed: boo
         .map(Number)
         .filter(Boolean),
       settings,
+      notes:
+        tool === 'maven' && modules.length > 1
+          ? ['It uses sibling modules, so run "mvn install -DskipTests" at the root first.']
+          : [],
       sources: () => unique([entry?.file ?? file, ...(framework.ownSocket ? configured : []), ...files]),
       ...fromModules(modules),
     },
   );
-  if (tool === 'maven' && modules.length > 1)
-    program.notes.push('It uses sibling modules, so run "mvn install -DskipTests" at the root first.');
-  if (boot) describeSpring(program, [...program.dependencies.keys()]);
-  else if (framework.id === 'ktor' && !/embeddedServer/.test(repo.text(listener?.file)))
-    program.cmd += tool === 'maven' ? ' -Dexec.args=-port=${PORT}' : ' --args=-port=${PORT}';
-  else if (framework.ownSocket && listener) steerFromSource(repo, program, LISTENS);
-  else if (framework.ownSocket) program.port = 'none';
-  return program;
+  if (boot) return describedAsSpring(program);
+  if (framework.id === 'ktor' && !/embeddedServer/.test(repo.text(listener?.file)))
+    return { ...program, cmd: `${program.cmd} ${tool === 'maven' ? '-Dexec.args' : '--args'}=-port=\${PORT}` };
+  if (!framework.ownSocket) return program;
+  return listener ? steeredFromSource(repo, program, LISTENS) : { ...program, port: 'none' };
 }
 
 export function jvmPrograms(repo: Repository): Program[] {

@@ -1,7 +1,8 @@
 import { flatten } from '../../files/data.ts';
 import { join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Setting } from '../../model.ts';
+import type { Setting } from '../../model/setting.ts';
+import { code } from '../../source/source-files.ts';
 
 type Pairs = [key: string, value: string][];
 
@@ -38,4 +39,20 @@ function settingOf(key: string, written: string, file: string): Setting {
 export function applicationSettings(repo: Repository, dir: string): Setting[] {
   const files = repo.filesIn(join(dir, 'src/main/resources'), /^(application|bootstrap)\.(ya?ml|properties)$/);
   return files.flatMap((file) => pairsIn(repo, file).map(([key, value]) => settingOf(key, value, file)));
+}
+
+/** As in `@Value("${app.cors.origin:http://localhost:3000}")`. */
+function springPlaceholders(source: string, file: string): Setting[] {
+  return Array.from(source.matchAll(/"\\?\$\{([\w.-]+):(\w+:\/\/[^}"]+)\}"/g), ([, key = '', value = '']) => ({
+    key,
+    variable: key.replace(/\W/g, '_').toUpperCase(),
+    value,
+    file,
+  }));
+}
+
+export function placeholderSettings(repo: Repository, files: string[]): Setting[] {
+  return files
+    .filter((file) => /\.(java|kt)$/.test(file) && repo.text(file).includes('${'))
+    .flatMap((file) => springPlaceholders(code(repo, file), file));
 }

@@ -1,7 +1,8 @@
 import { type DevServer, devServers, markedBy } from '@port-daddy/frameworks';
 import { join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Program } from '../../model.ts';
+import { withHealthRoute, withUsualPorts } from '../../model/new-program.ts';
+import type { Program } from '../../model/program.ts';
 import { code } from '../../source/source-files.ts';
 import type { NodePackage, NodePackages } from './packages.ts';
 
@@ -64,27 +65,31 @@ function fileRoute(repo: Repository, dir: string): { file: string; path: string 
   return undefined;
 }
 
+function describedAsVite(repo: Repository, program: Program, config: string, installed: string[]): Program {
+  const view = Object.entries(VIEW_LIBRARIES).find(([name]) => installed.includes(name));
+  const titled = view ? { ...program, title: `Vite + ${view[1]}` } : program;
+  const page = repo.first(program.dir, 'index.html');
+  return page && !/https:(?!\/)|mkcert|basicSsl|\broot:|appType/.test(config)
+    ? withHealthRoute(titled, '/', page)
+    : titled;
+}
+
+function describedAsNext(repo: Repository, program: Program, config: string): Program {
+  const { dir } = program;
+  const hasAppRouter = ['app', 'src/app'].some((app) => repo.hasFolder(join(dir, app)));
+  const titled = hasAppRouter ? { ...program, title: 'Next.js (App Router)' } : program;
+  const guarded = [dir, join(dir, 'src')].some(
+    (folder) => repo.filesIn(folder, /^(middleware|proxy)\.[jt]s$/).length > 0,
+  );
+  const route = guarded || config.includes('basePath') ? undefined : fileRoute(repo, dir);
+  return route ? withHealthRoute(titled, route.path, route.file) : titled;
+}
+
 /** Adds what a framework's files say: its flavour, the port in its config, and a route that is sure to answer. */
-export function describeDevServer(repo: Repository, program: Program, installed: string[]): void {
-  const { dir, framework } = program;
-  const config = configOf(repo, dir);
+export function describedAsDevServer(repo: Repository, found: Program, installed: string[]): Program {
+  const config = configOf(repo, found.dir);
   const port = config.match(/\b(?:server|devServer): *\{[^}]*?\bport:[^\n,]*?(\d{4,5})/)?.[1];
-  if (port) program.usualPorts.push(Number(port));
-  if (framework.id === 'vite') {
-    const view = Object.entries(VIEW_LIBRARIES).find(([name]) => installed.includes(name));
-    if (view) program.title = `Vite + ${view[1]}`;
-    const page = repo.first(dir, 'index.html');
-    if (!page || /https:(?!\/)|mkcert|basicSsl|\broot:|appType/.test(config)) return;
-    program.healthPath = '/';
-    program.evidence.push({ file: page, finding: 'has the route /' });
-  } else if (framework.id === 'next') {
-    if (['app', 'src/app'].some((app) => repo.hasFolder(join(dir, app)))) program.title = 'Next.js (App Router)';
-    const guarded = [dir, join(dir, 'src')].some(
-      (folder) => repo.filesIn(folder, /^(middleware|proxy)\.[jt]s$/).length > 0,
-    );
-    const route = guarded || config.includes('basePath') ? undefined : fileRoute(repo, dir);
-    if (!route) return;
-    program.healthPath = route.path;
-    program.evidence.push({ file: route.file, finding: `has the route ${route.path}` });
-  }
+  const program = withUsualPorts(found, port ? [Number(port)] : []);
+  if (program.framework.id === 'vite') return describedAsVite(repo, program, config, installed);
+  return program.framework.id === 'next' ? describedAsNext(repo, program, config) : program;
 }

@@ -2,7 +2,7 @@ import { stepsOf } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { at, keys, list, reachable, type Table, table, text, texts } from '../../files/data.ts';
 import { basename, dirname, join, relative } from '../../files/paths.ts';
-import type { Program } from '../../model.ts';
+import type { Program } from '../../model/program.ts';
 import { sourceFiles } from '../../source/source-files.ts';
 import { devServerFor } from './dev-server.ts';
 import { importedPackages, importsOf, SCRIPT_FILE } from './entry.ts';

@@ -1,7 +1,7 @@
 import { at, keys, reachable, remembered, type Table, table, text } from '../../files/data.ts';
-import { dirname, isWithin, join, upward } from '../../files/paths.ts';
+import { basename, dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Module } from '../program.ts';
+import type { Module } from '../modules.ts';
 import { installRoot } from './workspaces.ts';
 
 export interface NodePackage extends Module {
@@ -115,3 +115,7 @@ export class NodePackages {
 const known = remembered((repo: Repository) => new NodePackages(repo));
 
 export const packagesOf = (repo: Repository): NodePackages => known(repo, '');
+
+export function isMigrationPackage({ dir, name }: NodePackage): boolean {
+  return [basename(dir), basename(name)].some((word) => /(^|[-_])migrat(e|ions?|or)$/.test(word));
+}

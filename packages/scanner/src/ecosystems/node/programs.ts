@@ -1,17 +1,15 @@
 import { detect, devServers, type Step, stepsWithHooks } from '@port-daddy/frameworks';
-import { isMigrationPackage, migrationTask } from '../../databases/node-migrations.ts';
-import { seedTask } from '../../databases/node-seeds.ts';
 import { firstFound, table } from '../../files/data.ts';
 import { basename, dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Program } from '../../model.ts';
+import { TOOL_NAME, WORKER_NAME } from '../../model/names.ts';
+import type { Program } from '../../model/program.ts';
 import { findInSource } from '../../source/source-files.ts';
-import { entriesOf } from '../procfile.ts';
-import { TOOL_NAME, WORKER_NAME } from '../program.ts';
+import { entriesOf } from '../procfile/programs.ts';
 import { devServerFor } from './dev-server.ts';
 import { nxProgram } from './nx.ts';
 import { packageManagerOf, runProgram, runScript } from './package-manager.ts';
-import { type NodePackage, packagesOf } from './packages.ts';
+import { isMigrationPackage, type NodePackage, packagesOf } from './packages.ts';
 import { isReplaced, isSameStep, restOfScript, without } from './script-parts.ts';
 import { type Context, devServerProgram, fileProgram, mainProgram, runsFile, stepProgram } from './step-program.ts';
 
@@ -190,8 +188,5 @@ export function nodePrograms(repo: Repository): Program[] {
     ...context.packages.all
       .filter(({ file }) => !taken.has(dirname(file)))
       .flatMap((found) => programsOf(context, found)),
-    ...context.packages.all.flatMap((found) =>
-      [migrationTask(context, found) ?? [], seedTask(context, found) ?? []].flat(),
-    ),
   ];
 }

@@ -1,5 +1,5 @@
 import type { DevServer, Step } from '@port-daddy/frameworks';
-import type { Program } from '../../model.ts';
+import type { Program } from '../../model/program.ts';
 import { type PackageManager, runProgram, runScript, runShell } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
 

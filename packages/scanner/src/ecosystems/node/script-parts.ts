@@ -1,7 +1,7 @@
 import { byId, nodeServers, type Step, stepsWithHooks } from '@port-daddy/frameworks';
 import { oneOf } from '../../files/data.ts';
-import type { Program } from '../../model.ts';
-import { newProgram, newTask } from '../program.ts';
+import { newProgram, newTask } from '../../model/new-program.ts';
+import type { Program } from '../../model/program.ts';
 import { type PackageManager, runShell } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
 import type { Launch } from './script-command.ts';

@@ -11,12 +11,13 @@ import { shellQuote } from '@port-daddy/system';
 import { oneOf, text } from '../../files/data.ts';
 import { basename, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Program } from '../../model.ts';
-import { findHealthRoute } from '../../source/health-route.ts';
-import { steerFromSource } from '../../source/port-in-source.ts';
+import { newProgram, revised } from '../../model/new-program.ts';
+import type { Program } from '../../model/program.ts';
+import { withFoundHealthRoute } from '../../source/health-route.ts';
+import { steeredFromSource } from '../../source/port-in-source.ts';
 import { findInSource, lazily, libraryFiles, sourceFiles } from '../../source/source-files.ts';
-import { fromModules, newProgram } from '../program.ts';
-import { describeDevServer, devServerFor, isLibraryPreview } from './dev-server.ts';
+import { fromModules } from '../modules.ts';
+import { describedAsDevServer, devServerFor, isLibraryPreview } from './dev-server.ts';
 import { entryOf, importedPackages, LISTENS, SCRIPT_FILE, withImports } from './entry.ts';
 import type { NodePackage, NodePackages } from './packages.ts';
 import { type Launch, scriptCommand } from './script-command.ts';
@@ -110,22 +111,18 @@ export function fileProgram(
     ...libraryFiles(repo, details.libraries, 3),
   ]);
   const program = newProgram(framework, found.file, why, { ...details, ...command, sources });
-  if (!listens) {
-    program.port = 'none';
-    program.evidence.push({ file: entry ?? found.file, finding: 'opens no port' });
-    return program;
-  }
-  if (words[0] === 'deno' && words[1] === 'serve')
-    program.cmd = `deno serve --port \${PORT} ${words
-      .slice(2)
-      .join(' ')
-      .replace(/--port[ =]\d+ /, '')}`;
-  if (!program.cmd.includes('${PORT}') && Object.keys(program.env).length === 0)
-    steerFromSource(repo, program, LISTENS);
+  if (!listens)
+    return revised(program, { port: 'none', evidence: [{ file: entry ?? found.file, finding: 'opens no port' }] });
+  return withFoundHealthRoute(repo, onItsPort(repo, program, words));
+}
+
+function onItsPort(repo: Repository, program: Program, [runtime, subcommand, ...rest]: string[]): Program {
+  if (runtime === 'deno' && subcommand === 'serve')
+    return { ...program, cmd: `deno serve --port \${PORT} ${rest.join(' ').replace(/--port[ =]\d+ /, '')}` };
+  if (program.cmd.includes('${PORT}') || Object.keys(program.env).length > 0) return program;
+  const steered = steeredFromSource(repo, program, LISTENS);
   // Bun serves a default export by itself, on PORT.
-  if (program.port === 'unknown' && words[0] === 'bun') program.port = 'assigned';
-  findHealthRoute(repo, program);
-  return program;
+  return steered.port === 'unknown' && runtime === 'bun' ? { ...steered, port: 'assigned' } : steered;
 }
 
 export function devServerProgram(
@@ -142,8 +139,7 @@ export function devServerProgram(
   if (!server || isLibraryPreview(repo, packages, found, server)) return undefined;
   const sources = lazily(() => sourceFiles(repo, found.dir, SCRIPT_FILE));
   const program = newProgram(server, found.file, why, { ...packageDetails(context, found), sources, ...command });
-  describeDevServer(repo, program, installed);
-  return program;
+  return describedAsDevServer(repo, program, installed);
 }
 
 /** The file that a step runs, if a fresh clone lacks it and nothing in the script makes it first. */

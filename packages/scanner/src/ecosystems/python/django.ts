@@ -1,14 +1,17 @@
-import { byId, commandOf, python } from '@port-daddy/frameworks';
+import { byId, commandOf } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { basename, dirname, isWithin, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Program } from '../../model.ts';
+import { newProgram, withHealthRoute, withUse } from '../../model/new-program.ts';
+import type { Program } from '../../model/program.ts';
 import { writtenCommand } from '../../source/instructions.ts';
 import { code, findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
-import { fromModules, type Module, newProgram } from '../program.ts';
+import type { Module } from '../modules.ts';
+import { fromModules } from '../modules.ts';
+import { FRAMEWORKS } from './frameworks.ts';
 import { pythonFor } from './projects.ts';
 
-const django = byId(python, 'django');
+const django = byId(FRAMEWORKS, 'django');
 const ENGINES: Record<string, string> = {
   postgresql: 'postgres',
   postgis: 'postgres',
@@ -23,14 +26,16 @@ export function djangoProgram(repo: Repository, manage: string, modules: Module[
   const dir = basename(cwd) === 'src' && isWithin(dirname(cwd), home) ? dirname(cwd) : cwd;
   const runner = pythonFor(repo, dir, home);
   const sources = lazily(() => sourceFiles(repo, cwd, /\.py$/));
-  const cmd = commandOf(django, { python: runner.python }).replace('manage.py', shellQuote(relative(dir, manage)));
+  const target = shellQuote(relative(dir, manage));
   // As a variable, it reaches the workers and the migration too.
   const chosen = writtenCommand(repo, dir, /runserver.*--settings|DJANGO_SETTINGS_MODULE=.*runserver/)?.line.match(
     /(?:--settings[ =]|DJANGO_SETTINGS_MODULE=)["']?([\w.]+)/,
   )?.[1];
   const program = newProgram(django, manage, 'has manage.py', {
     dir,
-    cmd,
+    cmd: commandOf(django, { python: runner.python }).replace('manage.py', () => target),
+    interpreter: runner.python,
+    target,
     env: { ...runner.env, ...(chosen && { DJANGO_SETTINGS_MODULE: chosen }) },
     sources,
     ...fromModules(modules),
@@ -47,7 +52,7 @@ export function djangoProgram(repo: Repository, manage: string, modules: Module[
   );
   // With several engines a variable chooses, and SQLite is what runs without it.
   const engine = engines.find(([id]) => id === 'sqlite') ?? engines[0];
-  if (engine) program.uses.set(...engine);
+  const configured = engine ? withUse(program, ...engine) : program;
 
   const urlconf = findInSource(repo, settings, /ROOT_URLCONF = ["']([\w.]+)/)?.match[1];
   const urls = urlconf && repo.first(cwd, `${urlconf.replaceAll('.', '/')}.py`);
@@ -56,9 +61,5 @@ export function djangoProgram(repo: Repository, manage: string, modules: Module[
     code(repo, urls).match(
       /^(?: {4}|urlpatterns = \[)path\(["']((?:api\/)?health(?:z|check)?\/?)["'], *(?!include)\w/m,
     )?.[1];
-  if (urls && route) {
-    program.healthPath = `/${route}`;
-    program.evidence.push({ file: urls, finding: `has the route /${route}` });
-  }
-  return program;
+  return urls && route ? withHealthRoute(configured, `/${route}`, urls) : configured;
 }

@@ -1,14 +1,18 @@
-import { byId, commandOf, type Framework, markedBy, python } from '@port-daddy/frameworks';
+import type { Framework } from '@port-daddy/frameworks';
+import { byId, commandOf, markedBy } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { basename, dirname, join, relative, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Program } from '../../model.ts';
-import { findHealthRoute } from '../../source/health-route.ts';
-import { fixPort, steerFromSource } from '../../source/port-in-source.ts';
+import { TOOL_NAME, WORKER_NAME } from '../../model/names.ts';
+import { newProgram, revised, sharedWith } from '../../model/new-program.ts';
+import type { Program } from '../../model/program.ts';
+import { withFoundHealthRoute } from '../../source/health-route.ts';
+import { onFixedPort, steeredFromSource } from '../../source/port-in-source.ts';
 import { code, findInSource, sourceFiles } from '../../source/source-files.ts';
-import { fromModules, newProgram, sharedWith, TOOL_NAME, WORKER_NAME, withLinked } from '../program.ts';
+import { fromModules, withLinked } from '../modules.ts';
 import { djangoProgram } from './django.ts';
-import { celeryPrograms, useFastapiCommand } from './entry-points.ts';
+import { celeryPrograms, withFastapiCommand } from './entry-points.ts';
+import { FRAMEWORKS } from './frameworks.ts';
 import { type PythonProject, pythonFor, pythonProjects } from './projects.ts';
 
 const LISTENS =
@@ -77,9 +81,10 @@ function appProgram(repo: Repository, unit: Unit, framework: Framework): Program
     .replaceAll('/', '.');
   const factory = 'factory' in app && app.factory && /uvicorn|sanic/.test(framework.command ?? '') ? ' --factory' : '';
   const runner = pythonFor(repo, dir, project.dir);
+  const target = shellQuote(`${module}:${app.name}`);
   const cmd = commandOf(framework, {
     python: runner.python,
-    app: shellQuote(`${module}:${app.name}`) + factory,
+    app: target + factory,
     file: shellQuote(file),
   });
   const env = { ...runner.env, ...(isSourceRoot && !sign && { PYTHONPATH: 'src' }) };
@@ -88,18 +93,19 @@ function appProgram(repo: Repository, unit: Unit, framework: Framework): Program
     dir,
     cmd,
     env,
+    interpreter: runner.python,
+    target,
     usualPorts,
     aliases: dir === project.dir ? [project.name] : [],
     sources: () => [app.file, ...files],
     ...fromModules(modules),
   };
   const program = newProgram(framework, app.file, app.name ? `defines ${app.name}` : 'starts it', details);
-  if (framework.ownSocket) steerFromSource(repo, program, LISTENS);
+  const steered = framework.ownSocket ? steeredFromSource(repo, program, LISTENS) : program;
   // Gradio reads its variable only when the call names no port.
   const named = framework.id === 'gradio' && code(repo, app.file).match(/\bserver_port *= *(\d{4,5})\b/)?.[1];
-  if (named) fixPort(program, Number(named), app.file);
-  if (framework.type === 'server') findHealthRoute(repo, program);
-  return program;
+  if (named) return onFixedPort(steered, Number(named), app.file);
+  return framework.type === 'server' ? withFoundHealthRoute(repo, steered) : steered;
 }
 
 function scriptProgram(repo: Repository, unit: Unit): Program | undefined {
@@ -111,32 +117,32 @@ function scriptProgram(repo: Repository, unit: Unit): Program | undefined {
   const isWorker = (file: string) => isMain(file) && WORKER_NAME.test(`${basename(dir)}/${basename(file)}`);
   const file = dockerScript(repo, unit) ?? findInSource(repo, top.filter(isMain), LISTENS)?.file ?? top.find(isWorker);
   if (!file || TOOL_NAME.test(dir)) return undefined;
-  const framework = byId(python, 'python');
+  const framework = byId(FRAMEWORKS, 'python');
   const runner = pythonFor(repo, dir, project.dir);
   const cmd = commandOf(framework, { python: runner.python, file: shellQuote(relative(dir, file)) });
   const program = newProgram(framework, file, 'is a script that keeps running', {
     dir,
     cmd,
     env: runner.env,
+    interpreter: runner.python,
     sources: () => [file, ...files],
     ...fromModules(modules),
   });
-  if (findInSource(repo, [file, ...files], LISTENS)) steerFromSource(repo, program, LISTENS);
-  else program.port = 'none';
-  return program;
+  return findInSource(repo, [file, ...files], LISTENS)
+    ? steeredFromSource(repo, program, LISTENS)
+    : { ...program, port: 'none' };
 }
 
 function programsOf(repo: Repository, unit: Unit, django: Program | undefined): Program[] {
   const names = unit.modules.flatMap(({ dependencies }) => dependencies);
-  const marked = python.filter((framework) => framework.id !== 'django' && markedBy(framework, names));
+  const marked = FRAMEWORKS.filter((framework) => framework.id !== 'django' && markedBy(framework, names));
   const find = (frameworks: Framework[]) =>
     frameworks.reduce<Program | undefined>((found, framework) => found ?? appProgram(repo, unit, framework), undefined);
   const main = django ?? find(marked.filter(({ type }) => type !== 'worker'));
-  const worker = find(marked.filter(({ type }) => type === 'worker'));
-  if (worker && main)
-    Object.assign(worker, { role: 'worker', uses: main.uses, env: { ...worker.env, ...sharedWith(main).env } });
-  if (main?.framework.id === 'fastapi') useFastapiCommand(repo, main);
-  const programs = [...(main ? [main] : []), ...(worker ? celeryPrograms(repo, worker) : [])];
+  const alone = find(marked.filter(({ type }) => type === 'worker'));
+  const worker = alone && main ? revised(alone, { role: 'worker', uses: main.uses, env: sharedWith(main).env }) : alone;
+  const server = main?.framework.id === 'fastapi' ? withFastapiCommand(repo, main) : main;
+  const programs = [...(server ? [server] : []), ...(worker ? celeryPrograms(repo, worker) : [])];
   return programs.length > 0 ? programs : [scriptProgram(repo, unit) ?? []].flat();
 }
 

@@ -1,7 +1,7 @@
 import { at, captures, keys, reachable, table, text, texts, unique } from '../../files/data.ts';
 import { basename, dirname, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Module } from '../program.ts';
+import type { Module } from '../modules.ts';
 
 export interface PythonProject extends Module {
   name: string;

@@ -1,0 +1,11 @@
+import type { Ecosystem } from '../ecosystem.ts';
+import { FRAMEWORKS } from './frameworks.ts';
+import { dotnetPrograms } from './programs.ts';
+
+export const dotnet: Ecosystem = {
+  title: '.NET',
+  frameworks: FRAMEWORKS,
+  manifests: ['[^/]+\\.[cf]sproj'],
+  programs: dotnetPrograms,
+  names: [{ rank: 100, read: (repo) => repo.filesIn('.', /\.(slnx?|[cf]sproj)$/)[0]?.replace(/\.\w+$/, '') }],
+};

@@ -1,0 +1,23 @@
+import { basename } from '../../files/paths.ts';
+import type { Ecosystem } from '../ecosystem.ts';
+import { FRAMEWORKS } from './frameworks.ts';
+import { goPrograms } from './programs.ts';
+
+export const go: Ecosystem = {
+  title: 'Go',
+  frameworks: FRAMEWORKS,
+  manifests: ['go\\.mod'],
+  programs: goPrograms,
+  names: [
+    {
+      rank: 40,
+      read: (repo) =>
+        basename(
+          repo
+            .text('go.mod')
+            .match(/^module\s+"?([^\s"]+)/m)?.[1]
+            ?.replace(/\/v\d+$/, '') ?? '',
+        ),
+    },
+  ],
+};

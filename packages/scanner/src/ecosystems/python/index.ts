@@ -1,0 +1,24 @@
+import { at } from '../../files/data.ts';
+import type { Ecosystem } from '../ecosystem.ts';
+import { oneInstallEach } from '../install.ts';
+import { FRAMEWORKS } from './frameworks.ts';
+import { pythonInstall } from './install.ts';
+import { pythonPrograms } from './programs.ts';
+import { pydanticSettings } from './pydantic.ts';
+
+export const python: Ecosystem = {
+  title: 'Python',
+  frameworks: FRAMEWORKS,
+  manifests: ['pyproject\\.toml', 'requirements[\\w.-]*\\.(txt|in)', 'Pipfile', 'setup\\.py', 'manage\\.py'],
+  programs: pythonPrograms,
+  alsoRuns: (_, { framework }) => framework.id === 'mkdocs',
+  names: [
+    {
+      rank: 20,
+      read: (repo) =>
+        at(repo.toml('pyproject.toml'), 'project', 'name') ?? at(repo.toml('pyproject.toml'), 'tool', 'poetry', 'name'),
+    },
+  ],
+  typedSettings: (repo, _, startUp) => pydanticSettings(repo, startUp),
+  installs: oneInstallEach(pythonInstall),
+};

@@ -1,0 +1,36 @@
+import { activeRecord } from './active-record.ts';
+import { alembic } from './alembic.ts';
+import { d1 } from './d1.ts';
+import { diesel } from './diesel.ts';
+import { django } from './django.ts';
+import { doctrine } from './doctrine.ts';
+import { drizzle } from './drizzle.ts';
+import { ecto } from './ecto.ts';
+import { eloquent } from './eloquent.ts';
+import { entityFramework } from './entity-framework.ts';
+import { golangMigrate } from './golang-migrate.ts';
+import { goose } from './goose.ts';
+import { packageScripts, packageTools } from './package-tools.ts';
+import { prisma } from './prisma.ts';
+import type { SchemaTool } from './schema-tool.ts';
+import { sqlx } from './sqlx.ts';
+
+/** Where a project has several, the first counts. */
+export const schemaTools: readonly SchemaTool[] = [
+  django,
+  alembic,
+  activeRecord,
+  eloquent,
+  doctrine,
+  ecto,
+  sqlx,
+  diesel,
+  entityFramework,
+  goose,
+  golangMigrate,
+  d1,
+  prisma,
+  drizzle,
+  ...packageTools,
+  packageScripts,
+];

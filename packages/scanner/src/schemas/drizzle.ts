@@ -1,0 +1,50 @@
+import { localScripts } from '../ecosystems/node/local-scripts.ts';
+import { captures, unique } from '../files/data.ts';
+import { join, relative } from '../files/paths.ts';
+import { code } from '../source/source-files.ts';
+import type { Way } from './package-migration.ts';
+import { migratingScripts, packageMigration, prefersPush, pushingScripts } from './package-migration.ts';
+import type { PackageSite, SchemaTool } from './schema-tool.ts';
+
+const OLD_DRIZZLE_DIALECTS: Record<string, string | undefined> = {
+  pg: 'pg',
+  mysql2: 'mysql',
+  'better-sqlite': 'sqlite',
+  libsql: 'sqlite',
+};
+
+function wayOf(site: PackageSite, file: string): Way {
+  const { repo, found } = site;
+  const config = code(repo, file);
+  const out = join(found.dir, config.match(/\bout["']?: *["']([^"']+)/)?.[1] ?? 'drizzle');
+  const hasHistory =
+    repo.filesIn(out, /\.sql$/).length > 0 || repo.foldersIn(out).some((dir) => repo.first(dir, 'migration.sql'));
+  // A config with these drivers is for a drizzle-kit before 0.21, which cannot migrate and names the dialect to push.
+  const dialect = OLD_DRIZZLE_DIALECTS[config.match(/\bdriver["']?: *["']([\w-]+)/)?.[1] ?? ''];
+  const isOld = dialect !== undefined && !/\bdialect["']?:/.test(config);
+  const hasMigrator = localScripts(found, migratingScripts(site)).some(
+    (name) => !/drizzle-kit/.test(found.scripts[name] ?? ''),
+  );
+  const push = isOld ? `drizzle-kit push:${dialect}` : 'drizzle-kit push';
+  if (hasHistory && (!isOld || hasMigrator) && !prefersPush(repo, found))
+    return { file, runs: /^(?!.*push)/, command: 'drizzle-kit migrate', inputs: [relative(found.dir, out)] };
+  // In strict mode it asks before every statement, and only new data makes it safe to say yes.
+  if (!isOld && /\bstrict: *true/.test(config))
+    return { file, scripts: [], command: 'drizzle-kit push --force', once: true };
+  const named = captures(config.match(/\bschema["']?: *(\[[^\]]*\]|.*)/)?.[1] ?? '', /["']([^"']+)["']/g);
+  const inputs = named.map((path) => join(path).replace(/[^/*]+\.[jt]s$/, '**/*{schema,table,model}*.{js,ts}'));
+  const folders = named.map((path) => join(path).replace(/\/index\.[jt]s$/, ''));
+  return { file, scripts: pushingScripts(site), runs: /push/, command: push, inputs: unique([...folders, ...inputs]) };
+}
+
+export const drizzle: SchemaTool = {
+  id: 'drizzle',
+  scriptName: 'drizzle',
+  asks: /\bdrizzle-kit push(?!.*--force)\b/,
+  configs: (repo, { dir }) => repo.filesIn(dir, /^drizzle[.-]config\.\w+$/),
+  inPackage(site) {
+    const [file] = site.repo.filesIn(site.found.dir, /^drizzle\.config\./);
+    if (!file || /d1-http|durable-sqlite|driver: *["']expo/.test(code(site.repo, file))) return undefined;
+    return { migrate: () => packageMigration(site, wayOf(site, file)) };
+  },
+};
