@@ -7,7 +7,6 @@ import { dotnet } from './dotnet/index.ts';
 import type { Conventions, Ecosystem } from './ecosystem.ts';
 import { elixir } from './elixir/index.ts';
 import { go } from './go/index.ts';
-import { applicationOf } from './install.ts';
 import { jvm } from './jvm/index.ts';
 import { node } from './node/index.ts';
 import { php } from './php/index.ts';
@@ -15,6 +14,7 @@ import { procfile } from './procfile/index.ts';
 import { python } from './python/index.ts';
 import { ruby } from './ruby/index.ts';
 import { rust } from './rust/index.ts';
+import { applicationOf } from './set-up.ts';
 import { sites } from './sites/index.ts';
 import { swift } from './swift/index.ts';
 
@@ -56,9 +56,9 @@ export function conventionsOf({ framework }: Program): Conventions {
   return firstFound(ecosystems, ({ conventions }) => conventions?.[framework.id]) ?? {};
 }
 
-/** The variables that a program's framework reads by itself to reach a preset. */
+/** The variables that a program's framework or command reads by itself to reach a preset. */
 export function customarySettings(program: Program, preset: string): Setting[] {
-  const variables = Object.entries(conventionsOf(program).variables?.[preset] ?? {});
+  const variables = Object.entries(program.reads?.[preset] ?? conventionsOf(program).variables?.[preset] ?? {});
   return variables.map(([key, value]) => ({ key, variable: key, value, file: '' }));
 }
 

@@ -1,7 +1,6 @@
 import type { Framework } from '@port-daddy/frameworks';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model/program.ts';
-import type { Tools } from '../model/scan.ts';
+import type { Program, Tools } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
 
 /** What a scan knows of one language. A new one is a folder here, and a line in `all.ts`. */

@@ -41,6 +41,9 @@ export type Fields = Pick<
   | 'tags'
 > & { init?: string[]; args?: string[]; watch?: string[] };
 
+/** The config's `tools`. */
+export type Tools = Record<string, string>;
+
 /** An entry of `envFile`. */
 export interface EnvFile {
   path: string;
@@ -86,6 +89,8 @@ interface Command {
   target?: string;
   /** The script text that it runs, wrappers included. */
   script?: string;
+  /** Tools that it needs besides those of its language, such as a schema tool's program. */
+  tools?: Tools;
   /** It runs a file that a build has to make first. */
   unbuilt?: string;
 }
@@ -108,6 +113,8 @@ interface Task {
   watch?: string[];
   /** Of a migration or a seed: the files that say which database it opens. */
   connects?: string[];
+  /** By preset, the variables from which its command takes its database, as in a framework's conventions. */
+  reads?: Record<string, Record<string, string>>;
   /** Of a migration or a seed: it must not run twice on the same data. */
   once?: boolean;
 }

@@ -1,5 +1,5 @@
 import type { Kind } from '@port-daddy/config';
-import type { Chore, EnvFile, Evidence, Fields } from './program.ts';
+import type { Chore, EnvFile, Evidence, Fields, Tools } from './program.ts';
 
 export interface ScannedService extends Fields {
   name: string;
@@ -32,9 +32,6 @@ export interface ScannedService extends Fields {
   notes: string[];
   evidence: Evidence[];
 }
-
-/** The config's `tools`. */
-export type Tools = Record<string, string>;
 
 export interface Scan {
   root: string;

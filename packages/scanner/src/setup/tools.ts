@@ -1,8 +1,7 @@
 import { ecosystems, programsRunBy } from '../ecosystems/all.ts';
 import type { Ecosystem } from '../ecosystems/ecosystem.ts';
 import type { Repository } from '../files/repository.ts';
-import type { Program } from '../model/program.ts';
-import type { Tools } from '../model/scan.ts';
+import type { Program, Tools } from '../model/program.ts';
 import type { Stack } from '../needs/stack.ts';
 
 export interface ChosenTools {
@@ -19,7 +18,7 @@ export function chooseTools(
 ): ChosenTools {
   const ordered = programs.toSorted((a, b) => Number(Boolean(stack.whyExtra(a))) - Number(Boolean(stack.whyExtra(b))));
   const shared: Tools = {};
-  const own = new Map<Program, Tools>();
+  const own = new Map(programs.flatMap((program) => (program.tools ? [[program, program.tools] as const] : [])));
   for (const ecosystem of ecosystems) {
     const recognised = new Set(programsRunBy(ecosystem, repo, programs));
     const users = ordered.filter((program) => recognised.has(program) || tasks.get(program) === ecosystem);
@@ -29,7 +28,7 @@ export function chooseTools(
     Object.assign(shared, Object.fromEntries(Object.entries(wanted[0]?.[1] ?? {}).filter(isShared)));
     for (const [program, tools] of wanted) {
       const rest = Object.entries(tools).filter((entry) => !isShared(entry));
-      if (rest.length > 0) own.set(program, { ...own.get(program), ...Object.fromEntries(rest) });
+      if (rest.length > 0) own.set(program, { ...Object.fromEntries(rest), ...own.get(program) });
     }
   }
   return { shared, own };

@@ -2,9 +2,9 @@ import semver from 'semver';
 import { at, firstFound, keys, literally, remembered, text, unique } from '../../files/data.ts';
 import { join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Program } from '../../model/program.ts';
-import type { Tools } from '../../model/scan.ts';
+import type { Program, Tools } from '../../model/program.ts';
 import { guideFor } from '../../source/instructions.ts';
+import { managedVersion } from '../../source/version-files.ts';
 import { isModernYarn } from './install.ts';
 import { lockFilesIn, packageManagerOf } from './package-manager.ts';
 import { packagesOf } from './packages.ts';
@@ -37,9 +37,8 @@ const validRange = (range: unknown) =>
   text(range).trim() && semver.validRange(text(range)) ? text(range).trim() : undefined;
 
 function inVersionFiles(repo: Repository, dir: string, tool: string): string | undefined {
-  const asdf = repo.text(repo.first(dir, '.tool-versions')).match(new RegExp(`^${tool}(?:js)? +(\\S+)`, 'm'))?.[1];
-  const mise = text(at(repo.toml(repo.first(dir, 'mise.toml', '.mise.toml')), 'tools', tool));
-  return asdf || mise || text(at(repo.json(join(dir, 'package.json')), 'volta', tool)) || undefined;
+  const volta = text(at(repo.json(join(dir, 'package.json')), 'volta', tool));
+  return managedVersion(repo, dir, tool, `${tool}js`) ?? (volta || undefined);
 }
 
 function pinnedNode(repo: Repository, dir: string): string | undefined {

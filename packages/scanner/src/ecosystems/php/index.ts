@@ -3,7 +3,7 @@ import { basename } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model/program.ts';
 import type { Ecosystem } from '../ecosystem.ts';
-import { installTask, oneInstallEach } from '../install.ts';
+import { installTask, oneInstallEach } from '../set-up.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { phpPrograms } from './programs.ts';
 

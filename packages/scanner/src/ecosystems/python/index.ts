@@ -1,6 +1,6 @@
 import { at } from '../../files/data.ts';
 import type { Ecosystem } from '../ecosystem.ts';
-import { oneInstallEach } from '../install.ts';
+import { oneInstallEach } from '../set-up.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { pythonInstall } from './install.ts';
 import { pythonPrograms } from './programs.ts';

@@ -3,7 +3,7 @@ import { at, captures, keys, reachable, text } from '../../files/data.ts';
 import { basename, dirname, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model/program.ts';
-import { installTask } from '../install.ts';
+import { installTask } from '../set-up.ts';
 import { pythonToolFor } from './projects.ts';
 
 const VENV_PATH = { PATH: '.venv/bin:venv/bin:${PATH}' };

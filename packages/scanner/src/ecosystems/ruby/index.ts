@@ -1,7 +1,7 @@
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model/program.ts';
 import type { Conventions, Ecosystem } from '../ecosystem.ts';
-import { installTask, oneInstallEach } from '../install.ts';
+import { installTask, oneInstallEach } from '../set-up.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { rubyPrograms } from './programs.ts';
 

@@ -1,7 +1,7 @@
 import { dirname } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import { newTask } from '../model/new-program.ts';
-import type { Program } from '../model/program.ts';
+import type { Program, Tools } from '../model/program.ts';
 import type { Scene, Wait } from './ecosystem.ts';
 
 export function installTask(
@@ -40,4 +40,10 @@ export function oneInstallEach(installOf: (repo: Repository, program: Program) =
 export function applicationOf(program: Program, programs: readonly Program[]): Program {
   const isEntry = program.framework.id === 'procfile' && !program.provides;
   return (isEntry && programs.find(({ dir }) => dir === program.dir)) || program;
+}
+
+/** An ecosystem's `tools`, where they depend on a program's folder alone. */
+export function toolsByFolder(toolsIn: (repo: Repository, dir: string) => Tools) {
+  return (repo: Repository, programs: readonly Program[]) =>
+    new Map(programs.map((program) => [program, toolsIn(repo, program.dir)]));
 }
