@@ -44,7 +44,7 @@ export interface ServiceReport {
   remote: boolean;
   /** Why it is down or unhealthy, or why a set-up task was not run, in a few words. */
   detail: string | null;
-  /** Present while its app has crashed under a watcher, or its first request gets a 5xx. */
+  /** Present while its app has crashed under a watcher, its first request gets a 5xx, or its log shows that it cannot work. */
   failure?: Failure;
   /** True for a set-up task that is completed because nothing has changed since it last ran. */
   upToDate?: boolean;
@@ -151,7 +151,7 @@ export interface NoticeEvent {
   level: 'info' | 'warning';
   service?: string;
   message: string;
-  /** Present when it only says that a task is still running. */
+  /** Present when it only says that a task is still running, or a service still building. */
   progress?: { elapsedMs: number; lastLine?: string };
 }
 

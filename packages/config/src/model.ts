@@ -84,6 +84,8 @@ export interface ServiceConfig {
   outputs?: string[];
   once?: true;
   autostart?: false;
+  /** The `x-note` of one that does not start by itself. */
+  note?: string;
   /** With false, even `pd up --lazy` starts it. */
   lazy?: boolean;
   /** It counts while the service is armed, by `lazy` or by `pd up --lazy`. */

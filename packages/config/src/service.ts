@@ -156,6 +156,11 @@ function lazyFields(service: ServiceConfig, { lazy, idleTimeout }: MergedService
   return { ...(lazy != null && { lazy }), ...(idleTimeoutMs > 0 && { idleTimeoutMs }) };
 }
 
+/** An `x-` key is free, so it may hold anything. */
+function noteOf(entry: object): Pick<ServiceConfig, 'note'> {
+  return 'x-note' in entry && typeof entry['x-note'] === 'string' ? { note: entry['x-note'] } : {};
+}
+
 /** Fills in a service's defaults, and reports the fields that contradict each other. Paths start at the service. */
 export function normaliseService(
   name: string,
@@ -192,7 +197,7 @@ export function normaliseService(
     ...terminalField(name, entry, report),
     ...(listens && entry.firstRequest && { firstRequest: entry.firstRequest }),
     ...(listens && entry.preferPort && { preferPort: entry.preferPort }),
-    ...(entry.autostart === false && { autostart: false }),
+    ...(entry.autostart === false && { autostart: false, ...noteOf(entry) }),
     ...(entry.directScripts === false && source.type === 'command' && { directScripts: false }),
   };
   return { ...service, ...lazyFields(service, entry, report) };

@@ -1,6 +1,11 @@
 import { shortened } from './output.ts';
 import { ADDRESS_ROWS } from './rows/addresses.ts';
+import { DATABASE_ROWS } from './rows/databases.ts';
 import { ENDING_ROWS } from './rows/endings.ts';
+import { IMPORT_ROWS } from './rows/imports.ts';
+import { LANGUAGE_ROWS } from './rows/language-versions.ts';
+import { MIGRATION_ROWS } from './rows/migrations.ts';
+import { NATIVE_BUILD_ROWS } from './rows/native-builds.ts';
 import { NODE_ROWS } from './rows/node-version.ts';
 import { PROGRAM_ROWS } from './rows/programs.ts';
 import { SCHEMA_ROWS } from './rows/schemas.ts';
@@ -12,7 +17,12 @@ import type { Advice, OutputRow, Scene } from './scene.ts';
 export const OUTPUT_ROWS = [
   ...SHELL_ROWS,
   ...NODE_ROWS,
+  ...NATIVE_BUILD_ROWS,
+  ...LANGUAGE_ROWS,
+  ...MIGRATION_ROWS,
+  ...IMPORT_ROWS,
   ...ADDRESS_ROWS,
+  ...DATABASE_ROWS,
   ...SCHEMA_ROWS,
   ...VARIABLE_ROWS,
   ...PROGRAM_ROWS,

@@ -1,4 +1,7 @@
 export { shellWarnings } from './bash-syntax.ts';
+export { builderAmong, mayBuild, waitsForAnotherBuild } from './builds.ts';
+export type { Complaint } from './complaints/complaints.ts';
+export { Complaints, reasonFor, speaksForItself } from './complaints/complaints.ts';
 export type { Crash, PortState } from './crashes/recognise.ts';
 export { recogniseCrash } from './crashes/recognise.ts';
 export { OutputSigns } from './crashes/signs.ts';
@@ -7,6 +10,7 @@ export { watchersAmong } from './crashes/watchers.ts';
 export { diagnose, hintFor } from './diagnose.ts';
 export { withLocalPrograms } from './local-programs.ts';
 export { EXAMINED_LINES, errorLine, telling } from './output.ts';
+export { migrates } from './rows/schemas.ts';
 export type { Advice, Peer, Scene, Trouble } from './scene.ts';
 export type { SecondTry } from './second-tries.ts';
 export { secondTryFor } from './second-tries.ts';

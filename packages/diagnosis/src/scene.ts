@@ -15,16 +15,24 @@ export interface Peer {
   isUp: boolean;
   /** Why a set-up task was held back. */
   note?: string;
+  /** When it last ran to its end, as a task. */
+  ranAt?: number;
+  /** It runs as a task, or is about to. */
+  isUnderWay?: boolean;
 }
 
 export type Trouble =
   | { type: 'exit'; code?: number; signal?: string; wasHealthy: boolean }
   | { type: 'timeout'; lastCheck?: string; awaitsLine?: boolean }
+  /** Its compile or download has not finished. */
+  | { type: 'build'; tool: string }
   | { type: 'wrong port'; actual: number }
   /** Its app has ended, and its watcher runs on. */
   | { type: 'crash' }
   /** It answered a request with a 5xx. */
-  | { type: 'answer' };
+  | { type: 'answer' }
+  /** It runs, and has logged a line that shows that it cannot work. */
+  | { type: 'complaint' };
 
 /** All that is known of a failure, apart from what is on disk. */
 export interface Scene {

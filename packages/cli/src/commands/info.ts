@@ -29,6 +29,7 @@ export async function info(service: string, options: ProjectOptions): Promise<vo
     Status:
       (report.armed ? 'armed: it starts when its name is opened' : statusWord(status)) +
       (upstream ? ` (upstream: ${upstream})` : ''),
+    Problem: report.failure?.reason,
     Command: runtime ? null : report.cmd,
     Ran: ran && (ran.direct ? `${ran.command} (directly)` : `through the package manager, because ${ran.reason}`),
     Runtime: runtime?.text,
@@ -52,7 +53,7 @@ export async function info(service: string, options: ProjectOptions): Promise<vo
       lastCheck &&
       `${lastCheck.ok ? 'passed' : 'failed'}: ${lastCheck.detail} (${lastCheck.latencyMs}ms${ago(lastCheckMs)})`,
     'Last exit': lastExit && lastExit.reason + ago(Date.now() - lastExit.at),
-    Try: status === 'down' ? lastExit?.hint : null,
+    Try: status === 'down' ? lastExit?.hint : report.failure?.hint,
   };
   const rows = Object.entries(fields).filter(([, value]) => value !== null && value !== undefined && value !== '');
   const lastWords =

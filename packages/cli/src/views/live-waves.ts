@@ -9,7 +9,7 @@ import { InPlaceRenderer } from './in-place-renderer.ts';
 interface Row {
   service: PlannedService;
   event?: ServiceEvent;
-  /** When a task began to run. */
+  /** When a task began to run, or a service to build. */
   began?: number;
   /** A warning, which stays, or else its latest line of output. */
   note?: { text: string; warning: boolean };
@@ -24,7 +24,7 @@ const hasFailed = ({ event }: Row) => event?.failure !== undefined && event.retr
 const isSettled = (row: Row) =>
   isUp(row) || hasFailed(row) || ['blocked', 'stopped', 'unhealthy'].includes(row.event?.status ?? '');
 
-/** How long a task has been running, once that is long enough to wonder. */
+/** How long a task or a build has been running, once that is long enough to wonder. */
 function runningFor({ event, began }: Row): string | undefined {
   const ms = event?.status === 'starting' && began !== undefined ? performance.now() - began : 0;
   return ms >= 2000 ? span(ms) : undefined;
@@ -120,10 +120,11 @@ export class LiveWaves {
     const { service, event } = row;
     const { style, prefixes } = this.channel;
     const elapsed = runningFor(row);
-    if (elapsed) return `${prefixes.of(service.name)} Running... ${style.dim(elapsed)}`;
+    if (elapsed && service.type === 'task') return `${prefixes.of(service.name)} Running... ${style.dim(elapsed)}`;
     const text =
       (event && describeChange(event, this.channel, service.type === 'remote')) ??
       style.dim(service.kept ? 'Already up' : 'Waiting');
+    if (elapsed) return `${prefixes.of(service.name)} ${text} ${style.dim(elapsed)}`;
     return `${prefixes.of(service.name)} ${text}${event?.status === 'healthy' && event.port ? `  port ${event.port}` : ''}`;
   }
 

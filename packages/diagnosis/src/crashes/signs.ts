@@ -1,7 +1,7 @@
 import { EXAMINED_LINES, isError, shortened } from '../output.ts';
 
 /** A watcher starts its app anew, so that what came before is over. */
-const RESTART =
+export const RESTART =
   /\[nodemon\] (re)?starting|\[tsx\] .*(Restarting|Rerunning)|(^|\] )Restarting '|\[INFO\] [\d:]+ Restarting|File change detected|Starting compilation in watch mode|[dD]etected (file )?changes? in | changed, reloading\.$|\* Restarting with |\[Running[ :]|^running\.\.\.$|Watcher .*Restarting!|Started server process|Starting development server at|watch .{0,4}(Started|Restart)/;
 /** It says that its app has ended well, as a generator does each time. */
 const FINISH =

@@ -129,6 +129,17 @@ async function unknownHost(scene: Scene, said: string): Promise<Advice | undefin
   return undefined;
 }
 
+export const REFUSED = [
+  new RegExp(`ECONNREFUSED ${LOCAL}:(\\d+)`),
+  new RegExp(
+    `${LOCAL}(?::|\`:\`|["']?(?: \\([\\d.:]+\\))?,? port[ =]|', )(\\d+)\\b.{0,200}(?:refused|ECONNREFUSED|Connect call failed)`,
+    'i',
+  ),
+  new RegExp(
+    `(?:[Cc]onnection refused|Connect call failed|reach database server at).{0,80}${LOCAL}(?::|\`:\`|" port |', )(\\d+)`,
+  ),
+];
+
 export const ADDRESS_ROWS: OutputRow[] = [
   {
     id: 'compose host name',
@@ -144,16 +155,7 @@ export const ADDRESS_ROWS: OutputRow[] = [
   },
   {
     id: 'refused connection',
-    symptoms: [
-      new RegExp(`ECONNREFUSED ${LOCAL}:(\\d+)`),
-      new RegExp(
-        `${LOCAL}(?::|\`:\`|["']?(?: \\([\\d.:]+\\))?,? port[ =]|', )(\\d+)\\b.{0,200}(?:refused|ECONNREFUSED|Connect call failed)`,
-        'i',
-      ),
-      new RegExp(
-        `(?:[Cc]onnection refused|Connect call failed|reach database server at).{0,80}${LOCAL}(?::|\`:\`|" port |', )(\\d+)`,
-      ),
-    ],
+    symptoms: REFUSED,
     advise: refused,
   },
   {

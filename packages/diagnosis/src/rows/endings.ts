@@ -99,6 +99,11 @@ export const ENDING_ROWS: TroubleRow[] = [
     },
   },
 
+  on('build', 'stalled build', ({ tool }) => ({
+    cause: `${tool} may be waiting for a registry, a lock or a password.`,
+    fix: 'Check the network and its proxy settings. If it only needs longer, set "healthTimeout".',
+  })),
+
   on('timeout', 'wrong path', ({ lastCheck = '' }) =>
     when(/answered 40[1345]$/.test(lastCheck), {
       fix: 'Point "healthPath" at a route that answers 200, or remove it.',

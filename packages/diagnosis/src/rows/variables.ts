@@ -5,6 +5,7 @@ import { envFilesOf, exampleFor, foldersOf, placeIn, shown } from '../disk.ts';
 import type { Advice, OutputRow, Scene } from '../scene.ts';
 
 const NAME = '["\'`]?([A-Z][A-Z0-9_]{2,80})\\b["\'`]?';
+const SETTINGS_ERROR = /validation errors? for \w*(?:Settings?|Config|Env)\w*$/;
 
 function makeFrom(file: string, example: string, scene: Scene): string {
   const [to, from] = [shown(file, scene), shown(example, scene)];
@@ -41,6 +42,18 @@ function missingVariable(scene: Scene, name: string): Advice | undefined {
   };
 }
 
+/** pydantic names each field on one line, and says what is wrong with it on the next. */
+function missingSettings(scene: Scene): Advice | undefined {
+  const { output } = scene;
+  const start = output.findLastIndex((line) => SETTINGS_ERROR.test(line));
+  const isMissing = (index: number) => /^\s+[Ff]ield required/.test(output[index + 1] ?? '');
+  const fields = output.filter((line, index) => index > start && /^\w+$/.test(line) && isMissing(index));
+  const [first, ...others] = fields.map((field) => field.toUpperCase());
+  const advice = first === undefined ? undefined : missingVariable(scene, first);
+  if (!advice || others.length === 0) return advice;
+  return { ...advice, cause: `${advice.cause} Its settings also lack ${others.join(', ')}.` };
+}
+
 export const VARIABLE_ROWS: OutputRow[] = [
   {
     id: 'missing env file',
@@ -57,6 +70,7 @@ export const VARIABLE_ROWS: OutputRow[] = [
       return { cause: `The env file ${shown(file, scene)} does not exist.`, fix };
     },
   },
+  { id: 'missing setting', symptoms: [SETTINGS_ERROR], advise: missingSettings },
   {
     id: 'missing variable',
     symptoms: [

@@ -15,6 +15,8 @@ export interface PortWatch {
   onSuspicion(finding: WrongPort): void;
   /** Whether a variable that is about its own port holds this one. */
   isNamed(port: number): boolean;
+  /** A build tool opens ports for its own ends. */
+  isBuilding(): boolean;
   hintFor(actual: number): Promise<string | undefined>;
 }
 
@@ -30,13 +32,14 @@ const LOOKS_UNTIL_EVIDENT = 6;
  * well-known default, or that of a variable such as APP_PORT, and stays the only one: any other may be a metrics port that happens to open first.
  */
 export async function untilWrongPortIsEvident(
-  { run, port, expected, onSuspicion, isNamed, hintFor }: PortWatch,
+  { run, port, expected, onSuspicion, isNamed, isBuilding, hintFor }: PortWatch,
   signal: AbortSignal,
 ): Promise<WrongPort> {
   await stayAwakeFor(LOOK_EVERY_MS / 2, signal);
   for (let looks = 0; ; ) {
     // Between the ticks of the crash watch, whose snapshot is then still recent.
     await stayAwakeFor(onTheBeat(LOOK_EVERY_MS, LOOK_EVERY_MS / 2), signal);
+    if (isBuilding()) continue;
     const pids = await run.recentPids();
     const ports = (await inspector.listeners({ pids }).catch(() => [])).map((listener) => listener.port);
     if (ports.includes(port)) return never();

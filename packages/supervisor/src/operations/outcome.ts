@@ -81,6 +81,8 @@ export async function untilOutcome(
     }
   }
 
+  await Promise.all(services.map((service) => service.readLog()));
+
   const unsteady = new Set(services.filter((service) => isUnsteady(service) && !service.atRest));
   const notes = services.flatMap((service) => {
     const { name, spec, state } = service;

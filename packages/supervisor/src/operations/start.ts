@@ -17,10 +17,11 @@ import { crashOf, isActive } from '../service/state.ts';
 import { keepingTerminal } from '../service/terminal.ts';
 import type { StackDirectory } from '../stack/directory.ts';
 import type { PortAllocator } from '../stack/ports.ts';
+import { leftOffNotes } from './left-off.ts';
 import { untilOutcome } from './outcome.ts';
+import { reportProgress } from './progress.ts';
 import type { StartOrder } from './start-order.ts';
 import { startResult, timeAhead } from './start-result.ts';
-import { reportTaskProgress } from './task-progress.ts';
 
 export interface StartContext {
   home: Home;
@@ -75,6 +76,9 @@ function reasonToRenew(service: Service, spec: ServiceSpec, { stack, plan, resta
   if (restart?.includes(spec.name)) return '';
   // What was wrong may be nothing that its watcher sees, such as a missing package.
   if (crashOf(state)) return '';
+  // Nothing else shows whether it was put right by hand.
+  if (!restart && state.phase === 'running' && state.complaint && typeof state.answer !== 'object')
+    return 'Restarting: its log showed a fault';
   if (!isActive(state) && state.phase !== 'completed') return '';
   // It decides anew whether it is up to date, unless stopping it would undo its work.
   if (spec.setUp && state.phase === 'completed' && !service.instance) return '';
@@ -234,9 +238,10 @@ export async function startServices(context: StartContext, asked: StartOrder, em
       warnings = guard.warnOf(fresh, emit);
     });
     const services = stack.named(names);
-    endProgress = reportTaskProgress(stack, services, emit);
+    endProgress = reportProgress(stack, services, emit);
     const [placeholders] = await Promise.all([placeholdersOf(order), warnings]);
     const { unsteady, notes } = await untilOutcome(stack, services, askedAt, emit);
+    notes.push(...leftOffNotes(order));
     const result = { ...startResult(order, { startedHere, unsteady }, performance.now() - began), ...placeholders };
     return notes.length > 0 ? { ...result, notes: [...notes, ...(result.notes ?? [])] } : result;
   } finally {

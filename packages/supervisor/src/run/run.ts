@@ -157,13 +157,15 @@ export class Run {
     return this.output.without(await this.tree.members());
   }
 
+  /** Like `members`, as of a moment ago. */
+  async recentMembers(): Promise<ProcessInfo[]> {
+    return this.output.without(await this.tree.recentMembers());
+  }
+
   /** Its processes as of a moment ago, without the lifeline, which holds PM2's socket. */
   async recentPids(): Promise<number[]> {
     const lifeline = this.journal.noted('lifeline');
-    return this.output
-      .without(await this.tree.recentMembers())
-      .map(({ pid }) => pid)
-      .filter((pid) => pid !== lifeline);
+    return (await this.recentMembers()).map(({ pid }) => pid).filter((pid) => pid !== lifeline);
   }
 
   /** The service's own processes, without the script's. */

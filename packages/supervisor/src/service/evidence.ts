@@ -1,6 +1,7 @@
 import type { Failure } from '@port-daddy/client';
 import { overlay } from '@port-daddy/config';
 import { EXAMINED_LINES, errorLine, telling } from '@port-daddy/diagnosis';
+import { LONGEST_BUILD_MINUTES, type Overdue } from '../health/build-patience.ts';
 import type { WrongPort } from '../health/wrong-port.ts';
 import { advise, explainExit, type Setting, timeoutReason } from './explain.ts';
 import type { Examined } from './surroundings.ts';
@@ -46,6 +47,15 @@ export class Evidence {
     if (wrongPort) return { ...failure, reason: `${failure.reason}; it ${wrongPort.reason}`, hint: wrongPort.hint };
     const awaitsLine = record.launch.check?.mode === 'log';
     return { ...failure, hint: await advise(this.setting(output), { type: 'timeout', lastCheck, awaitsLine }) };
+  }
+
+  async explainBuild(seconds: number, { tool, endless }: NonNullable<Overdue['build']>): Promise<Failure> {
+    const output = this.output();
+    const how = endless
+      ? `has not finished after ${LONGEST_BUILD_MINUTES} minutes`
+      : `made no progress for ${seconds}s`;
+    const hint = await advise(this.setting(output), { type: 'build', tool });
+    return { reason: `timed out: ${tool} ${how}`, output: telling(output), hint };
   }
 
   describeWait(lastCheck = 'no answer yet'): string {

@@ -1,7 +1,9 @@
 import type { Failure } from '@port-daddy/client';
 import type { Variables } from '@port-daddy/config';
-import { errorLine, type PortState } from '@port-daddy/diagnosis';
+import { errorLine, type PortState, speaksForItself } from '@port-daddy/diagnosis';
 import { never, race, sleep, stayAwakeFor } from '@port-daddy/system';
+import { BuildWatch } from '../health/build-watch.ts';
+import { ComplaintWatch } from '../health/complaint-watch.ts';
 import { CrashWatch } from '../health/crash-watch.ts';
 import { requestPage } from '../health/first-request.ts';
 import { turnsOutSecure } from '../health/https.ts';
@@ -16,18 +18,23 @@ import {
   untilUnderWay,
 } from '../health/readiness.ts';
 import type { Evidence } from './evidence.ts';
-import { explainAnswer, explainCrash } from './explain.ts';
+import { explainAnswer, explainComplaint, explainCrash } from './explain.ts';
 import { probeFor } from './launch.ts';
 import type { Examined } from './surroundings.ts';
 
 const PORT_ANSWER_MS = 500;
+/** The app that a build has made must stay running too. */
+const AFTER_BUILD_MS = 1500;
 /** Servers log an error around the time they answer, and some only afterwards. */
 const LOG_LAG = { stepMs: 100, mostSteps: 5 };
 
-/** Finds out whether the app of a local instance works: by its check, its first request and its watcher. */
+/** Finds out whether the app of a local instance works: by its check, its first request, its watcher and its log. */
 export class Examiner {
   readonly probe?: Probe;
+  /** For a service that runs a command. */
+  readonly builds?: BuildWatch;
   lastCheck?: CheckResult;
+  private listener?: ComplaintWatch;
   private watch?: CrashWatch;
   private wasWell = true;
 
@@ -41,6 +48,19 @@ export class Examiner {
     if (probe?.mode === 'tcp') probe.linger = lingerBriefly;
     if (probe?.mode === 'http') probe.scheme = record;
     this.probe = probe;
+    if (!spec.task && spec.source.type === 'command') this.builds = new BuildWatch(examined);
+  }
+
+  /** Made on first use, when the record knows where its output begins. */
+  get complaints(): ComplaintWatch | undefined {
+    const { spec, record } = this.examined;
+    const isApp = !spec.task && spec.source.type === 'command' && spec.kind !== 'infra';
+    if (!isApp || record.launch.check?.mode === 'none' || !speaksForItself(record.launch.cmd)) return undefined;
+    this.listener ??= new ComplaintWatch({
+      ...this.examined,
+      explain: (complaint) => explainComplaint(this.evidence.setting([]), complaint),
+    });
+    return this.listener;
   }
 
   /** Made on first use, when the record knows where its output begins. */
@@ -96,7 +116,9 @@ export class Examiner {
   async untilCrash(signal: AbortSignal): Promise<Failure> {
     const { crashes } = this;
     if (!crashes) return never();
-    return explainCrash(this.evidence.setting([]), await crashes.untilCrash(signal));
+    const crash = await crashes.untilCrash(signal);
+    this.complaints?.forget();
+    return explainCrash(this.evidence.setting([]), crash);
   }
 
   async untilMended(signal: AbortSignal): Promise<Failure | undefined> {
@@ -127,6 +149,9 @@ export class Examiner {
       (scope) => stayAwakeFor(timeoutMs, scope).then(() => undefined),
     );
     if (!answer) return 'unanswered';
+    // What it logged for the bad answers is over too.
+    if (answer.status < 500 && record.answersBadly) this.complaints?.forget();
+    record.answersBadly = answer.status >= 500;
     if (answer.status < 500) return 'good';
     let output: string[] = [];
     for (let step = 0; step < LOG_LAG.mostSteps && !errorLine(output); step++) {
@@ -139,10 +164,13 @@ export class Examiner {
     return explainAnswer(this.evidence.setting(errorLine(earlier) ? earlier : output), answer);
   }
 
-  /** A watcher that compiles for long has not shown that its app runs. */
+  /** A compiler, or a watcher that has yet to start its app, has not shown that the app runs. */
   private async untilItStaysRunning(signal: AbortSignal): Promise<void> {
-    const { run } = this.examined;
-    while ((await untilSettledDown(run, signal)) === 'busy') if (!(await this.crashes?.awaitsApp(signal))) return;
+    for (;;) {
+      const load = await untilSettledDown(this.examined.run, signal);
+      if (await this.builds?.builtWithin(AFTER_BUILD_MS)) continue;
+      if (load === 'idle' || !(await this.crashes?.awaitsApp(signal))) return;
+    }
   }
 
   private async portState(signal: AbortSignal): Promise<PortState> {

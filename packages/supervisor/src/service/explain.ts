@@ -1,5 +1,13 @@
 import type { Failure } from '@port-daddy/client';
-import { errorLine, hintFor, type Scene, type Trouble, telling } from '@port-daddy/diagnosis';
+import {
+  type Complaint,
+  errorLine,
+  hintFor,
+  reasonFor,
+  type Scene,
+  type Trouble,
+  telling,
+} from '@port-daddy/diagnosis';
 import { type ProcessInfo, redactUrls } from '@port-daddy/system';
 import type { SeenCrash } from '../health/crash-watch.ts';
 import type { Answer } from '../health/first-request.ts';
@@ -46,6 +54,17 @@ export async function explainExit(
 
 export function timeoutReason(seconds: number, task = false): string {
   return `timed out: ${task ? 'not finished' : 'not healthy'} after ${seconds}s`;
+}
+
+export async function explainComplaint(setting: Setting, complaint: Complaint): Promise<Failure> {
+  const hint = await advise({ ...setting, output: [complaint.line] }, { type: 'complaint' });
+  const line = redactUrls(complaint.line);
+  const restart = `pd restart ${setting.name}`;
+  return {
+    reason: `${reasonFor(complaint)}: ${line}`,
+    output: [line],
+    hint: hint ? `${hint} (fixed by hand? ${restart})` : `Put that right, then run: ${restart}`,
+  };
 }
 
 export async function explainCrash(setting: Setting, { watcher, output }: SeenCrash): Promise<Failure> {

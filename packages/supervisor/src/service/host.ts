@@ -1,6 +1,7 @@
 import type { Failure, NoticeEvent, ServiceEvent, StartTiming } from '@port-daddy/client';
 import type { Peer } from '@port-daddy/diagnosis';
 import type { ServiceLog } from '@port-daddy/logs';
+import type { Notifier } from '@port-daddy/system';
 import type { RunTools } from '../run/run.ts';
 import type { SetUpLedger, Urge } from '../set-up/ledger.ts';
 import type { Holder } from './holders.ts';
@@ -18,6 +19,8 @@ export interface ServiceRecord {
   instance?: InstanceRecord;
   starts?: StartTiming[];
   startupMs?: number;
+  /** When it last ran to its end, as a task. */
+  ranAt?: number;
   /** Makes a set-up task run in its current life, even if it is up to date. */
   urge?: Urge;
   /** It only shows how a start ended, and does nothing by itself. */
@@ -37,6 +40,7 @@ export interface Host {
   readonly runDir: string;
   readonly setUp: SetUpLedger;
   readonly launches: LaunchQueue;
+  readonly changes: Notifier;
   dataDirOf(name: string): string;
   logOf(name: string): ServiceLog;
   peersOf(name: string): Peer[];

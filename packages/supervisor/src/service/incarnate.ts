@@ -27,7 +27,8 @@ function asOfNow(launch: Launch, spec: ServiceSpec, host: Host): Launch {
 
 function instanceOf(run: Run, record: InstanceRecord, spec: ServiceSpec, host: Host, observer: Observer) {
   const { name } = spec;
-  const around = { spec, observer, root: host.root, log: host.logOf(name), peers: () => host.peersOf(name) };
+  const { root, changes } = host;
+  const around = { spec, observer, root, changes, log: host.logOf(name), peers: () => host.peersOf(name) };
   return new LocalInstance(run, record, around);
 }
 

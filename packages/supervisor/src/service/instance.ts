@@ -1,6 +1,7 @@
 import type { Failure } from '@port-daddy/client';
 import type { SecondTry } from '@port-daddy/diagnosis';
 import { never, type ProcessInfo, stayAwakeFor } from '@port-daddy/system';
+import type { ComplaintWatch, Heard } from '../health/complaint-watch.ts';
 import type { CheckResult } from '../health/probes.ts';
 import type { RunRecord } from '../run/run.ts';
 import type { Termination } from '../run/terminate.ts';
@@ -17,6 +18,9 @@ export interface InstanceRecord {
   wasHealthy: boolean;
   /** It speaks TLS on its port. */
   secure?: boolean;
+  heard?: Heard;
+  /** Its first request has had a 5xx, and no other answer since. */
+  answersBadly?: boolean;
 }
 
 export interface Observer {
@@ -34,6 +38,10 @@ export interface Instance {
   readonly record?: InstanceRecord;
   /** The question at which its start seems to wait. */
   readonly prompt?: string;
+  /** The tool that is downloading or compiling for its start. */
+  readonly building?: string;
+  /** Absent when its output is not its own, or not an app's. */
+  readonly complaints?: Pick<ComplaintWatch, 'current' | 'untilNews'>;
   /** Returns nothing once it is healthy or, as a task, complete. */
   untilReady(signal: AbortSignal): Promise<Failure | undefined>;
   /** For a task that has failed: how to run it once more, if that may help. */
@@ -55,16 +63,20 @@ export interface Instance {
 }
 
 const REMINDER_MS = 10_000;
+const MOST_REMINDERS = 5;
 
-/** Keeps a slow start from being a silent one. */
+/** Keeps a slow start from being a silent one. `describe` gives nothing while its progress is told otherwise. */
 export async function remindWhileWaiting(
-  describe: () => string,
+  describe: () => string | undefined,
   observer: Pick<Observer, 'notify'>,
   signal: AbortSignal,
 ): Promise<never> {
-  for (let round = 1; round <= 5; round++) {
+  for (let round = 1, told = 0; told < MOST_REMINDERS; round++) {
     await stayAwakeFor(REMINDER_MS, signal);
-    observer.notify(`Still waiting after ${(round * REMINDER_MS) / 1000}s: ${describe()}`);
+    const description = describe();
+    if (description === undefined) continue;
+    told++;
+    observer.notify(`Still waiting after ${(round * REMINDER_MS) / 1000}s: ${description}`);
   }
   return never();
 }

@@ -7,7 +7,7 @@ import type { Host } from './host.ts';
 import type { Instance, Observer } from './instance.ts';
 import { CRASH_WINDOW_MS, MOST_CRASHES, RestartBudget } from './restart-policy.ts';
 import type { ServiceSpec } from './spec.ts';
-import { crashOf, type State, withAnswer, withHealth } from './state.ts';
+import { crashOf, type State, withAnswer, withComplaint, withHealth } from './state.ts';
 
 /** All that the life cycle may know of a service, and do to it. */
 export interface Subject extends Observer {
@@ -86,6 +86,16 @@ async function askUntilGood(subject: Subject, instance: Instance, signal: AbortS
   }
 }
 
+/** Keeps its state in line with what its log complains of. */
+async function heedLog(subject: Subject, { complaints }: Instance, signal: AbortSignal): Promise<never> {
+  if (!complaints) return never();
+  for (; ; await complaints.untilNews(signal)) {
+    const complaint = await complaints.current();
+    signal.throwIfAborted();
+    subject.enter(withComplaint(subject.state(), complaint));
+  }
+}
+
 /** Follows a running instance through the crashes of its app and their fixes. Returns as `monitor` does. */
 async function attend(subject: Subject, instance: Instance, signal: AbortSignal): Promise<Failure> {
   const crashed = (crash: Failure): State => ({ phase: 'running', healthy: false, crash });
@@ -99,6 +109,7 @@ async function attend(subject: Subject, instance: Instance, signal: AbortSignal)
       async (scope) => ({ crash: await instance.untilCrash(scope) }),
       async (scope) => ({ failure: await monitor(subject, instance, scope) }),
       (scope) => askUntilGood(subject, instance, scope),
+      (scope) => heedLog(subject, instance, scope),
     );
     if ('failure' in outcome) return outcome.failure;
     subject.enter(crashed(outcome.crash));

@@ -12,6 +12,7 @@ import {
   sleep,
   stayAwakeFor,
 } from '@port-daddy/system';
+import type { Overdue } from '../health/build-patience.ts';
 import type { CheckResult } from '../health/probes.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
 import type { Run } from '../run/run.ts';
@@ -61,6 +62,14 @@ export class LocalInstance implements Instance {
     return this.run.pid ?? this.daemon?.pid;
   }
 
+  get building(): string | undefined {
+    return this.record.wasHealthy ? undefined : this.examiner.builds?.tool;
+  }
+
+  get complaints(): Instance['complaints'] {
+    return this.examiner.complaints;
+  }
+
   get startedAt(): number {
     return this.run.record.startedAt;
   }
@@ -96,6 +105,8 @@ export class LocalInstance implements Instance {
       wrongPort = finding;
       observer.notify(`It ${finding.reason}. ${finding.hint ?? ''}`);
     };
+    const describeWait = () =>
+      this.building ? undefined : this.evidence.describeWait(this.examiner.lastCheck?.detail);
     const failure = await race<Failure | undefined>(
       signal,
       async (scope) => {
@@ -106,7 +117,8 @@ export class LocalInstance implements Instance {
       },
       (scope) => (spec.task ? never() : this.untilCheckPasses(scope)),
       async (scope) => {
-        await stayAwakeFor(seconds * 1000, scope);
+        const { build } = await this.untilOverdue(seconds, scope);
+        if (build) return this.evidence.explainBuild(seconds, build);
         return this.evidence.explainTimeout(seconds, this.examiner.lastCheck?.detail, wrongPort);
       },
       async (scope) => {
@@ -117,6 +129,7 @@ export class LocalInstance implements Instance {
           {
             ...{ run: this.run, port: spec.port, expected: portsOf(spec), onSuspicion },
             isNamed: (port) => OWN_PORT_VARIABLES.some((name) => spec.env[name] === String(port)),
+            isBuilding: () => this.building !== undefined,
             hintFor: (actual) => advise(this.evidence.setting([]), { type: 'wrong port', actual }),
           },
           scope,
@@ -124,10 +137,7 @@ export class LocalInstance implements Instance {
         // Whoever set a time-out of their own gets all of it.
         return healthTimeout === undefined ? { ...finding, output: telling(this.evidence.output()) } : never();
       },
-      (scope) =>
-        spec.task
-          ? never()
-          : remindWhileWaiting(() => this.evidence.describeWait(this.examiner.lastCheck?.detail), observer, scope),
+      (scope) => (spec.task ? never() : remindWhileWaiting(describeWait, observer, scope)),
       (scope) => watchForPrompts({ run: this.run, log: this.around.log, task: spec.task }, this.onPrompt, scope),
     ).finally(() => this.onPrompt(undefined));
     this.around.log.drain(false);
@@ -225,6 +235,20 @@ export class LocalInstance implements Instance {
     if (this.stranded)
       return (await this.processes()).length > 0 || (this.examiner.probe !== undefined && (await this.check()).ok);
     return this.record.wasHealthy || !this.run.exit?.code;
+  }
+
+  /** A `healthTimeout` of the config covers the build too, which is then only watched to show its progress. */
+  private untilOverdue(seconds: number, signal: AbortSignal): Promise<Overdue> {
+    const { builds } = this.examiner;
+    const isFixed = !builds || this.record.launch.healthTimeout !== undefined;
+    return race<Overdue>(
+      signal,
+      (scope) => (isFixed ? stayAwakeFor(seconds * 1000, scope).then(() => ({})) : never()),
+      async (scope) => {
+        const overdue = await builds?.untilOverdue(seconds * 1000, scope);
+        return overdue && !isFixed ? overdue : never();
+      },
+    );
   }
 
   private async untilFree(port: number): Promise<void> {

@@ -16,7 +16,7 @@ import { RemoteInstance } from './remote-instance.ts';
 import { type PastCrash, withCrash } from './restart-policy.ts';
 import type { ServiceSpec } from './spec.ts';
 import { noteProgress, withStart } from './start-times.ts';
-import { eventOf, isAtRest, isNews, type State, withAnswer, withHealth } from './state.ts';
+import { eventOf, isAtRest, isNews, type State, withAnswer, withComplaint, withHealth } from './state.ts';
 
 type Kept = Omit<ServiceRecord, 'instance'> & Required<Pick<ServiceRecord, 'starts' | 'startupMs'>>;
 
@@ -97,6 +97,10 @@ export class Service {
   /** How long its last start took. */
   get startupMs(): number {
     return this.#kept.startupMs;
+  }
+
+  get ranAt(): number | undefined {
+    return this.#kept.ranAt;
   }
 
   get starts(): StartTiming[] {
@@ -215,6 +219,14 @@ export class Service {
     return this.#checking;
   }
 
+  /** Reads a running service's log up to now, for what it complains of. */
+  async readLog(): Promise<void> {
+    const instance = this.#instance;
+    if (this.state.phase !== 'running' || !instance?.complaints) return;
+    const complaint = await instance.complaints.current();
+    if (this.#instance === instance) this.#enter(withComplaint(this.state, complaint));
+  }
+
   hold(holders: Holder[]): void {
     this.#change({ holders, ...(holders.length === 0 && { lazy: undefined }) });
   }
@@ -282,6 +294,7 @@ export class Service {
     if (state === before) return;
     kept.state = state;
     if (elapsedMs !== undefined || state.phase === 'completed') kept.startupMs = elapsedMs ?? 0;
+    if (state.phase === 'completed' && before.phase === 'starting') kept.ranAt = at;
     if (state.phase === 'down') kept.lastExit = { ...state.failure, at };
     // An end with neither code nor signal, as with PM2's, says nothing of how long it would stay up.
     if (state.phase === 'down' && (state.failure.exitCode !== undefined || state.failure.signal))

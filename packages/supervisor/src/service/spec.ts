@@ -229,7 +229,7 @@ export class SpecBuilder {
    */
   fingerprint(service: ServiceConfig): string {
     const { kind: _kind, tags: _tags, autostart: _autostart, preferPort: _preferPort, ...rest } = service;
-    const { lazy: _lazy, idleTimeoutMs: _idleTimeoutMs, needs, ...definition } = rest;
+    const { lazy: _lazy, idleTimeoutMs: _idleTimeoutMs, note: _note, needs, ...definition } = rest;
     const used = [service.name, ...needs, ...referencedServices(service, this.config)].map((name) => {
       const { source, env } = this.config.services.get(name) ?? {};
       const address =

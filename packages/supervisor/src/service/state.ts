@@ -10,9 +10,9 @@ export type State =
   | { phase: 'starting' }
   /**
    * With `crash`, only its watcher runs. `answer` is that to its first request, until it is a good one. It never keeps a
-   * dependent waiting.
+   * dependent waiting, and nor does a `complaint`, which is what its log says that it lacks.
    */
-  | { phase: 'running'; healthy: boolean; crash?: Failure; answer?: 'awaited' | Failure }
+  | { phase: 'running'; healthy: boolean; crash?: Failure; answer?: 'awaited' | Failure; complaint?: Failure }
   | { phase: 'down'; failure: Failure; retryInMs?: number }
   /** A set-up task that did not run is either up to date, or has a note that says why not. */
   | { phase: 'completed'; upToDate?: boolean; note?: string }
@@ -31,7 +31,8 @@ export function crashOf(state: State): Failure | undefined {
 /** Why one that runs does not work, when more is known than that its check fails. */
 export function troubleOf(state: State): Failure | undefined {
   if (state.phase !== 'running') return undefined;
-  return state.crash ?? (state.healthy && state.answer !== 'awaited' ? state.answer : undefined);
+  if (state.crash || !state.healthy) return state.crash;
+  return typeof state.answer === 'object' ? state.answer : state.complaint;
 }
 
 /** The state after a check, which is the same object when nothing has changed. */
@@ -42,12 +43,19 @@ export function withHealth(state: State, healthy: boolean): State {
 /** Likewise, after its first request. */
 export function withAnswer(state: State, answer: Failure | 'good' | 'unanswered'): State {
   if (state.phase !== 'running' || !state.answer || answer === 'unanswered') return state;
-  return { ...state, answer: answer === 'good' ? undefined : answer };
+  if (answer !== 'good') return { ...state, answer };
+  return { ...state, answer: undefined, complaint: state.answer === 'awaited' ? state.complaint : undefined };
+}
+
+/** Likewise, after its log was read. */
+export function withComplaint(state: State, complaint: Failure | undefined): State {
+  return state.phase !== 'running' || state.crash || state.complaint === complaint ? state : { ...state, complaint };
 }
 
 /** Whether a change is worth an event. The same 5xx again is not, though its text may differ by a time or an id. */
 export function isNews(before: State, after: State): boolean {
   if (before.phase !== 'running' || after.phase !== 'running') return true;
+  if (troubleOf(after) === after.complaint && before.complaint?.reason !== after.complaint?.reason) return true;
   return statusOf(before) !== statusOf(after) || before.healthy !== after.healthy || before.crash !== after.crash;
 }
 

@@ -1,5 +1,6 @@
 import type { Peer } from '@port-daddy/diagnosis';
 import type { ServiceLog } from '@port-daddy/logs';
+import type { Notifier } from '@port-daddy/system';
 import type { Run } from '../run/run.ts';
 import type { InstanceRecord, Observer } from './instance.ts';
 import type { ServiceSpec } from './spec.ts';
@@ -11,6 +12,8 @@ export interface Surroundings {
   log: ServiceLog;
   observer: Observer;
   peers(): Peer[];
+  /** Fires when a service of the stack changes state. */
+  changes: Notifier;
 }
 
 /** A local instance, as those who look into it see it. */

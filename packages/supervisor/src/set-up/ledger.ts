@@ -75,6 +75,11 @@ export class SetUpLedger {
     return [...(await findOutputs(cwd, setUp.outputs))].filter(([, exists]) => !exists).map(([glob]) => glob);
   }
 
+  /** Whether its last run succeeded. */
+  hasRun(name: string): boolean {
+    return this.records.read(name).done !== undefined;
+  }
+
   private async holds(record: TaskRecord, now: Receipt, cwd: string, setUp: SetUp, signal: AbortSignal) {
     if (setUp.once) return hasServed(record, now.data);
     const { done } = record;

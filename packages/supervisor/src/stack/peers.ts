@@ -2,7 +2,7 @@ import type { ServiceConfig } from '@port-daddy/config';
 import type { Peer } from '@port-daddy/diagnosis';
 import { findPreset } from '@port-daddy/presets';
 import type { Service } from '../service/service.ts';
-import { isReady } from '../service/state.ts';
+import { isActive, isReady } from '../service/state.ts';
 
 /** What a diagnosis needs to know of a service of the config, whether or not it has been started. */
 export type Listed = Pick<ServiceConfig, 'name' | 'task' | 'needs' | 'preferPort'> & {
@@ -18,6 +18,8 @@ export function peerOf({ name, task, needs, preferPort, source, port }: Listed, 
     port: service?.instance ? service.spec.port : port,
     usualPort: preferPort ?? containerPort ?? findPreset(use ?? '')?.port,
     isUp: state !== undefined && isReady(state),
+    ranAt: service?.ranAt,
+    isUnderWay: task && state !== undefined && isActive(state),
     note: state?.phase === 'completed' ? state.note : undefined,
   };
 }

@@ -67,6 +67,7 @@ function detailOf(service: Service): string | undefined {
   const trouble = troubleOf(state);
   if (trouble) return trouble.reason;
   if (service.armed && !service.publicUrl) return 'lazy, but no names are served';
+  if (state.phase === 'starting' && service.instance?.building) return `building with ${service.instance.building}`;
   const isChecked = state.phase === 'running' ? !state.healthy : state.phase === 'starting';
   return isChecked && lastCheck && !lastCheck.ok ? lastCheck.detail : undefined;
 }
