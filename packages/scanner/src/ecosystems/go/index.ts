@@ -2,12 +2,14 @@ import { basename } from '../../files/paths.ts';
 import type { Ecosystem } from '../ecosystem.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { goPrograms } from './programs.ts';
+import { goTools } from './tools.ts';
 
 export const go: Ecosystem = {
   title: 'Go',
   frameworks: FRAMEWORKS,
   manifests: ['go\\.mod'],
   programs: goPrograms,
+  tools: goTools,
   names: [
     {
       rank: 40,

@@ -1,0 +1,21 @@
+/** A target of a Makefile, a recipe of a justfile or a task of a Taskfile. */
+export interface Recipe {
+  file: string;
+  name: string;
+  /** Where its commands run. */
+  dir: string;
+  prerequisites: string[];
+  /**
+   * Shell text, with the file's own variables filled in. A variable that it does not define is left as `${NAME}`, and
+   * what only running something would tell as `UNKNOWN`.
+   */
+  commands: string[];
+  /** The variables that it exports. */
+  env: Record<string, string>;
+  /** The env files that it loads, which a fresh clone may lack. */
+  envFiles: string[];
+}
+
+export const UNKNOWN = '$(?)';
+/** Variables may refer to each other in a circle. */
+export const DEEPEST = 8;
