@@ -75,7 +75,7 @@ test("a container's name in the source is pointed out, and no variable is made u
     'compose.yml': 'services: { redis: { image: redis } }',
   });
   expect([Object.keys(app.env), app.notes]).toEqual([
-    ['PATH'],
+    ['PATH', 'PYTHONDONTWRITEBYTECODE'],
     [expect.stringContaining('app.py names the host "redis"')],
   ]);
 });
@@ -100,6 +100,7 @@ class Settings(BaseSettings):
   });
   expect(api.env).toEqual({
     PATH: expect.any(String),
+    PYTHONDONTWRITEBYTECODE: '1',
     ...{ SHOP_DB__HOST: '127.0.0.1', SHOP_DB__PORT: '${PORT_postgres}', SHOP_DB__NAME: 'shop' },
     ...{ SHOP_REDIS_URL: '${URL_redis}', SHOP_CORS_ORIGINS: '["${URL_web}"]' },
   });

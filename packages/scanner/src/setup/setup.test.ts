@@ -25,7 +25,7 @@ describe('the install', () => {
     [web({ 'bun.lock': '' }), /^bun install --no-save$/, ['package.json', 'bun.lock']],
     [flask({ 'pyproject.toml': PYPROJECT, 'uv.lock': '' }), /^uv sync --frozen$/, ['pyproject.toml', 'uv.lock']],
     [flask({ 'pyproject.toml': PYPROJECT, 'poetry.lock': '' }), /^poetry install .*--no-root$/, ['pyproject.toml', 'poetry.lock']],
-    [flask({ 'requirements/base.txt': 'flask', 'requirements/dev.txt': '-r base.txt' }), /-m venv .*install -r requirements\/dev.txt;/, ['requirements/dev.txt', 'requirements/base.txt']],
+    [flask({ 'requirements/base.txt': 'flask', 'requirements/dev.txt': '-r base.txt' }), /-m venv .*install -r requirements\/dev.txt$/, ['requirements/dev.txt', 'requirements/base.txt']],
     [{ Gemfile: 'gem "rack"', 'config.ru': '' }, /bundle install$/, ['Gemfile', 'Gemfile.lock', '.ruby-version']],
     [{ 'composer.json': {}, 'index.php': '' }, /^composer install/, ['composer.json', 'composer.lock']],
     [{ 'mix.exs': '[{:phoenix, "1"}]', 'config/dev.exs': '' }, /mix deps.get$/, ['mix.exs', 'mix.lock', 'apps/*/mix.exs']],

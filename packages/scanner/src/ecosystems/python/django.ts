@@ -8,8 +8,8 @@ import { writtenCommand } from '../../source/instructions.ts';
 import { code, findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
 import type { Module } from '../modules.ts';
 import { fromModules } from '../modules.ts';
+import { pythonFor } from './environment.ts';
 import { FRAMEWORKS } from './frameworks.ts';
-import { pythonFor } from './projects.ts';
 
 const django = byId(FRAMEWORKS, 'django');
 const ENGINES: Record<string, string> = {
@@ -24,7 +24,7 @@ export function djangoProgram(repo: Repository, manage: string, modules: Module[
   const cwd = dirname(manage);
   const home = modules[0]?.dir ?? cwd;
   const dir = basename(cwd) === 'src' && isWithin(dirname(cwd), home) ? dirname(cwd) : cwd;
-  const runner = pythonFor(repo, dir, home);
+  const runner = pythonFor(repo, dir);
   const sources = lazily(() => sourceFiles(repo, cwd, /\.py$/));
   const target = shellQuote(relative(dir, manage));
   // As a variable, it reaches the workers and the migration too.

@@ -1,10 +1,11 @@
 import { at } from '../../files/data.ts';
 import type { Ecosystem } from '../ecosystem.ts';
-import { oneInstallEach } from '../set-up.ts';
+import { oneInstallEach, toolsByFolder } from '../set-up.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { pythonInstall } from './install.ts';
 import { pythonPrograms } from './programs.ts';
 import { pydanticSettings } from './pydantic.ts';
+import { pythonTools } from './tools.ts';
 
 export const python: Ecosystem = {
   title: 'Python',
@@ -21,4 +22,5 @@ export const python: Ecosystem = {
   ],
   typedSettings: (repo, _, startUp) => pydanticSettings(repo, startUp),
   installs: oneInstallEach(pythonInstall),
+  tools: toolsByFolder(pythonTools),
 };

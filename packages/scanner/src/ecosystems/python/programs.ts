@@ -12,8 +12,9 @@ import { code, findInSource, sourceFiles } from '../../source/source-files.ts';
 import { fromModules, withLinked } from '../modules.ts';
 import { djangoProgram } from './django.ts';
 import { celeryPrograms, withFastapiCommand } from './entry-points.ts';
+import { pythonFor } from './environment.ts';
 import { FRAMEWORKS } from './frameworks.ts';
-import { type PythonProject, pythonFor, pythonProjects } from './projects.ts';
+import { type PythonProject, pythonProjects } from './projects.ts';
 
 const LISTENS =
   /add_(in)?secure_port\(|serve_forever\(|run_app\(|\.listen\(|start_server\(|uvicorn\.(run|Server)\(|\.run\([^)]*port=|\bserve\(/;
@@ -80,7 +81,7 @@ function appProgram(repo: Repository, unit: Unit, framework: Framework): Program
     .replace(/(\/__init__)?\.py$/, '')
     .replaceAll('/', '.');
   const factory = 'factory' in app && app.factory && /uvicorn|sanic/.test(framework.command ?? '') ? ' --factory' : '';
-  const runner = pythonFor(repo, dir, project.dir);
+  const runner = pythonFor(repo, dir);
   const target = shellQuote(`${module}:${app.name}`);
   const cmd = commandOf(framework, {
     python: runner.python,
@@ -109,7 +110,7 @@ function appProgram(repo: Repository, unit: Unit, framework: Framework): Program
 }
 
 function scriptProgram(repo: Repository, unit: Unit): Program | undefined {
-  const { dir, project, modules, files } = unit;
+  const { dir, modules, files } = unit;
   const top = files.filter(
     (file) => /^((src|app)\/)?[^/]+$/.test(relative(dir, file)) && !TOOL_NAME.test(basename(file)),
   );
@@ -118,7 +119,7 @@ function scriptProgram(repo: Repository, unit: Unit): Program | undefined {
   const file = dockerScript(repo, unit) ?? findInSource(repo, top.filter(isMain), LISTENS)?.file ?? top.find(isWorker);
   if (!file || TOOL_NAME.test(dir)) return undefined;
   const framework = byId(FRAMEWORKS, 'python');
-  const runner = pythonFor(repo, dir, project.dir);
+  const runner = pythonFor(repo, dir);
   const cmd = commandOf(framework, { python: runner.python, file: shellQuote(relative(dir, file)) });
   const program = newProgram(framework, file, 'is a script that keeps running', {
     dir,

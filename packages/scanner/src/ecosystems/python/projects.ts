@@ -1,19 +1,19 @@
-import { at, captures, keys, reachable, table, text, texts, unique } from '../../files/data.ts';
-import { basename, dirname, join, upward } from '../../files/paths.ts';
+import { at, captures, keys, table, text, texts, unique } from '../../files/data.ts';
+import { basename, dirname, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Module } from '../modules.ts';
+import { normalName, withIncluded } from './requirements.ts';
 
 export interface PythonProject extends Module {
   name: string;
 }
 
 const NOT_FOR_RUNNING = /test|docs?\b|lint|ci\b/;
-const normal = (name: string) => name.toLowerCase().replace(/[_.]+/g, '-');
 
 /** The name in a requirement, and `name/extra` for each of its extras. */
 function namesIn(requirement: string): string[] {
   const [, name, extras = ''] = requirement.match(/^\s*(?:-e\s+\S*\/)?([A-Za-z][\w.-]*)\s*(?:\[([^\]]*)\])?/) ?? [];
-  return name ? [name, ...captures(extras, /([\w-]+)/g).map((extra) => `${name}/${extra}`)].map(normal) : [];
+  return name ? [name, ...captures(extras, /([\w-]+)/g).map((extra) => `${name}/${extra}`)].map(normalName) : [];
 }
 
 function requirementFiles(repo: Repository, dir: string): string[] {
@@ -26,11 +26,7 @@ function requirementFiles(repo: Repository, dir: string): string[] {
     (file) =>
       !NOT_FOR_RUNNING.test(basename(file)) && !(file.endsWith('.txt') && all.includes(file.replace(/txt$/, 'in'))),
   );
-  return reachable(
-    direct,
-    (file) => captures(repo.text(file), /^(?:-r|--requirement)[ =]*(\S+)/gm).map((other) => join(dirname(file), other)),
-    50,
-  );
+  return withIncluded(repo, direct);
 }
 
 function readProject(repo: Repository, dir: string): PythonProject {
@@ -57,7 +53,7 @@ function readProject(repo: Repository, dir: string): PythonProject {
     ...requirementFiles(repo, dir).map((file): [string, string[]] => [file, repo.text(file).split('\n')]),
   ];
   const file = lists.find(([, requirements]) => requirements.length > 0)?.[0] ?? join(dir, 'pyproject.toml');
-  const name = normal(text(at(pyproject, 'project', 'name') ?? poetry.name) || basename(dir));
+  const name = normalName(text(at(pyproject, 'project', 'name') ?? poetry.name) || basename(dir));
   return { dir, file, name, dependencies: unique(lists.flatMap(([, requirements]) => requirements.flatMap(namesIn))) };
 }
 
@@ -66,35 +62,4 @@ export function pythonProjects(repo: Repository): PythonProject[] {
   const lists = repo.folders(/(^|\/)requirements$/).filter((dir) => repo.filesIn(dir, /\.(txt|in)$/).length > 0);
   const dirs = [...manifests, ...lists].map(dirname).filter((dir) => !lists.includes(dir));
   return unique(dirs).map((dir) => readProject(repo, dir));
-}
-
-/** The tool that manages the Python environment of a folder, and the folder that it does so from. */
-export function pythonToolFor(repo: Repository, dir: string): { tool: string; dir: string } | undefined {
-  for (const folder of upward(dir)) {
-    const tools = keys(repo.toml(repo.first(folder, 'pyproject.toml')).tool);
-    const locked = ['uv', 'poetry', 'pdm'].find((tool) => repo.first(folder, `${tool}.lock`));
-    const tool =
-      locked ??
-      ['uv', 'poetry', 'pdm'].find((name) => tools.includes(name)) ??
-      (repo.first(folder, 'Pipfile') && 'pipenv');
-    if (tool)
-      return {
-        tool,
-        dir: dirname((tool === 'uv' && repo.nearest(folder, 'uv.lock')) || join(folder, 'pyproject.toml')),
-      };
-    if (repo.first(folder, 'requirements.txt')) break;
-  }
-  return undefined;
-}
-
-/** How to run Python in a folder. Without a tool that manages it, a virtual environment in the usual place goes first. */
-export function pythonFor(
-  repo: Repository,
-  dir: string,
-  projectDir = dir,
-): { python: string; env: Record<string, string> } {
-  const managed = pythonToolFor(repo, dir);
-  if (managed) return { python: `${managed.tool} run python`, env: {} };
-  const up = '../'.repeat(upward(dir).indexOf(projectDir));
-  return { python: 'python3', env: { PATH: `${up}.venv/bin:${up}venv/bin:\${PATH}` } };
 }

@@ -3,7 +3,7 @@ import { basename, dirname, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { newProgram } from '../../model/new-program.ts';
 import type { Program } from '../../model/program.ts';
-import { pythonFor } from '../python/projects.ts';
+import { pythonFor } from '../python/environment.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 
 function hugoSite(repo: Repository, file: string): string | undefined {
