@@ -1,4 +1,5 @@
 import type { ServiceConfig } from '@port-daddy/config';
+import { resolveHome } from '@port-daddy/system';
 import type { Argument, Command, Option } from 'commander';
 import { optionNamed, type Position, positionAfter } from './position.ts';
 
@@ -17,12 +18,19 @@ async function servicesOf({ command, values }: Position): Promise<ServiceConfig[
   );
 }
 
+async function fetchedNames({ operands }: Position): Promise<Candidate[]> {
+  const { fetchedTools } = await import('@port-daddy/toolchain');
+  const unnamed = fetchedTools(resolveHome()).filter(({ name }) => !operands.includes(name));
+  return [...new Map(unnamed.map(({ name, source }) => [name, source]))];
+}
+
 /** What a value can be follows from its choices, or else from the name that the help gives it. */
 async function valuesOf({ argChoices }: Argument | Option, names: string[], at: Position): Promise<Completion> {
   const isCalled = (...wanted: string[]) => names.some((name) => wanted.includes(name));
   if (argChoices) return argChoices.map((choice) => [choice, '']);
   if (isCalled('file', 'command')) return 'files';
   if (isCalled('dir')) return 'folders';
+  if (isCalled('tools')) return fetchedNames(at);
   if (isCalled('tag'))
     return [...new Set((await servicesOf(at)).flatMap(({ tags }) => tags))].map((tag) => [tag, 'tag']);
   if (!isCalled('service', 'services', 'id')) return [];

@@ -20,6 +20,17 @@ export function defineSetupCommands(program: Command): void {
     .option('--fix', 'apply the fixes that lose nothing')
     .action(async (options) => (await import('../commands/doctor.ts')).doctor(options));
 
+  define(program, 'tools', 'List, update or remove the tools that were fetched', [
+    'pd tools',
+    'pd tools update python',
+    'pd tools prune --dry-run',
+  ])
+    .addArgument(new Argument('[action]', 'without it, list them').choices(['update', 'prune']))
+    .argument('[tools...]', 'only these, by the names in the list')
+    .option('--dry-run', 'show what prune would remove, and change nothing')
+    .addOption(jsonOption())
+    .action(async (action, names, options) => (await import('../commands/tools.ts')).tools(action, names, options));
+
   define(program, 'mcp', 'Serve coding agents over MCP, on stdio', [
     `pd mcp     in the agent's settings: {"command": "pd", "args": ["mcp"]}`,
   ]).action(async () => (await import('@port-daddy/mcp')).serve());

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errorCode, explainStorageError, PortDaddyError } from '@port-daddy/system';
+import { errorCode, explainStorageError, PortDaddyError, unique } from '@port-daddy/system';
 import rcompare from 'semver/functions/rcompare.js';
 import satisfies from 'semver/functions/satisfies.js';
 import valid from 'semver/functions/valid.js';
@@ -49,13 +49,23 @@ function open(root: string, name: string): StoredPackage | undefined {
 }
 
 /** The versions of a package that the home holds within a range, newest first. */
-export function storedPackages(home: Context['home'], name: string, range = '*'): StoredPackage[] {
+export function storedPackages(
+  home: Context['home'],
+  name: string,
+  range = '*',
+  includePrerelease = false,
+): StoredPackage[] {
   const dir = toolsFolder(home);
   return entriesOf(dir)
     .filter((entry) => entry.startsWith(`${folderName(name)}@`))
     .flatMap((entry) => open(path.join(dir, entry), name) ?? [])
-    .filter(({ version }) => satisfies(version, range))
+    .filter(({ version }) => satisfies(version, range, { includePrerelease }))
     .sort((a, b) => rcompare(a.version, b.version));
+}
+
+export function allStoredPackages(home: Context['home']): StoredPackage[] {
+  const names = entriesOf(toolsFolder(home)).flatMap((entry) => /^([^.].*)@[^@]+$/.exec(entry)?.[1] ?? []);
+  return unique(names).flatMap((name) => storedPackages(home, name.replace('+', '/'), '>=0.0.0-0', true));
 }
 
 function preferring<Item>(items: Item[], isBetter: (item: Item) => boolean): Item[] {
@@ -98,10 +108,11 @@ async function download(request: PackageRequest, work: string, context: Context)
   return open(root, name) ?? fetched;
 }
 
-async function obtain(request: PackageRequest, context: Context): Promise<StoredPackage> {
+/** With `afresh`, it asks the registry even when a fitting version is stored. */
+export async function obtainPackage(request: PackageRequest, context: Context, afresh = false): Promise<StoredPackage> {
   const { name, range, node, title = name, asked = range } = request;
   const { home, signal, notice } = context;
-  const stored = () => storedPackages(home, name, range).find(({ manifest }) => runsOn(manifest, node));
+  const stored = () => (afresh ? [] : storedPackages(home, name, range)).find(({ manifest }) => runsOn(manifest, node));
   const known = stored();
   if (known) return known;
   const obstacle = fetchObstacle(context);
@@ -113,7 +124,7 @@ async function obtain(request: PackageRequest, context: Context): Promise<Stored
     return await takeTurn(dir, folderName(name), { signal, onWait }, async (work) => {
       const meanwhile = stored();
       if (meanwhile) return meanwhile;
-      notice?.(`Fetching ${titleOf(title, asked)} with npm, once, into ${dir}.`);
+      if (!afresh) notice?.(`Fetching ${titleOf(title, asked)} with npm, once, into ${dir}.`);
       return download(request, work, context);
     });
   } catch (error) {
@@ -123,7 +134,7 @@ async function obtain(request: PackageRequest, context: Context): Promise<Stored
 
 /** Fetches with the user's npm. No install script runs. */
 export async function fetchPackage(request: PackageRequest, context: Context): Promise<StoredPackage> {
-  const stored = await obtain(request, context);
+  const stored = await obtainPackage(request, context);
   noteUse(stored, context.cwd);
   return stored;
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readIfPresent, shortHash, writeFileAtomic } from '@port-daddy/system';
+import { readIfPresent, shortHash, unique, writeFileAtomic } from '@port-daddy/system';
 import type { Context } from '../programs.ts';
 import { entriesOf, toolsFolder } from './folder.ts';
 import type { Stored } from './source.ts';
@@ -37,21 +37,45 @@ export function pins(home: Home): { root: string; holder: string }[] {
     .filter(({ holder }) => fs.existsSync(holder));
 }
 
+export interface Usage {
+  projects: string[];
+  /** What their `tools` asked for. */
+  ranges: string[];
+  lastUsed: Date;
+}
+
 const usersFolder = (root: string) => path.join(root, '.users');
 
 /** Records that a project uses a stored tool now. */
-export function noteUse({ root }: Pick<Stored, 'root'>, project: string): void {
+export function noteUse({ root }: Pick<Stored, 'root'>, project: string, range = ''): void {
+  const text = `${range}\n${project}`;
   try {
     if (!fs.existsSync(usersFolder(root))) fs.mkdirSync(usersFolder(root));
-    fs.writeFileSync(path.join(usersFolder(root), shortHash(project, 16)), project);
+    fs.writeFileSync(path.join(usersFolder(root), shortHash(text, 16)), text);
   } catch {
     // A full or read-only disk must not stop a tool that is already there.
   }
 }
 
-/** The projects that have used a stored tool, and when one last did. */
-export function usageOf(root: string): { projects: string[]; lastUsed: Date } {
-  const files = entriesOf(usersFolder(root)).map((entry) => path.join(usersFolder(root), entry));
-  const times = (files.length > 0 ? files : [root]).map((file) => fs.statSync(file).mtimeMs);
-  return { projects: files.flatMap((file) => readIfPresent(file) || []), lastUsed: new Date(Math.max(...times)) };
+function usesOf(root: string) {
+  return entriesOf(usersFolder(root)).flatMap((entry) => {
+    const file = path.join(usersFolder(root), entry);
+    const [, range = '', project] = /^([^\n]*)\n(.+)$/s.exec(readIfPresent(file) ?? '') ?? [];
+    return project ? { range, project, time: fs.statSync(file).mtimeMs } : [];
+  });
+}
+
+export function usageOf(root: string): Usage {
+  const uses = usesOf(root);
+  const present = uses.filter(({ project }) => fs.existsSync(project));
+  return {
+    projects: unique(present.map(({ project }) => project)),
+    ranges: unique(present.flatMap(({ range }) => range || [])),
+    lastUsed: new Date(uses.length > 0 ? Math.max(...uses.map(({ time }) => time)) : fs.statSync(root).mtimeMs),
+  };
+}
+
+/** Hands the users of one range on to the tool that will serve them from now on. */
+export function copyUsage(from: string, to: string, range: string): void {
+  for (const use of usesOf(from)) if (use.range === range) noteUse({ root: to }, use.project, range);
 }

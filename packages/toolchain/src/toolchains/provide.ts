@@ -56,7 +56,7 @@ export class Toolchains {
     if (!chosen) return;
     if (chosen.stored) {
       this.folders.push(commandFolder(chosen.stored));
-      if (errand.mayFetch) noteUse(chosen.stored, errand.project ?? errand.cwd);
+      if (errand.mayFetch) noteUse(chosen.stored, errand.project ?? errand.cwd, wanted);
     }
     const equipment = kind.equip?.(chosen, errand) ?? {};
     this.apply(equipment);

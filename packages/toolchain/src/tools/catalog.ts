@@ -24,7 +24,10 @@ const lacksAvx2 = () =>
 const globally = (name: string, range: string) =>
   `npm install -g ${range === '*' ? name : /^[\w.-]+$/.test(range) ? `${name}@${range}` : `'${name}@${range}'`}`;
 const yarnPackage = (range: string) => (intersects(range, '<2.0.0-0') ? 'yarn' : '@yarnpkg/cli-dist');
-const below2 = (range: string) => new Range(range).set.map((all) => `${all.join(' ')} <2.0.0-0`.trim()).join(' || ');
+
+/** The versions of a range that also meet some comparators. */
+export const narrowed = (range: string, comparators: string) =>
+  new Range(range).set.map((all) => `${all.join(' ')} ${comparators}`.trim()).join(' || ');
 
 /** Node comes first, because the others may run on it. */
 export const TOOLS = {
@@ -43,7 +46,7 @@ export const TOOLS = {
     commands: ['yarn', 'yarnpkg'],
     package: yarnPackage,
     // The package `yarn` also holds a stray release of version 2.
-    narrow: (range) => (yarnPackage(range) === 'yarn' ? below2(range) : range),
+    narrow: (range) => (yarnPackage(range) === 'yarn' ? narrowed(range, '<2.0.0-0') : range),
     install: (range) => `Run: ${globally(yarnPackage(range), range)}`,
   },
   bun: {

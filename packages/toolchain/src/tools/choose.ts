@@ -1,14 +1,13 @@
 import path from 'node:path';
 import { errorCode, errorMessage } from '@port-daddy/system';
-import Range from 'semver/classes/range.js';
 import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import subset from 'semver/ranges/subset.js';
 import { runsOn } from '../npm/manifest.ts';
-import { fetchPackage, npmSource, type StoredPackage, storedPackages } from '../npm/store.ts';
+import { npmSource, obtainPackage, type StoredPackage, storedPackages } from '../npm/store.ts';
 import type { Context } from '../programs.ts';
 import { titleOf } from '../sources/folder.ts';
-import { kindOf, type ToolName } from './catalog.ts';
+import { kindOf, narrowed, type ToolName } from './catalog.ts';
 import { findInstalled, type Installed } from './installed.ts';
 import { type Errand, NPM_FAULT, type Tool } from './tool.ts';
 import { binFolder, unpack } from './unpack.ts';
@@ -33,7 +32,7 @@ function fits(name: ToolName, range: string, installed: Installed, context: Cont
 /** A project that asks for `>=22` was made on 22, and its native addons may not build on the newest Node. */
 function oldestLine(range: string): string {
   const major = LONG_TERM_LINES.find((line) => intersects(range, line));
-  return major ? new Range(range).set.map((comparators) => `${comparators.join(' ')} ${major}`).join(' || ') : range;
+  return major ? narrowed(range, major) : range;
 }
 
 /** Takes a fitting tool from PATH, the home or the registry, in that order, and failing those, any version at hand. */
@@ -70,7 +69,7 @@ export async function choose(
     if (errand.memory.has(NPM_FAULT)) throw errand.memory.get(NPM_FAULT);
     const prepare = (fetched: StoredPackage) => unpack(name, fetched, errand);
     return fromHome(
-      await fetchPackage(
+      await obtainPackage(
         {
           name: npmName,
           title: name,

@@ -70,7 +70,8 @@ async function javaScriptTools(wanted: ReadonlyMap<string, string>, errand: Erra
   const npm = readNpmSettings(errand);
   const variables = registryVariables(tools, npm, errand);
   const folders = choices.flatMap(({ stored }) => (stored ? binFolder(stored) : []));
-  for (const { stored } of errand.mayFetch ? choices : []) if (stored) noteUse(stored, errand.project ?? errand.cwd);
+  for (const { stored, tool } of errand.mayFetch ? choices : [])
+    if (stored) noteUse(stored, errand.project ?? errand.cwd, tool.wanted);
   const node = choices.find(({ tool }) => tool.name === 'node')?.stored;
   if (node) {
     Object.assign(variables, nodeVariables(node, npm, errand));
