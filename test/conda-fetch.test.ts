@@ -12,7 +12,10 @@ function stored(box: Sandbox) {
   return fs.readdirSync(dir).flatMap((entry) => (entry === '.packages' ? [] : entry.replace(/-\w{6}$/, '')));
 }
 
-test('a package is fetched once from the mirror, shows only its own programs, and then works offline', async ({ box, skip }) => {
+test('a package is fetched once from the mirror, shows only its own programs, and then works offline', async ({
+  box,
+  skip,
+}) => {
   const channel = await CondaChannel.start(box, skip);
   const activation = 'export GREETING="from $CONDA_PREFIX"\n';
   const files = { 'bin/greet': '#!/bin/sh\necho "$GREETING $(helper)"\n', 'etc/conda/activate.d/a.sh': activation };
@@ -82,7 +85,7 @@ test('Ctrl-C and a killed daemon end the installer, and the next start makes the
   const interrupted = box.start('up');
   await downloads(1);
   await interrupted.waitFor(/Still fetching tool after \d+s: downloading/);
-  expect((await interrupted.kill('SIGINT')).output).toMatch(/cancelled|Stopp/i);
+  expect((await interrupted.kill('SIGINT')).output).toContain('The start was cancelled.');
   await downloads(0);
   await eventually(() => expect(stored(box)).toEqual([]));
 

@@ -20,7 +20,8 @@ async function withNpm(box: Sandbox) {
 test('update stays within what was asked for, and leaves a running service its tool', async ({ box, skip }) => {
   const channel = await CondaChannel.start(box, skip);
   const registry = await withNpm(box);
-  const pnpm = (version: string) => registry.publish({ name: 'pnpm', version, bin: { pnpm: 'a' } }, { a: says(version) });
+  const pnpm = (version: string) =>
+    registry.publish({ name: 'pnpm', version, bin: { pnpm: 'a' } }, { a: says(version) });
   expect((await box.ok('tools')).stdout).toBe('No tool has been fetched.\n');
   for (const name of ['busy', 'exact', 'idle']) channel.publish(name, '1.0');
   pnpm('9.0.0');
@@ -30,7 +31,11 @@ test('update stays within what was asked for, and leaves a running service its t
   });
   await box.ok('up -d');
   const [busy] = (await box.ok('tools --json')).json.tools;
-  expect(busy).toMatchObject({ name: 'conda:busy', source: 'conda-forge', keptBecause: 'a service of shop runs on it' });
+  expect(busy).toMatchObject({
+    name: 'conda:busy',
+    source: 'conda-forge',
+    keptBecause: 'a service of shop runs on it',
+  });
   expect([busy.bytes > 0, Date.parse(busy.lastUsed) <= Date.now()]).toEqual([true, true]);
   expect((await box.ok('tools')).stdout).toMatch(/pnpm +9\.0\.0 +npm +1 MB +\d+[sm] ago/);
   expect((await box.ok(['__complete', '--', 'tools', 'update', 'pn'])).stdout).toContain('pnpm');
@@ -44,8 +49,14 @@ test('update stays within what was asked for, and leaves a running service its t
     { name: 'conda:idle', from: '1.0', to: '1.1' },
     { name: 'pnpm', from: '9.0.0', to: '9.1.0' },
   ]);
-  expect(await listed(box)).toEqual(['conda:busy 1.1', 'conda:busy 1.0', 'conda:exact 1.0', 'conda:idle 1.1', 'pnpm 9.1.0']);
-  expect((await box.ok('exec job -- idle')).stdout).toBe('1.1\n');
+  expect(await listed(box)).toEqual([
+    'conda:busy 1.1',
+    'conda:busy 1.0',
+    'conda:exact 1.0',
+    'conda:idle 1.1',
+    'pnpm 9.1.0',
+  ]);
+  expect((await box.ok('exec -s job -- idle')).stdout).toBe('1.1\n');
 
   channel.close();
   const offline = await box.pd('tools update conda:idle');
@@ -55,7 +66,7 @@ test('update stays within what was asked for, and leaves a running service its t
 test('prune keeps what a service, data or a venv needs, and removes the rest with the cache', async ({ box, skip }) => {
   const channel = await CondaChannel.start(box, skip);
   const registry = await withNpm(box);
-  for (const name of ['armed', 'busy', 'idle', 'python', 'server']) channel.publish(name, '1');
+  for (const name of ['armed', 'busy', 'idle', 'pip', 'python', 'server']) channel.publish(name, '1');
   const context = contextOf(box);
   box.write('../data/file', '');
   pin(context.home, await condaSource.fetch({ packages: [{ name: 'server' }] }, context), box.path('../data'));
@@ -84,12 +95,15 @@ test('prune keeps what a service, data or a venv needs, and removes the rest wit
   expect(stdout).toContain(`Kept python 1: the venv ${box.path('apps/api/.venv')} links to it.`);
   expect(stdout).toContain(`17.10.0-beta.17: the data in ${cluster} needs it.`);
   expect((await box.ok('tools --json')).json.cacheBytes).toBe(0);
-  expect((await box.ok('exec api -- busy')).stdout).toBe('1\n');
+  expect((await box.ok('exec -s api -- busy')).stdout).toBe('1\n');
 
   await box.ok('down');
   box.config({ web: box.server({ lazy: true, healthPath: '/', tools: { 'conda:armed': '*' } }) });
   await box.ok('up -d');
-  expect((await box.ok('tools prune conda:armed')).stdout).toContain('Kept conda:armed 1: a service of shop may start on it.');
+  await box.ok('exec -s web -- armed');
+  expect((await box.ok('tools prune conda:armed')).stdout).toContain(
+    'Kept conda:armed 1: a service of shop may start on it.',
+  );
 
   await box.ok('down');
   for (const dir of ['../data', 'apps', cluster]) fs.rmSync(box.path(dir), { recursive: true });

@@ -58,7 +58,12 @@ export class CondaChannel {
     return release;
   }
 
-  publish(name: string, version: string, files: Record<string, string | Buffer> = { [`bin/${name}`]: says(version) }, depends: string[] = []) {
+  publish(
+    name: string,
+    version: string,
+    files: Record<string, string | Buffer> = { [`bin/${name}`]: says(version) },
+    depends: string[] = [],
+  ) {
     const dir = fs.mkdtempSync(path.join(this.box.base, 'publish-'));
     const index = { name, version, build: '0', build_number: 0, depends, subdir: 'noarch', noarch: 'generic' };
     const paths = Object.entries(files).map(([_path, content]) => {
@@ -71,7 +76,11 @@ export class CondaChannel {
     const archive = execFileSync('tar', ['-cjf', '-', '-C', dir, ...fs.readdirSync(dir)], { maxBuffer: 1 << 26 });
     const file = `${name}-${version}-0.tar.bz2`;
     this.archives.set(file, archive);
-    this.packages[file] = { ...index, size: archive.length, sha256: createHash('sha256').update(archive).digest('hex') };
+    this.packages[file] = {
+      ...index,
+      size: archive.length,
+      sha256: createHash('sha256').update(archive).digest('hex'),
+    };
   }
 
   private async answer({ url, method }: http.IncomingMessage, response: http.ServerResponse) {

@@ -74,6 +74,7 @@ export async function up(names: string[], options: UpOptions): Promise<void> {
     const stoppedAny = await session
       .release(channel, async () => attached?.catchUp().catch(() => {}))
       .finally(() => attached?.pause());
+    if (!stoppedAny && !progress.plan) channel.print('The start was cancelled. No tool is left half fetched.');
     if (!stoppedAny && progress.plan)
       channel.print('These services were started or are needed elsewhere, so they keep running. To stop them: pd down');
   } catch (error) {

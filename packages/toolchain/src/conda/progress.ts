@@ -1,3 +1,5 @@
+import { count } from '@port-daddy/system';
+
 const FIRST_REPORT_MS = 5000;
 const LONGEST_GAP_MS = 20_000;
 
@@ -20,10 +22,10 @@ export class Progress {
 
   private stage(): string {
     const total = /Install: (\d+) packages/.exec(this.output)?.[1];
-    const size = /Total download: ([1-9]\S*)/.exec(this.output)?.[1];
+    const size = /Total download: ([1-9]\d*[kMG]B)/.exec(this.output)?.[1];
     const linked = this.output.match(/^Linking /gm)?.length;
     if (total && linked) return `installing package ${linked} of ${total}`;
-    if (total) return `downloading ${total} packages${size ? `, ${size}` : ''}`;
+    if (total) return `downloading ${count(Number(total), 'package')}${size ? `, ${size}` : ''}`;
     if (/(Preparing|Executing) transaction/.test(this.output)) return 'installing';
     return /Downloading and Extracting/.test(this.output) ? 'downloading' : "reading conda-forge's index";
   }

@@ -13,9 +13,16 @@ export function stampOf(file: string): string {
   return `${withoutLinks(file)} ${mtimeMs} ${size} ${ino} ${mode}`;
 }
 
+const answerFile = (key: unknown[], { home }: Errand) =>
+  path.join(toolsFolder(home), '.answers', shortHash(JSON.stringify(key), 24));
+
+export function forget(key: unknown[], errand: Errand): void {
+  if (errand.mayFetch) fs.rmSync(answerFile(key, errand), { force: true });
+}
+
 /** An answer that is slow to get, kept in the home so that it outlasts the daemon. No answer is not kept. */
 export async function remembered(key: unknown[], errand: Errand, ask: () => Promise<string | undefined>) {
-  const file = path.join(toolsFolder(errand.home), '.answers', shortHash(JSON.stringify(key), 24));
+  const file = answerFile(key, errand);
   const known = readIfPresent(file);
   if (known) return known;
   const answer = await ask();
@@ -29,10 +36,12 @@ export async function remembered(key: unknown[], errand: Errand, ask: () => Prom
   return answer;
 }
 
-/** What a shim runs depends on the folder, and on files that we do not know. */
+const inodeOf = (file: string) => fs.statSync(file, { throwIfNoEntry: false })?.ino;
+
+/** What a shim runs depends on the folder, and on files that we do not know. rustup's may be hard links. */
 export const isShim = (file: string) =>
   [file, withoutLinks(file)].some((each) => /\/shims\/|\/(mise|snap|rustup(-init)?)$/.test(each)) ||
-  fs.existsSync(path.join(path.dirname(file), 'rustup'));
+  inodeOf(file) === inodeOf(path.join(path.dirname(file), 'rustup'));
 
 export function onPath(command: string, file: string, version?: string): Supply {
   return { source: 'path', version, programs: new Map([[command, file]]), variables: {} };

@@ -8,7 +8,7 @@ import { titleOf } from '../sources/folder.ts';
 import { ask, USUAL_QUESTION } from '../sources/path.ts';
 import type { Supply } from '../sources/source.ts';
 import { type Errand, once, type Tool } from '../tools/tool.ts';
-import { asked } from './answers.ts';
+import { asked, onPath } from './answers.ts';
 import { TOOLCHAINS } from './catalog.ts';
 import { launchersFor, writeLaunchers } from './launchers.ts';
 import { acceptable, ofPreferredLine } from './preference.ts';
@@ -82,11 +82,12 @@ export async function chooseToolchain(key: string, kind: Toolchain, wanted: stri
     return ofPreferredLine(all, ({ version }) => version, kind)[0];
   };
 
+  // Not every program of an unknown package tells its version.
+  const unasked = range === '*' && !TOOLCHAINS.has(key) && locate(command, errand.cwd, errand.env);
+  if (unasked) return fromPath(onPath(command, unasked));
   const unfitting: Supply[] = [];
   for await (const supply of kind.installed?.(errand) ?? asked(command, errand, kind.question)) {
-    // Not every program of an unknown package tells its version.
-    const needsNoVersion = range === '*' && !TOOLCHAINS.has(key);
-    if (needsNoVersion || (supply.version && satisfies(supply.version, range))) return fromPath(supply);
+    if (supply.version && satisfies(supply.version, range)) return fromPath(supply);
     unfitting.push(supply);
   }
   const stored = await storedWithin(range);

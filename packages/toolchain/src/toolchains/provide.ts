@@ -9,7 +9,7 @@ import { pinFolder, TOOLCHAINS, toolchainOf } from './catalog.ts';
 import { chooseToolchain, commandFolder, shortName } from './choose.ts';
 import { launcher, launcherFolder } from './launchers.ts';
 import type { Equipment, Toolchain } from './toolchain.ts';
-import { type Detours, isExecutable, wrapperFault, wrapperUse } from './wrappers.ts';
+import { type Detours, isExecutable, tryAgainNextTime, wrapperFault, wrapperUse } from './wrappers.ts';
 
 /** The toolchains of one `tools`, each chosen with those before it already in reach. */
 export class Toolchains {
@@ -53,6 +53,8 @@ export class Toolchains {
     const { tool, chosen } = await once(errand, question, () => chooseToolchain(key, kind, wanted, errand));
     notes.push(...(tool.notes ?? []));
     this.tools.push({ ...tool, notes, serves: kind.wrapper && faults.size > 0 ? [kind.wrapper] : kind.serves });
+    // Nothing fit steps in, so the wrapper's download is still the best hope.
+    if (tool.trouble) for (const file of faults.keys()) tryAgainNextTime(file, errand);
     if (!chosen) return;
     if (chosen.stored) {
       this.folders.push(commandFolder(chosen.stored));

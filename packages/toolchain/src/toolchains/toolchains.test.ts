@@ -99,8 +99,18 @@ test.each([
   ['a JAVA_HOME that is gone', 'java', {}, { JAVA_HOME: '@/gone' }],
   ['a Python that fails the probe', 'python', { 'bin/python3': script('exit 1') }, {}],
   ['a runtime without an SDK', 'dotnet', { 'bin/dotnet': script('') }, {}],
-  ['a shim without its version', 'ruby', { 'shims/ruby': script('echo "ruby 3.3.0 is not installed" >&2; exit 1') }, {}],
-  ['a rustup without its toolchain', 'rust', { 'bin/rustup': '', 'bin/rustc': script('[ "$RUSTUP_AUTO_INSTALL" != 0 ] && echo 1.85.0') }, {}],
+  [
+    'a shim without its version',
+    'ruby',
+    { 'shims/ruby': script('echo "ruby 3.3.0 is not installed" >&2; exit 1') },
+    {},
+  ],
+  [
+    'a rustup without its toolchain',
+    'rust',
+    { 'bin/rustup': '', 'bin/rustc': script('[ "$RUSTUP_AUTO_INSTALL" != 0 ] && echo 1.85.0') },
+    {},
+  ],
 ])('%s does not fit', async (_, key, files, variables) => {
   expect((await machine(files, variables).provide({ [key]: '*' })).tool.lacksInstaller).toBe(true);
 });
@@ -110,7 +120,8 @@ test('JAVA_HOME and PATH come to name the same JDK, and 1.8 is 8', async () => {
   const { provide } = machine(files, { PATH: '@/new/bin', JAVA_HOME: '@/old' });
   const cmd = 'echo $JAVA_HOME; javac';
   expect((await provide({ java: '21' }, cmd)).output).toBe('@/new\n21.0.1\n');
-  for (const java of ['1.8', '8', '>=1.8 <11']) expect((await provide({ java }, cmd)).output).toBe('@/old\n1.8.0_412\n');
+  for (const java of ['1.8', '8', '>=1.8 <11'])
+    expect((await provide({ java }, cmd)).output).toBe('@/old\n1.8.0_412\n');
 });
 
 test('python, python3 and pip all mean the chosen Python, and uv is led to it', async () => {
@@ -134,15 +145,22 @@ test.each([
 
 test('a slow answer is asked for once, and a shim every time', async () => {
   const counting = (name: string) => script(`echo ${name} >>"$CALLS"; echo 2.0.0`);
-  const { root, provide } = machine({ 'bin/poetry': counting('poetry'), 'shims/php': counting('php') }, { CALLS: '@/calls' });
+  const { root, provide } = machine(
+    { 'bin/poetry': counting('poetry'), 'shims/php': counting('php') },
+    { CALLS: '@/calls' },
+  );
   for (const _ of [1, 2]) await provide({ poetry: '2', php: '2' });
   expect(fs.readFileSync(`${root}/calls`, 'utf8')).toBe('poetry\nphp\nphp\n');
 });
 
-const WRAPPED = { ...jdk('jdk', '21.0.1'), '.mvn/wrapper/maven-wrapper.properties': '', 'bin/sh': script('exec /bin/sh "$@"') };
+const WRAPPED = {
+  ...jdk('jdk', '21.0.1'),
+  '.mvn/wrapper/maven-wrapper.properties': '',
+  'bin/sh': script('exec /bin/sh "$@"'),
+};
 const MAVEN = { 'bin/mvn': script('echo Apache Maven 3.9.9 "$@"') };
 
-test("a wrapper that works needs no Maven, even without its executable bit", async () => {
+test('a wrapper that works needs no Maven, even without its executable bit', async () => {
   const { root, provide } = machine({ ...WRAPPED, mvnw: script('echo wrapped "$@"') }, { JAVA_HOME: '@/jdk' });
   const working = { tool: { origin: 'wrapper' }, output: 'wrapped package\n' };
   expect(await provide({ maven: '3.9.9' }, './mvnw package')).toMatchObject(working);
@@ -159,6 +177,16 @@ test.each([
   const { tool, output } = await provide({ maven: '3' }, '../mvnw package', 'api');
   expect(tool.notes).toEqual([expect.stringContaining(reason)]);
   expect(output).toBe('pd: mvnw cannot run here, so maven 3.9.9 steps in.\nApache Maven 3.9.9 package\n');
+});
+
+test('a wrapper that nothing could replace is tried again', async () => {
+  const { root, provide } = machine(
+    { ...WRAPPED, mvnw: script('[ -e online ] && echo wrapped') },
+    { JAVA_HOME: '@/jdk' },
+  );
+  expect((await provide({ maven: '3' }, './mvnw')).tool).toMatchObject({ origin: 'missing', serves: ['mvnw'] });
+  fs.writeFileSync(`${root}/online`, '');
+  expect((await provide({ maven: '3' }, './mvnw')).tool.origin).toBe('wrapper');
 });
 
 test.each([

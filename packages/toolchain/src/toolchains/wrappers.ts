@@ -5,7 +5,7 @@ import { fromProgram, splitCommands } from '../commands/shell-words.ts';
 import { locate, run } from '../programs.ts';
 import { offlineObstacle } from '../sources/folder.ts';
 import type { Errand } from '../tools/tool.ts';
-import { remembered, stampOf } from './answers.ts';
+import { forget, remembered, stampOf } from './answers.ts';
 
 /** By a wrapper's file: the word that takes its place, or `sh`, which goes before it. */
 export type Detours = Record<string, string>;
@@ -53,15 +53,19 @@ async function tryOut(file: string, errand: Errand): Promise<string | undefined>
   return timedOut ? 'its download did not finish' : redactUrls(reason.trim()).slice(0, LONGEST_REASON);
 }
 
+const settingsFile = (file: string) => SETTINGS[path.basename(file)] ?? '';
+const settingsOf = (file: string) => readIfPresent(path.join(path.dirname(file), settingsFile(file)));
+const keyOf = (file: string, { env }: Errand) => [stampOf(file), settingsOf(file), env.JAVA_HOME];
+
 /** Why a wrapper cannot run. Only trying tells, so the outcome is kept until the wrapper or its settings change. */
 export async function wrapperFault(file: string, errand: Errand): Promise<string | undefined> {
   if (!fs.existsSync(file)) return 'it does not exist';
-  const settingsFile = SETTINGS[path.basename(file)] ?? '';
-  const settings = readIfPresent(path.join(path.dirname(file), settingsFile));
-  if (settings === undefined) return `${settingsFile} is missing`;
-  const outcome = await remembered([stampOf(file), settings, errand.env.JAVA_HOME], errand, () => tryOut(file, errand));
+  if (settingsOf(file) === undefined) return `${settingsFile(file)} is missing`;
+  const outcome = await remembered(keyOf(file, errand), errand, () => tryOut(file, errand));
   return outcome === WORKS ? undefined : outcome;
 }
+
+export const tryAgainNextTime = (file: string, errand: Errand) => forget(keyOf(file, errand), errand);
 
 /** Shell text that goes around the wrappers that cannot run as they are. */
 export function withDetours(cmd: string, cwd: string, detours: Detours | undefined): string {

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { readIfPresent } from '@port-daddy/system';
 import satisfies from 'semver/functions/satisfies.js';
@@ -66,6 +67,8 @@ export const rust: Toolchain = {
   nearest: 'minor',
   pinFiles: ['rust-toolchain.toml', 'rust-toolchain'],
   needs: compilerIfLacking,
+  // The manuals are half of its size.
+  prepare: ({ dir }) => fs.rmSync(path.join(dir, 'share/doc'), { recursive: true, force: true }),
   equip({ stored }, errand) {
     const hasRustup = locate('rustup', errand.cwd, errand.env);
     const pinFile = rust.pinFiles?.find((name) => readIfPresent(path.join(errand.cwd, name)));
