@@ -203,6 +203,16 @@ export type EnvFiles =
        */
       from?: string | null;
       /**
+       * More variables for the file when pd up makes it. A blank one is filled in as in an example.
+       */
+      defaults?: {
+        [k: string]: string;
+      } | null;
+      /**
+       * The program opens the file itself, so pd up makes it at its path, and has git ignore it there.
+       */
+      inPlace?: boolean | null;
+      /**
        * The file may be missing.
        */
       optional?: boolean | null;
@@ -218,6 +228,16 @@ export type EnvFiles =
            * An example from which pd up makes the file when it is missing.
            */
           from?: string | null;
+          /**
+           * More variables for the file when pd up makes it. A blank one is filled in as in an example.
+           */
+          defaults?: {
+            [k: string]: string;
+          } | null;
+          /**
+           * The program opens the file itself, so pd up makes it at its path, and has git ignore it there.
+           */
+          inPlace?: boolean | null;
           /**
            * The file may be missing.
            */

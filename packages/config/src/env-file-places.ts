@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { shortHash, withoutLinks } from '@port-daddy/system';
+import type { EnvFileEntry } from './model.ts';
 
 const MOST_LINKS = 16;
 
@@ -27,3 +28,6 @@ export function keptFolder(homeDir: string, dir: string): string {
 export function keptEnvFile(homeDir: string, file: string): string {
   return path.join(keptFolder(homeDir, path.dirname(file)), path.basename(file));
 }
+
+/** Whether `pd up` has yet to make the file of an entry. */
+export const isToBeMade = ({ file, from, defaults }: EnvFileEntry) => !file && Boolean(from ?? defaults);

@@ -42,7 +42,13 @@ export class EnvFileReader {
     const { root, homeDir, locate } = this.around;
     const results: ReadEnvFile[] = [];
     for (const [index, written] of [field ?? []].flat().entries()) {
-      const { path: name, from, optional } = typeof written === 'string' ? { path: written } : written;
+      const {
+        path: name,
+        from,
+        optional,
+        defaults,
+        inPlace,
+      } = typeof written === 'string' ? { path: written } : written;
       // The schema has refused it.
       if (name === undefined) continue;
       const target = linkTarget(path.resolve(root, name));
@@ -52,6 +58,8 @@ export class EnvFileReader {
           fs.existsSync(file),
         ),
         from: from ? path.resolve(root, from) : undefined,
+        ...((defaults || inPlace) && { defaults: { ...defaults } }),
+        ...(inPlace && { inPlace }),
         optional: optional ?? false,
         expands: typeof written !== 'string',
         usedBy,
@@ -70,12 +78,14 @@ export class EnvFileReader {
         } else result.content = content;
         if (result.content && !entry.expands) this.warnOfReferences(name, entry.file, result.content);
       } else if (entry.from && fs.existsSync(entry.from)) {
-        result.promised = namesIn(entry.from);
+        result.promised = [...namesIn(entry.from), ...Object.keys(entry.defaults ?? {})];
       } else if (from) {
         warn(
           `The env file ${name} cannot be made: its example ${from} does not exist.`,
           `Correct "from", which is relative to the config file, or create ${name}.`,
         );
+      } else if (entry.defaults) {
+        result.promised = Object.keys(entry.defaults);
       } else if (!optional) {
         const example = [`${name}.example`, `${name}.sample`].find((other) => fs.existsSync(path.resolve(root, other)));
         const fix = example ? `Create it: cp ${example} ${name}` : 'Create it, or remove it from "envFile".';

@@ -4,7 +4,7 @@ export { decodeText, MAX_FILE_BYTES, readText } from './decode.ts';
 export { configFormat, readDocument } from './document.ts';
 export type { EnvLine } from './env-file.ts';
 export { PLACEHOLDER_WORD, parseEnvLines, readEnvFile, readEnvText, WIRED_NOTE } from './env-file.ts';
-export { keptEnvFile, keptFolder, linkTarget } from './env-file-places.ts';
+export { isToBeMade, keptEnvFile, keptFolder, linkTarget } from './env-file-places.ts';
 export type { ServiceEnvironment } from './environment.ts';
 export { overlay, StackEnvironment } from './environment.ts';
 export { expandCompose, expandDotenv, expandExample } from './expand.ts';

@@ -35,6 +35,10 @@ export interface EnvFileEntry {
   file?: string;
   /** The example from which it is made. */
   from?: string;
+  /** What it is made with besides that example, or without one. */
+  defaults?: Variables;
+  /** It is made at `path` even where git would not ignore that. */
+  inPlace?: true;
   optional: boolean;
   /** It is written as an object, so its references are expanded. */
   expands: boolean;

@@ -137,3 +137,37 @@ test('an example that cannot be read, and a place that cannot be written, are na
   write({ '.portdaddyrc': { services: { api: { cmd: 'run', envFile: { path: 'a/b/.env', from: 'a' } } } }, a: '' });
   await expect(create()).rejects.toThrow('a/b/.env could not be created');
 });
+
+test("a file is made from the config's defaults, alone or after what its example has", async () => {
+  const defaults = { JWT_SECRET: '', JWT_EXPIRES_IN: '', SESSION_TTL: '', TITLE: 'my $hop', MODE: 'config' };
+  write({
+    '.portdaddyrc': {
+      services: {
+        api: { cmd: 'run', envFile: { path: 'api/.env', defaults } },
+        web: { cmd: 'run', envFile: { path: 'web/.env', from: 'web/.env.example', defaults } },
+      },
+    },
+    'web/.env.example': '# Optional ---\nMODE=example',
+    'api/login.js': 'const seconds = Number(process.env.SESSION_TTL);',
+  });
+  expect((await load()).warnings).toEqual([]);
+  const [made] = await create();
+  expect(made.announcements).toEqual(['Created api/.env, with random values for JWT_SECRET']);
+  expect(variablesIn('api/.env')).toEqual({
+    ...{ JWT_SECRET: expect.stringMatching(/^[\da-f]{64}$/), JWT_EXPIRES_IN: '1d', SESSION_TTL: '86400' },
+    ...{ TITLE: 'my \\$hop', MODE: 'config' },
+  });
+  expect(variablesIn('web/.env')).toEqual({ ...variablesIn('api/.env'), MODE: 'example' });
+});
+
+test('a file that its program opens is made in place, where git then ignores it', async () => {
+  write({ '.portdaddyrc': { services: { api: { cmd: 'run', envFile: { path: 'api/.env', inPlace: true } } } } });
+  git('init');
+  const [made] = await create();
+  expect(made.file).toBe(path.join(dir, 'api/.env'));
+  expect(made.announcements).toEqual([
+    'Created api/.env',
+    'Added api/.env to .git/info/exclude, so that git ignores it.',
+  ]);
+  expect(git('status', '--porcelain', '--untracked-files=all')).toBe('?? .portdaddyrc\n');
+});

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { configError, keptEnvFile, type StackConfig, UnreadableFile } from '@port-daddy/config';
+import { configError, isToBeMade, keptEnvFile, type StackConfig, UnreadableFile } from '@port-daddy/config';
 import { errorCode, errorMessage, PortDaddyError, resolveHome } from '@port-daddy/system';
 import { type Draft, draftOf, render } from './draft.ts';
 import { fill } from './fill.ts';
-import { gitWouldSee } from './ignored.ts';
+import { excludeFromGit, gitWouldSee } from './ignored.ts';
 import { type Placeholder, placeholdersIn, shown } from './placeholders.ts';
 import { writeOnce } from './write-once.ts';
 
@@ -27,9 +27,10 @@ export interface CreatedFile {
 
 function announce(draft: Draft, file: string, secrets: string[], cwd: string): string[] {
   const name = shown(draft.path, cwd);
-  const source = `${draft.inherited ? "the main checkout's " : ''}${shown(draft.source, cwd)}`;
+  const whose = draft.inherited ? "the main checkout's " : '';
+  const source = draft.source ? ` from ${whose}${shown(draft.source, cwd)}` : '';
   const random = secrets.length > 0 ? `, with random values for ${[...new Set(secrets)].join(', ')}` : '';
-  const made = `Created ${name} from ${source}${random}`;
+  const made = `Created ${name}${source}${random}`;
   if (file === draft.path) return [made];
   return [
     made,
@@ -57,13 +58,13 @@ export async function createEnvFiles(
   const used = new Set(
     entries.filter(({ usedBy }) => usedBy.some((name) => selected.has(name))).map(({ path }) => path),
   );
-  const missing = entries.filter(({ file, from }) => from && !file);
+  const missing = entries.filter(isToBeMade);
   if (!missing.some(({ path }) => used.has(path))) return [];
 
   const drafts = new Map<string, Draft>();
-  for (const { path, from = '' } of missing) {
+  for (const { path } of missing) {
     try {
-      if (!drafts.has(path)) drafts.set(path, draftOf(config, path, from, homeDir));
+      if (!drafts.has(path)) drafts.set(path, draftOf(config, path, homeDir));
     } catch (error) {
       if (!(error instanceof UnreadableFile)) throw error;
       // The config has a warning for a missing example, with its line, which stops the services that it concerns.
@@ -77,11 +78,13 @@ export async function createEnvFiles(
   });
   const created: CreatedFile[] = [];
   for (const [draft, { changes, secrets }] of filled) {
+    const excluded = draft.inPlace && (await gitWouldSee(draft.path)) && (await excludeFromGit(draft.path));
     const inHome = await gitWouldSee(draft.path);
     const file = inHome ? keptEnvFile(homeDir, draft.path) : draft.path;
     try {
       const isOurs = writeOnce(file, render(draft, changes), inHome ? 0o700 : undefined);
       const announcements = isOurs ? announce(draft, file, secrets, cwd) : [];
+      if (excluded) announcements.push(`Added ${shown(draft.path, cwd)} to .git/info/exclude, so that git ignores it.`);
       created.push({ path: draft.path, file, announcements, placeholders: placeholdersIn(file) });
     } catch (error) {
       throw cannotWrite(error, shown(file, cwd));

@@ -13,6 +13,7 @@ import {
   WIRED_NOTE,
 } from '@port-daddy/config';
 import { isVariableName } from '@port-daddy/system';
+import { asWritten } from './secrets.ts';
 import { remarksOf } from './values/comments.ts';
 import type { Setting } from './values/decide.ts';
 import { roleOf } from './values/names.ts';
@@ -20,9 +21,10 @@ import { roleOf } from './values/names.ts';
 /** An env file that is yet to be made. */
 export interface Draft {
   path: string;
-  /** The example, or the main checkout's file. */
-  source: string;
+  /** The example, or the main checkout's file. Absent when the config's `defaults` are all there is. */
+  source?: string;
   inherited: boolean;
+  inPlace: boolean;
   text: string;
   /** Every service of the config that uses it. */
   users: ServiceConfig[];
@@ -49,13 +51,27 @@ function mainCheckoutFile(file: string, homeDir: string): string | undefined {
   return places.find((place) => fs.statSync(place, { throwIfNoEntry: false })?.isFile());
 }
 
+/** An example's text, followed by the defaults that it has no line for. */
+function withDefaults(example: string, defaults: Record<string, string>): string {
+  const listed = new Set(parseEnvLines(example).map(({ name }) => name));
+  const added = Object.entries(defaults)
+    .filter(([name]) => !listed.has(name))
+    .map(([name, value]) => `${name}=${asWritten(value, false)}\n`);
+  // The heading ends the example's last section, whose remarks would apply.
+  return added.length > 0 && example
+    ? `${example.trimEnd()}\n\n# --- From .portdaddyrc ---\n${added.join('')}`
+    : example + added.join('');
+}
+
 /** Throws `UnreadableFile`. */
-export function draftOf(config: StackConfig, file: string, example: string, homeDir: string): Draft {
+export function draftOf(config: StackConfig, file: string, homeDir: string): Draft {
+  const entries = (config.envFiles ?? []).filter(({ path }) => path === file);
   const main = mainCheckoutFile(file, homeDir);
-  const source = main ?? example;
-  const text = readEnvText(source);
+  const source = main ?? entries.find(({ from }) => from)?.from;
+  const defaults = Object.assign({}, ...entries.map((entry) => entry.defaults));
+  const text = withDefaults(source ? readEnvText(source) : '', main ? {} : defaults);
   const lines = parseEnvLines(text);
-  const names = (config.envFiles ?? []).flatMap(({ path, usedBy }) => (path === file ? usedBy : []));
+  const names = entries.flatMap(({ usedBy }) => usedBy);
   const users = names.flatMap((name) => config.services.get(name) ?? []);
   const wired = wiredNames(config, users);
   const siblings = new Set(lines.flatMap(({ name }) => name ?? []));
@@ -69,6 +85,7 @@ export function draftOf(config: StackConfig, file: string, example: string, home
     path: file,
     source,
     inherited: main !== undefined,
+    inPlace: entries.some(({ inPlace }) => inPlace),
     text,
     users,
     settings,

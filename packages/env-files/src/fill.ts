@@ -76,6 +76,7 @@ export async function fill(
         const { name = '', quote = '' } = line;
         const quoted = (value: string) => (/^['"`]/.test(value) ? value : quote + value + quote);
         if (decision.action === 'blank') filled.changes.set(line, withValue(line, quoted('')));
+        if (decision.action === 'customary') filled.changes.set(line, withValue(line, quoted(decision.value)));
         if (decision.action === 'unset')
           filled.changes.set(line, commentedOut(line, '# optional, but refused when it is empty'));
         if (decision.action === 'secret') {

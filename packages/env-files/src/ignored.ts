@@ -41,3 +41,21 @@ export async function gitWouldSee(file: string): Promise<boolean> {
   });
   return exitCode === 0 || exitCode === 1 ? exitCode === 1 : !(await matchesIgnoreFiles(file, folders));
 }
+
+/** Has git ignore a path in this clone alone, by no file that is committed. False when that cannot be written. */
+export async function excludeFromGit(file: string): Promise<boolean> {
+  const top = foldersUpToGitRoot(path.dirname(file)).at(-1) ?? '/';
+  const { execa } = await import('execa');
+  const args = ['--git-dir', path.join(top, '.git'), 'rev-parse', '--git-path', 'info/exclude'];
+  const { failed, stdout } = await execa('git', args, { cwd: top, reject: false, timeout: 10_000 });
+  if (failed) return false;
+  const list = path.resolve(top, stdout);
+  const pattern = `/${path.relative(top, file).replace(/[*?[\\]/g, '\\$&')}`;
+  try {
+    fs.mkdirSync(path.dirname(list), { recursive: true });
+    fs.appendFileSync(list, `${/[^\n]$/.test(readIfPresent(list) ?? '') ? '\n' : ''}${pattern}\n`);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -6,3 +6,7 @@ export type { Redirect } from './guard/redirects.ts';
 export { findRedirects } from './guard/redirects.ts';
 export type { Placeholder } from './placeholders.ts';
 export { describePlaceholders, listPlaceholders } from './placeholders.ts';
+export type { Demand } from './source/demand.ts';
+export { demandsIn } from './source/search.ts';
+export { isStandIn, roleOf } from './values/names.ts';
+export { wouldBeFilled } from './values/wanted.ts';

@@ -6,7 +6,7 @@ import { randomSecret } from './values/generate.ts';
 import { writeOnce } from './write-once.ts';
 
 /** Writes a value so that an env file whose references expand gives it back. */
-function asWritten(value: string, expands: boolean): string {
+export function asWritten(value: string, expands: boolean): string {
   const text = expands ? value : value.replaceAll('$', '\\$');
   if (/^[\w+/=:,.@-]*$/.test(text)) return text;
   const quote = ["'", '"', '`'].find((each) => !text.includes(each)) ?? "'";

@@ -17,6 +17,8 @@ export interface Demand extends Shape {
   required?: boolean;
   /** Something allows for its absence. */
   optional?: boolean;
+  /** The source has a value of its own for it. */
+  hasDefault?: boolean;
   /** An empty value is refused, whether or not an absent one is. */
   refusesBlank?: boolean;
 }

@@ -18,6 +18,8 @@ export function inCode(text: string, index: number, name: string, file: string):
   const shape: Demand = {};
   if (/Buffer\.from\($/.test(before) && encoding) shape.format = encoding as Demand['format'];
   if (/(fromhex|hex\.DecodeString)\($/.test(before)) shape.format = 'hex';
+  if (/(\b(Number|parseInt|int|Atoi|parseLong)\(|[(=:,] *\+)$/.test(before) || /^\)?!? *\* /.test(after))
+    shape.format = 'number';
   if (/Fernet\($/.test(before)) Object.assign(shape, { format: 'base64url', bytes: 32 });
   const [, comparison, length] = after.match(/^\)?[?!]?\.length\s*(<|!==?)\s*(\d+)/) ?? [];
   if (length) return { ...shape, min: Number(length), max: comparison === '<' ? undefined : Number(length) };
@@ -38,8 +40,14 @@ export function inCode(text: string, index: number, name: string, file: string):
     const value = fallback.groups?.value ?? '';
     if (/^(raise|throw)/.test(after.slice(fallback[0].length - value.length))) return shape;
     // In TypeScript `?? ''` mostly quiets the compiler about a key that is needed all the same.
-    return { ...shape, optional: isCall || !/^(''|""|``)/.test(value) };
+    const isBlank = /^(''|""|``)/.test(value);
+    return {
+      ...shape,
+      optional: isCall || !isBlank,
+      hasDefault: !isBlank && !/^(None|null|nil|undef)/.test(after.slice(fallback[0].length - value.length)),
+    };
   }
+  if (isCall && /^[^)]*\bdefault\s*=/.test(after)) return { ...shape, optional: true, hasDefault: true };
   // PHP's env() gives null, where Python's raises.
   return { ...shape, required: atTopLevel && INSISTS.test(access) && !file.endsWith('.php') };
 }

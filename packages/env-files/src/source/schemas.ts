@@ -49,6 +49,7 @@ function declared(text: string, optional: boolean, strict = false): Demand {
     ...shape,
     required: !optional,
     optional: optional || allowsBlank,
+    hasDefault: optional && /([dD]efault\s*[(:=]|=)\s*['"`][^'"`]/.test(text),
     refusesBlank: (constrained || strict) && !allowsBlank,
   };
 }

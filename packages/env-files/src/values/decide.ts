@@ -1,6 +1,7 @@
 import type { EnvLine } from '@port-daddy/config';
 import { type Demand, fits, type Shape } from '../source/demand.ts';
 import { type Remarks, shapeInWords } from './comments.ts';
+import { customaryValue } from './customary.ts';
 import { placeholderFor } from './generate.ts';
 import { isStandIn, type Role } from './names.ts';
 
@@ -15,7 +16,7 @@ export interface Setting {
 export type Decision =
   | { action: 'keep' | 'blank' | 'unset' }
   | { action: 'secret'; shape: Shape }
-  | { action: 'placeholder'; value: string };
+  | { action: 'placeholder' | 'customary'; value: string };
 
 /** Libraries that refuse a shorter secret. */
 const NEEDS_32 = /(SESSION|COOKIE)_PASSWORD$/;
@@ -48,6 +49,9 @@ function decideSecret({ name, line: { value }, remarks }: Setting, demand: Deman
 export function decide(setting: Setting, demand: Demand, groupIsOptional: boolean): Decision {
   const { name, role, remarks } = setting;
   const { value } = setting.line;
+  const isOpen = value === '' ? !demand.optional || demand.required : isStandIn(value);
+  const customary = isOpen ? customaryValue(name, demand) : undefined;
+  if (customary) return { action: 'customary', value: customary };
   if (role === 'secret') return decideSecret(setting, demand);
   if (value && !isStandIn(value)) return { action: 'keep' };
   const empty: Decision = { action: demand.refusesBlank && !demand.required ? 'unset' : value ? 'blank' : 'keep' };

@@ -48,6 +48,8 @@ export type Tools = Record<string, string>;
 export interface EnvFile {
   path: string;
   from?: string;
+  defaults?: Record<string, string>;
+  inPlace?: true;
   optional?: true;
 }
 

@@ -1,4 +1,5 @@
 import { ecosystems } from '../ecosystems/all.ts';
+import { unique } from '../files/data.ts';
 import { upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { ComposeService } from '../model/container.ts';
@@ -6,6 +7,9 @@ import type { Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
 import { configExamples } from '../source/config-examples.ts';
 import { envSettingsIn, firstOfEach } from '../source/env-examples.ts';
+import type { Read } from '../source/environment.ts';
+import { environmentOf } from '../source/environment.ts';
+import { guideSettingsIn } from '../source/guide-settings.ts';
 import { CONFIGURES, libraryFiles } from '../source/source-files.ts';
 import { variablesIn } from '../source/variables.ts';
 import { browserAddresses, defaultsInSource, PUBLIC_PREFIXES, proxies } from './source-settings.ts';
@@ -23,6 +27,7 @@ export class ProgramSettings {
   /** The files in which it most likely reads its settings. */
   readonly startUp: string[];
   private readonly typed: Setting[];
+  private surelyRead?: Map<string, Read>;
   private readonly words = new Map<Reach, Map<string, string>>();
 
   constructor(
@@ -56,8 +61,26 @@ export class ProgramSettings {
       ...inSource.map((setting) => (setting.variable && stated.get(setting.key)) || setting),
     ]);
     const taken = new Set(this.own.filter(({ value }) => value).map(({ key }) => key));
-    this.shared = above.filter(({ key }) => !taken.has(key));
+    const hasEnvFile = above.length > 0 || envSettingsIn(repo, dir).length > 0;
+    this.shared = (hasEnvFile ? above : this.fromGuides()).filter(({ key }) => !taken.has(key));
     this.all = [...this.own, ...this.shared];
+  }
+
+  /** Instructions list the variables of every program, and of deployments too. */
+  private fromGuides(): Setting[] {
+    const listed = firstOfEach(upward(this.program.dir).flatMap((folder) => guideSettingsIn(this.repo, folder)));
+    return listed.filter(({ key }) => this.environment().has(key));
+  }
+
+  /** The variables that it surely reads. */
+  environment(): ReadonlyMap<string, Read> {
+    const { repo, program } = this;
+    this.surelyRead ??= environmentOf(
+      repo,
+      unique([...this.startUp, ...program.sources(), ...libraryFiles(repo, program.libraries, 12)]),
+      [...this.typed, ...program.settings].filter(({ value }) => !value),
+    );
+    return this.surelyRead;
   }
 
   mentions(variable: string): boolean {

@@ -7,6 +7,7 @@ import type { Inferred } from '../needs/infer.ts';
 import { schemaTools } from '../schemas/all.ts';
 import { committedEnvFiles, envFileSettings, examplesIn } from '../source/env-examples.ts';
 import { guideFor } from '../source/instructions.ts';
+import { withRequiredVariables } from './required-variables.ts';
 
 /** These load their own folder's env files, each over the one before. */
 const LOADS_LAYERS = new Set([
@@ -135,7 +136,8 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
     const owner = program.chore
       ? programs.find((other) => !other.chore && other.dir === program.dir && filesOf(other).length > 0)
       : undefined;
-    const own = envFilesOf(repo, program, inferred, [...namedBy(program), ...atRoot]);
+    const stated = envFilesOf(repo, program, inferred, [...namedBy(program), ...atRoot]);
+    const own = program.chore ? stated : withRequiredVariables(program, inferred, stated);
     const missing = own.filter(
       ({ from, path }) =>
         from && namedBy(program).includes(path) && !(owner && filesOf(owner).some((entry) => entry.path === path)),
@@ -150,14 +152,4 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
       programs.filter((program) => filesOf(program).some(({ from }) => from === example)),
       example,
     );
-  for (const program of programs) {
-    const lacking = captures(program.script ?? '', /--env-file[= ]([\w./-]+)/g)
-      .map((file) => join(program.dir, file))
-      .find(
-        (file) =>
-          !repo.has(file) &&
-          !filesOf(program).some(({ path, from }) => from && path === file && repo.wouldIgnore(file)),
-      );
-    if (lacking && !program.chore) stack.note(program, `Its script does not start unless ${lacking} exists.`);
-  }
 }

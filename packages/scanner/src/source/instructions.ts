@@ -7,9 +7,10 @@ const RUNNER = /^(Makefile|[Jj]ustfile|Procfile(\.dev)?|Taskfile\.ya?ml)$/;
 const SHELL_SCRIPT = /^(?!.*(prod|deploy|test|release|ci\b))([\w.-]+\.sh|dev|start|run)$/;
 const FOR_DEVELOPMENT = /dev|local/;
 
+export const guidesIn = (repo: Repository, dir: string) => repo.filesIn(dir, GUIDE);
+
 const guideIn = remembered((repo: Repository, dir) =>
-  repo
-    .filesIn(dir, GUIDE)
+  guidesIn(repo, dir)
     .map((file) => repo.textIfReadable(file))
     .join('\n'),
 );

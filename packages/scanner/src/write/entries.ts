@@ -28,7 +28,7 @@ export function entryOf(service: ScannedService): NonNullable<ServiceEntry> {
 function inline(value: unknown): string {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return JSON.stringify(value);
   return `{ ${Object.entries(value)
-    .map(([key, inner]) => `${JSON.stringify(key)}: ${JSON.stringify(inner)}`)
+    .map(([key, inner]) => `${JSON.stringify(key)}: ${inline(inner)}`)
     .join(', ')} }`;
 }
 

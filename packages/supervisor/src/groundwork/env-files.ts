@@ -1,5 +1,5 @@
 import type { NoticeEvent } from '@port-daddy/client';
-import { loadConfig, type StackConfig } from '@port-daddy/config';
+import { isToBeMade, loadConfig, type StackConfig } from '@port-daddy/config';
 import { planStart } from '@port-daddy/planner';
 import type { Home } from '@port-daddy/system';
 import { withServices } from '../ad-hoc/config.ts';
@@ -15,7 +15,7 @@ export async function withEnvFiles(
   emit: (event: NoticeEvent) => void,
 ): Promise<StartOrder> {
   const { config, plan, cwd, env, branch } = order;
-  if (!config.envFiles?.some(({ file, from }) => from && !file)) return order;
+  if (!config.envFiles?.some(isToBeMade)) return order;
   const { createEnvFiles } = await loadEnvFiles();
   const created = await createEnvFiles(config, plan.waves.flat(), { homeDir: home.dir, cwd });
   if (created.length === 0) return order;

@@ -175,12 +175,6 @@ test("a framework's config file tells what an opaque script starts", async () =>
   expect(app.cmd).toBe('npx --no -- next dev --port ${PORT}');
 });
 
-test('a script that insists on an env file gets a note', async () => {
-  expect((await appWith({ dev: 'node --env-file=.env main.js' }, '')).notes).toEqual([
-    expect.stringContaining('.env exists'),
-  ]);
-});
-
 test('a hand-written server that hosts Next.js is Next.js', async () => {
   const app = await appWith({ dev: 'node main.js' }, 'next express', {
     'app/main.js': `import next from 'next';\n${LISTENER}`,
