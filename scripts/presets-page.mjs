@@ -11,12 +11,19 @@ export async function presetsPage(file) {
   const setting = ([name, value]) => (value ? `${code(name)} (${code(value)})` : code(name));
   const tables = {
     catalog: table(
-      ['`use`', '`${URL_name}`', 'Extra ports', 'Native program', 'Image'],
-      presets.map(({ id, url, ports, native, docker }) => [
+      ['`use`', '`${URL_name}`', 'Extra ports', 'Installed program', 'On conda-forge', 'Image'],
+      presets.map(({ id, url, ports, host, docker }) => [
         code(id),
         code(url({ port: PLACEHOLDER_PORT, ports: {}, settings: {} }).replace(`${PLACEHOLDER_PORT}`, 'PORT')),
         code(...ports),
-        native ? code(native.programs[0], ...(native.substitutes?.slice(0, 1) ?? [])) : '',
+        code(
+          ...host.flatMap(({ installed, programs }) =>
+            installed ? [programs[0], ...(installed.substitutes?.slice(0, 1) ?? [])] : [],
+          ),
+        ),
+        host
+          .flatMap(({ conda }) => (conda ? `${code(conda.name)} ${conda.lines?.join(', ') ?? ''}`.trim() : []))
+          .join(''),
         code(docker.image),
       ]),
     ),

@@ -1,19 +1,9 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import amqp from 'amqplib';
-import mysql from 'mysql2/promise';
 import { expect } from 'vitest';
 import { processesMentioning, requireBinary, test } from './rig/index.ts';
-import { expectPostgresInit, listeningAddresses, urlOf } from './rig/presets.ts';
-
-async function queryMysql(uri, sql) {
-  const connection = await mysql.createConnection({ uri, rowsAsArray: true });
-  try {
-    return (await connection.query(sql))[0];
-  } finally {
-    await connection.end();
-  }
-}
+import { expectPostgresInit, listeningAddresses, queryMysql, urlOf } from './rig/presets.ts';
 
 test('PostgreSQL runs its init files once, and keeps nothing of a failure', async ({ box, skip }) => {
   requireBinary(skip, 'postgres');

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import zlib from 'node:zlib';
+import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { expect } from 'vitest';
 
@@ -16,10 +17,21 @@ export async function queryPostgres(url: string, sql: string, database?: string)
   }
 }
 
+export async function queryMysql(uri, sql) {
+  const connection = await mysql.createConnection({ uri, rowsAsArray: true });
+  try {
+    return (await connection.query(sql))[0];
+  } finally {
+    await connection.end();
+  }
+}
+
 /** The addresses on which a service's processes listen for TCP. Both loopback addresses count as one. */
 export async function listeningAddresses(box) {
   const pids = box.serviceProcesses().map(({ pid }) => pid);
-  const { stdout } = await box.spawn('lsof', ['-nP', '-a', '-p', pids.join(','), '-iTCP', '-sTCP:LISTEN', '-Fn']).done;
+  const { stdout } = await box.spawn('lsof', ['-nP', '-a', '-p', pids.join(','), '-iTCP', '-sTCP:LISTEN', '-Fn'], {
+    env: { PATH: process.env.PATH },
+  }).done;
   return [
     ...new Set([...stdout.matchAll(/^n(.*):\d+$/gm)].map(([, address]) => address.replace('[::1]', '127.0.0.1'))),
   ];

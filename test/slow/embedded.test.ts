@@ -31,7 +31,7 @@ test('with no server and no engine PostgreSQL is fetched once, and keeps its dat
 }) => {
   await withoutPostgres(box, skip);
   box.config({ db: { use: 'postgres', extensions: ['vector'] } });
-  expect((await box.pd('up -d')).output).toContain('embedded PostgreSQL lacks the extension "vector"');
+  expect((await box.pd('up -d')).output).toContain('PostgreSQL from npm lacks the extension "vector"');
   box.config({ db: { use: 'postgres' } });
   expect((await box.pd('up -d', { env: { PORTDADDY_OFFLINE: '1' } })).output).toContain('could not be fetched');
   await box.ok('up -d');

@@ -31,11 +31,13 @@ export function nextRuntime(
   const { name, source } = service;
   const env: Record<string, string | undefined> = environment.of(service).all();
   if (source.type === 'image') for (const key in env) if (SYSTEM_SETTINGS.test(key)) env[key] = caller[key];
-  const dataDir = dataDirOf(resolveHome(caller), config, name);
+  const home = resolveHome(caller);
   return explainRuntime({
     ...(source.type === 'preset' && source),
     id: `${config.project}:${name}`,
-    dataDir,
+    dataDir: dataDirOf(home, config, name),
+    homeDir: home.dir,
+    cwd: service.cwd,
     env,
   }).catch((error) => ({ reason: errorMessage(error).replace(/\.$/, ''), remedy: 'Correct that' }));
 }

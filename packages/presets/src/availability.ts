@@ -1,13 +1,16 @@
 import path from 'node:path';
 import { readIfPresent, writeFileAtomic } from '@port-daddy/system';
 import { findPreset } from './catalog/presets.ts';
-import { type Choice, chooseEngine, chooseRuntime, type Question, type RuntimeName } from './choose.ts';
-import type { Obstacle } from './preset.ts';
+import { type Choice, chooseEngine, chooseRuntime, type RuntimeName } from './choose.ts';
+import type { Obstacle, Question } from './request.ts';
+import { runtimeOf } from './sources/candidates.ts';
 
 export interface RuntimeReport {
   name: RuntimeName;
   /** Completes "because ...". */
   why: string;
+  /** Where an embedded server comes from. */
+  source?: string;
   /** What runs in place of the preset's own server. */
   standIn?: string;
 }
@@ -15,8 +18,10 @@ export interface RuntimeReport {
 const lastChoiceFile = (dataDir: string) => path.join(dataDir, 'runtime.json');
 
 function reportOf(choice: Choice): RuntimeReport {
-  const standIn = 'recipe' in choice ? choice.recipe.standIn : undefined;
-  return { name: choice.runtime, why: choice.why, ...(standIn && { standIn }) };
+  if (choice.on === 'container') return { name: choice.engine.name, why: choice.why };
+  const { source, why, recipe } = choice;
+  const { standIn } = recipe;
+  return { name: runtimeOf(source), why, ...(source !== 'path' && { source }), ...(standIn && { standIn }) };
 }
 
 /** How a preset, or with no `use` an image, would run now, or why it cannot. Writes and fetches nothing. */
@@ -36,6 +41,6 @@ export function lastRuntime(dataDir: string): RuntimeReport | undefined {
   return text ? JSON.parse(text) : undefined;
 }
 
-export function describeRuntime({ name, why, standIn }: RuntimeReport): string {
-  return `${name}${standIn ? `, with ${standIn} standing in` : ''}, because ${why}`;
+export function describeRuntime({ name, why, source, standIn }: RuntimeReport): string {
+  return `${name}${source ? ` from ${source}` : ''}${standIn ? `, with ${standIn} standing in` : ''}, because ${why}`;
 }

@@ -11,8 +11,9 @@ const DOCKER = { PORTDADDY_RUNTIME: 'docker' };
 describe('with nothing to run it', () => {
   test('says what to install', async () => {
     await expect(bench('minio').prepare({ env: { PATH: '' } })).rejects.toThrow(
-      'Cannot run MinIO for shop:store: no working minio was found, and neither docker nor podman is on PATH. ' +
-        'Install it (brew install minio), or install Docker or Podman.',
+      'Cannot run MinIO for shop:store: no working minio was found, and neither docker nor podman is on PATH, ' +
+        'and none of micromamba, mamba and conda is on PATH. ' +
+        'Install it (brew install minio), or install Docker or Podman, or install micromamba (brew install micromamba',
     );
   });
 

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { errorCode, PortDaddyError, readIfPresent, writeFileAtomic } from '@port-daddy/system';
-import type { Preset, PresetRequest } from './preset.ts';
+import { errorCode, isDirectory, PortDaddyError, readIfPresent, writeFileAtomic } from '@port-daddy/system';
+import type { SourceName } from './host/recipe.ts';
+import type { Preset } from './preset.ts';
+import type { PresetRequest } from './request.ts';
 
 export interface ContainerRecord {
   image: string;
@@ -12,10 +14,22 @@ export interface ContainerRecord {
   volumes?: string[];
 }
 
+export interface HostRecord {
+  /** Of the installed server that last opened the data. */
+  major?: number;
+  /** For a fetched server. Absent for npm. */
+  source?: SourceName;
+  /** The line of versions that made the data, and the packages that it may have come to depend on. */
+  line?: string;
+  addOns?: string[];
+}
+
+export type HostRuntime = 'native' | 'embedded';
+
 /** What a data folder remembers of the servers that used it. Each preset and runtime has its own file. */
 export interface Records {
-  native: { major?: number };
-  embedded: object;
+  native: HostRecord;
+  embedded: HostRecord;
   docker: ContainerRecord;
   podman: ContainerRecord;
 }
@@ -43,6 +57,21 @@ export async function readRecord<R extends Runtime>(
     if (!(error instanceof SyntaxError)) throw error;
     throw new PortDaddyError(`${file} is not valid JSON. Repair it, or delete it.`, 'PRESET_DATA_DAMAGED');
   }
+}
+
+/** What is known of the data that a server on this machine has made. A first start that failed has left none. */
+export async function readHostData(
+  preset: Preset,
+  dataDir: string | undefined,
+  runtime: HostRuntime,
+): Promise<HostRecord | undefined> {
+  if (!dataDir) return undefined;
+  const folder = folderOf(dataDir, preset.id, runtime);
+  const record = await readRecord(dataDir, preset.id, runtime);
+  if (!preset.dataPath) return record;
+  if (!isDirectory(path.join(folder, preset.dataPath))) return undefined;
+  const dataMajor = preset.host.find((recipe) => recipe.dataMajor)?.dataMajor;
+  return dataMajor ? { ...record, major: await dataMajor(folder) } : record;
 }
 
 export async function writeRecord<R extends Runtime>(

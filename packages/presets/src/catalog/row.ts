@@ -1,7 +1,9 @@
 import { shellQuote } from '@port-daddy/system';
-import type { Preset, PresetInstance, Settings } from '../preset.ts';
+import type { Preset } from '../preset.ts';
+import type { PresetInstance, Settings } from '../request.ts';
 
-interface Row extends Omit<Preset, 'ports' | 'options' | 'defaults' | 'variables'> {
+interface Row extends Omit<Preset, 'ports' | 'options' | 'defaults' | 'variables' | 'host'> {
+  host?: Preset['host'];
   options?: Preset['options'];
   defaults?: Settings;
   /** Settles what depends on other settings, before the defaults fill the rest. */
@@ -23,6 +25,7 @@ export function definePreset({ defaults = {}, derive, url, ...row }: Row): Prese
   };
   return {
     options: [],
+    host: [],
     ...row,
     ports: Object.keys(row.docker.ports ?? {}),
     defaults,

@@ -1,4 +1,4 @@
-import type { Settings } from '../preset.ts';
+import type { Settings } from '../request.ts';
 
 export interface Address {
   host: string;

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { shellQuote, shortHash } from '@port-daddy/system';
 import { HOST, words } from '../catalog/row.ts';
-import type { PresetLaunch, ServiceRequest, Settings } from '../preset.ts';
 import { ask } from '../programs.ts';
+import type { PresetLaunch, ServiceRequest, Settings } from '../request.ts';
 import { installProgram } from '../standalone/install.ts';
 import { type Translate, translateArguments, translateVariables } from './addresses.ts';
 import type { Engine } from './engine.ts';

@@ -1,7 +1,7 @@
 import os from 'node:os';
 import { redactUrls } from '@port-daddy/system';
-import type { Obstacle } from '../preset.ts';
 import { ask, type Caller, findProgram, pathFolders } from '../programs.ts';
+import type { Obstacle } from '../request.ts';
 
 export type EngineName = 'docker' | 'podman';
 
@@ -72,9 +72,13 @@ export async function findEngine(caller: Caller, only?: EngineName): Promise<Eng
   return obstacle ?? { reason: 'neither docker nor podman is on PATH', remedy: 'Install Docker or Podman' };
 }
 
-/** The major version that an image's tag names: 16 for `postgres:16.2-alpine` and `pgvector/pgvector:pg16`. */
-export function imageMajor(image: string | undefined): number | undefined {
+/** The version that an image's tag names: 16.2 for `postgres:16.2-alpine`, and 16 for `pgvector/pgvector:pg16`. */
+export function imageVersion(image: string | undefined): string | undefined {
   const tag = image?.split('@')[0]?.match(/:([^:/]+)$/)?.[1];
-  const major = tag?.match(/(?:^|-)pg(\d+)/)?.[1] ?? tag?.match(/^v?(\d+)/)?.[1];
-  return major === undefined ? undefined : Number(major);
+  return tag?.match(/(?:^|-)pg(\d+)/)?.[1] ?? tag?.match(/^v?(\d+(?:\.\d+)?)/)?.[1];
+}
+
+export function imageMajor(image: string | undefined): number | undefined {
+  const version = imageVersion(image);
+  return version === undefined ? undefined : Number.parseInt(version, 10);
 }

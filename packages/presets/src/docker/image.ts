@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { PortDaddyError, shellQuote, shortHash } from '@port-daddy/system';
-import type { ImageLaunch, ImageRequest, Mount, PresetLaunch } from '../preset.ts';
 import { identifyData, readRecord, writeRecord } from '../records.ts';
+import type { ImageLaunch, ImageRequest, Mount, PresetLaunch } from '../request.ts';
 import { execCheck, launchContainer, newName, openCheck } from './container.ts';
 import type { Engine } from './engine.ts';
 import { stackName } from './network.ts';

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { PortDaddyError, shortHash } from '@port-daddy/system';
 import { HOST } from '../catalog/row.ts';
-import type { Peer, ServiceRequest } from '../preset.ts';
 import { ask } from '../programs.ts';
 import { readRecord } from '../records.ts';
+import type { Peer, ServiceRequest } from '../request.ts';
 import { sparePorts } from '../spare-ports.ts';
 import type { Address, Translate } from './addresses.ts';
 import type { Engine } from './engine.ts';

@@ -1,11 +1,12 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { PortDaddyError, readIfPresent } from '@port-daddy/system';
+import { FIRST_START_TIMEOUT } from '../host/shell.ts';
 import { IMAGE_INIT_FOLDER, stageInit } from '../init/stage.ts';
-import { FIRST_START_TIMEOUT } from '../native/shell.ts';
-import type { DockerRecipe, Preset, PresetLaunch, PresetRequest } from '../preset.ts';
+import type { DockerRecipe, Preset } from '../preset.ts';
 import { ask } from '../programs.ts';
 import { canOpen, identifyData, orReset, readRecord, writeRecord } from '../records.ts';
+import type { PresetLaunch, PresetRequest } from '../request.ts';
 import { execCheck, launchContainer, newName, openCheck } from './container.ts';
 import { type Engine, imageMajor } from './engine.ts';
 import { SYSTEM_SETTINGS } from './variables.ts';

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { RUN_DESCRIPTOR, RUN_VARIABLE, shellQuote } from '@port-daddy/system';
 import { words } from '../catalog/row.ts';
-import { SYSTEM_PATH } from '../native/shell.ts';
-import type { ServiceRequest } from '../preset.ts';
+import { SYSTEM_PATH } from '../host/shell.ts';
+import type { ServiceRequest } from '../request.ts';
 import { installProgram } from '../standalone/install.ts';
 import type { Engine } from './engine.ts';
 import { hostNamesOf, hostNumbers, type Routes, stackName, THIS_MACHINE } from './network.ts';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { shellQuote } from '@port-daddy/system';
 import { words } from '../catalog/row.ts';
-import type { PresetLaunch, PresetRequest } from '../preset.ts';
+import type { PresetLaunch, PresetRequest } from '../request.ts';
 import { installProgram } from '../standalone/install.ts';
 
 /** Creates MinIO's buckets beside its server, in any runtime. It is healthy only once they exist. */

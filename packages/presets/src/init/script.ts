@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { shellQuote } from '@port-daddy/system';
-import type { PresetRequest } from '../preset.ts';
+import type { PresetRequest } from '../request.ts';
 import { IMAGE_INIT_FOLDER, stageInit } from './stage.ts';
 
 const RUNNABLE = /\.(sh|sql(\.(gz|xz|zst|bz2))?)$/;

@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { compareText, errorCode, PortDaddyError } from '@port-daddy/system';
-import type { PresetRequest } from '../preset.ts';
+import type { PresetRequest } from '../request.ts';
 
 /** Where the database images look for init files. Those files often name it themselves. */
 export const IMAGE_INIT_FOLDER = '/docker-entrypoint-initdb.d';

@@ -22,19 +22,29 @@ export const mailpit = definePreset({
   // Applications log in with whatever their env file holds.
   defaults: { MP_SMTP_AUTH_ACCEPT_ANY: 'true', MP_SMTP_AUTH_ALLOW_INSECURE: 'true' },
   url: (instance) => address('smtp', instance),
-  native: {
-    programs: ['mailpit'],
-    brew: 'mailpit',
-    launch: ({ program, port, ports, folder, args }) => ({
-      cmd: `exec ${program('mailpit')}${words(args)} --smtp ${HOST}:${port} --listen ${HOST}:${ports.ui}`,
-      env: { MP_DATABASE: `${folder}/mailpit.db` },
-      check: { mode: 'http', path: '/readyz', port: ports.ui },
-    }),
-  },
-  embedded: {
-    standIn: "pd's own mail catcher",
-    launch: async (context) => (await import('../embedded/mail.ts')).launchMailCatcher(context),
-  },
+  host: [
+    {
+      programs: ['mailpit'],
+      installed: { brew: 'mailpit' },
+      conda: { name: 'mailpit' },
+      launch: ({ program, port, ports, folder, args }) => ({
+        cmd: `exec ${program('mailpit')}${words(args)} --smtp ${HOST}:${port} --listen ${HOST}:${ports.ui}`,
+        env: { MP_DATABASE: `${folder}/mailpit.db`, MP_DISABLE_VERSION_CHECK: 'true' },
+        check: { mode: 'http', path: '/readyz', port: ports.ui },
+      }),
+    },
+    {
+      programs: ['mail-catcher'],
+      standIn: "pd's own mail catcher",
+      npm: {
+        packages: async () => [
+          { name: 'smtp-server', range: '3.21.7' },
+          { name: 'postal-mime', range: '4.2.0' },
+        ],
+      },
+      launch: async (context) => (await import('../host/mail-catcher.ts')).launchMailCatcher(context),
+    },
+  ],
   docker: {
     image: 'axllent/mailpit:v1.27',
     ports: { ui: 8025 },

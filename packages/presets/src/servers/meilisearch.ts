@@ -20,16 +20,19 @@ export const meilisearch = definePreset({
   },
   defaults: { MEILI_MASTER_KEY: '', MEILI_NO_ANALYTICS: 'true' },
   url: (instance) => address('http', instance),
-  native: {
-    programs: ['meilisearch'],
-    brew: 'meilisearch',
-    launch: ({ program, port, folder, args }) => ({
-      // It writes dumps and snapshots to its working directory.
-      cmd: `cd ${shellQuote(folder)} && exec ${program('meilisearch')}${words(args)} --http-addr ${HOST}:${port} --db-path data.ms`,
-      env: {},
-      check: { mode: 'http', path: '/health' },
-    }),
-  },
+  host: [
+    {
+      programs: ['meilisearch'],
+      installed: { brew: 'meilisearch' },
+      conda: { name: 'meilisearch' },
+      launch: ({ program, port, folder, args }) => ({
+        // It writes dumps and snapshots to its working directory.
+        cmd: `cd ${shellQuote(folder)} && exec ${program('meilisearch')}${words(args)} --http-addr ${HOST}:${port} --db-path data.ms`,
+        env: {},
+        check: { mode: 'http', path: '/health' },
+      }),
+    },
+  ],
   docker: {
     image: 'getmeili/meilisearch:v1.15',
     command: '/bin/meilisearch',

@@ -19,16 +19,17 @@ export const memcached = definePreset({
   },
   // Clients take an address, not a URL.
   url: ({ port }) => `${HOST}:${port}`,
-  native: {
-    programs: ['memcached'],
-    apt: 'memcached',
-    brew: 'memcached',
-    launch: ({ program, port, args }) => ({
-      // It heeds -u only as root, and then insists on it.
-      cmd: `exec ${program('memcached')} -u nobody${words(args)} -l ${HOST} -p ${port} -U 0`,
-      env: {},
-      check: { mode: 'tcp' },
-    }),
-  },
+  host: [
+    {
+      programs: ['memcached'],
+      installed: { apt: 'memcached', brew: 'memcached' },
+      launch: ({ program, port, args }) => ({
+        // It heeds -u only as root, and then insists on it.
+        cmd: `exec ${program('memcached')} -u nobody${words(args)} -l ${HOST} -p ${port} -U 0`,
+        env: {},
+        check: { mode: 'tcp' },
+      }),
+    },
+  ],
   docker: { image: 'memcached:1.6-alpine', check: 'open' },
 });

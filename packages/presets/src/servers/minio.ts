@@ -25,15 +25,18 @@ export const minio = definePreset({
   options: ['buckets'],
   defaults: { MINIO_ROOT_USER: 'minioadmin', MINIO_ROOT_PASSWORD: 'minioadmin' },
   url: (instance) => address('http', instance),
-  native: {
-    programs: ['minio'],
-    brew: 'minio',
-    launch: ({ program, port, ports, folder, args }) => ({
-      cmd: `exec ${program('minio')} server ${shellQuote(folder)}${words(args)} --address ${HOST}:${port} --console-address ${HOST}:${ports.console}`,
-      env: { MINIO_UPDATE: 'off' },
-      check: { mode: 'http', path: '/minio/health/ready' },
-    }),
-  },
+  host: [
+    {
+      programs: ['minio'],
+      installed: { brew: 'minio' },
+      conda: { name: 'minio-server' },
+      launch: ({ program, port, ports, folder, args }) => ({
+        cmd: `exec ${program('minio')} server ${shellQuote(folder)}${words(args)} --address ${HOST}:${port} --console-address ${HOST}:${ports.console}`,
+        env: { MINIO_UPDATE: 'off' },
+        check: { mode: 'http', path: '/minio/health/ready' },
+      }),
+    },
+  ],
   docker: {
     image: 'quay.io/minio/minio:RELEASE.2025-04-22T22-12-26Z',
     ports: { console: 9001 },

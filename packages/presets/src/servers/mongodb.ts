@@ -1,5 +1,5 @@
 import { address, definePreset, listensInside } from '../catalog/row.ts';
-import type { PresetInstance } from '../preset.ts';
+import type { PresetInstance } from '../request.ts';
 
 const PORT = 27017;
 const KEY_FILE = '/tmp/replica.key';

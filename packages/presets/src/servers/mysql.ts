@@ -1,5 +1,7 @@
 import { address, definePreset, HOST } from '../catalog/row.ts';
-import type { DockerRecipe, NativeRecipe, PresetInstance, Settings } from '../preset.ts';
+import type { HostRecipe } from '../host/recipe.ts';
+import type { DockerRecipe } from '../preset.ts';
+import type { PresetInstance, Settings } from '../request.ts';
 
 const mysqlDefaults = (prefix: string) => ({
   [`${prefix}_ROOT_PASSWORD`]: 'root',
@@ -36,17 +38,30 @@ const mysqlPing = { exec: ['sh', '-c', `"$(command -v mariadb-admin || echo mysq
 
 const mysqlContainer: Omit<DockerRecipe, 'image'> = {
   dataPath: '/var/lib/mysql',
-  firstSql: async (instance) => (await import('../native/mariadb.ts')).imageScript(instance),
+  firstSql: async (instance) => (await import('../host/mysql-sql.ts')).imageScript(instance),
   check: mysqlPing,
 };
 
-const nativeMariadb: NativeRecipe = {
+const mysqlServer: HostRecipe = {
+  programs: ['mysqld', 'mysql', 'mysqladmin', 'mysql_tzinfo_to_sql', 'zic'],
+  conda: {
+    name: 'mysql-server',
+    lines: ['8.4', '8.0', '9'],
+    beside: (line) => [{ name: 'mysql-client', range: line }, { name: 'tzdata' }, { name: 'tzcode' }],
+    clients: ['mysql', 'mysqladmin', 'mysqldump', 'mysqlimport', 'mysqlshow'],
+  },
+  launch: async (context) => (await import('../host/mysql.ts')).launchMysql(context, 'mysql'),
+};
+
+const mariadbServer: HostRecipe = {
   programs: ['mariadbd', 'mariadb-install-db', 'mariadb', 'mariadb-admin'],
-  folders: ['/usr/libexec', '/opt/homebrew/opt/mariadb*/bin', '/usr/local/opt/mariadb*/bin'],
-  apt: 'mariadb-server',
-  brew: 'mariadb',
-  versioned: true,
-  launch: async (context) => (await import('../native/mariadb.ts')).launchMariadb(context),
+  installed: {
+    folders: ['/usr/libexec', '/opt/homebrew/opt/mariadb*/bin', '/usr/local/opt/mariadb*/bin'],
+    apt: 'mariadb-server',
+    brew: 'mariadb',
+    versioned: true,
+  },
+  launch: async (context) => (await import('../host/mysql.ts')).launchMysql(context, 'mariadb'),
 };
 
 const clients = {
@@ -91,7 +106,7 @@ export const mysql = definePreset({
   derive: (given) => mysqlSettings('MYSQL', given),
   url: mysqlUrl,
   dataPath: 'data',
-  native: { ...nativeMariadb, standIn: 'MariaDB' },
+  host: [mysqlServer, { ...mariadbServer, standIn: 'MariaDB' }],
   docker: { image: 'mysql:8.4', ...mysqlContainer },
 });
 
@@ -109,6 +124,6 @@ export const mariadb = definePreset({
   derive: (given) => mysqlSettings('MARIADB', given),
   url: mysqlUrl,
   dataPath: 'data',
-  native: nativeMariadb,
+  host: [mariadbServer, { ...mysqlServer, standIn: 'MySQL' }],
   docker: { image: 'mariadb:11.4', ...mysqlContainer },
 });

@@ -27,16 +27,17 @@ export const nats = definePreset({
   url: (instance) => address('nats', instance),
   // On SIGTERM it exits 1.
   stopSignal: 'SIGINT',
-  native: {
-    programs: ['nats-server'],
-    apt: 'nats-server',
-    brew: 'nats-server',
-    launch: ({ program, port, ports, folder, args }) => ({
-      cmd: `exec ${program('nats-server')}${words(args)} --addr ${HOST} --port ${port} --http_port ${ports.monitor} --jetstream --store_dir ${shellQuote(folder)}`,
-      env: {},
-      check: { mode: 'http', path: '/healthz', port: ports.monitor },
-    }),
-  },
+  host: [
+    {
+      programs: ['nats-server'],
+      installed: { apt: 'nats-server', brew: 'nats-server' },
+      launch: ({ program, port, ports, folder, args }) => ({
+        cmd: `exec ${program('nats-server')}${words(args)} --addr ${HOST} --port ${port} --http_port ${ports.monitor} --jetstream --store_dir ${shellQuote(folder)}`,
+        env: {},
+        check: { mode: 'http', path: '/healthz', port: ports.monitor },
+      }),
+    },
+  ],
   docker: {
     image: 'nats:2-alpine',
     ports: { monitor: 8222 },

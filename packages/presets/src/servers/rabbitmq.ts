@@ -30,14 +30,20 @@ export const rabbitmq = definePreset({
     const { RABBITMQ_DEFAULT_USER: user, RABBITMQ_DEFAULT_PASS: password } = instance.settings;
     return address('amqp', instance, { user, password, path: instance.settings.RABBITMQ_DEFAULT_VHOST });
   },
-  native: {
-    programs: ['rabbitmq-server'],
-    folders: ['/usr/lib/rabbitmq/bin', '/opt/homebrew/sbin', '/usr/local/sbin'],
-    ignored: /^\/usr\/s?bin\/|script-wrapper$/,
-    apt: 'rabbitmq-server',
-    brew: 'rabbitmq',
-    launch: async (context) => (await import('../native/rabbitmq.ts')).launchRabbitmq(context),
-  },
+  host: [
+    {
+      programs: ['rabbitmq-server'],
+      installed: {
+        folders: ['/usr/lib/rabbitmq/bin', '/opt/homebrew/sbin', '/usr/local/sbin'],
+        ignored: /^\/usr\/s?bin\/|script-wrapper$/,
+        apt: 'rabbitmq-server',
+        brew: 'rabbitmq',
+      },
+      // The one in bin is a wrapper that changes the user.
+      conda: { name: 'rabbitmq-server', lines: ['4', '3'], folder: 'lib/rabbitmq/sbin' },
+      launch: async (context) => (await import('../host/rabbitmq.ts')).launchRabbitmq(context),
+    },
+  ],
   docker: {
     image: 'rabbitmq:4-management',
     command: 'rabbitmq-server',

@@ -1,6 +1,6 @@
 import { shellQuote } from '@port-daddy/system';
 import { address, definePreset, HOST, words } from '../catalog/row.ts';
-import type { Settings } from '../preset.ts';
+import type { Settings } from '../request.ts';
 
 /** Redis takes its password from no variable, and an argument would show in `ps`. So it reads a config from stdin. */
 const REDIS_CONFIG_INPUT = '<<END\n$PORTDADDY_REDIS_CONFIG\nEND';
@@ -42,19 +42,19 @@ export const redis = definePreset({
     // redis-cli takes an empty user name literally.
     return address('redis', instance, password ? { user: 'default', password } : {});
   },
-  native: {
-    programs: ['redis-server', 'redis-cli'],
-    substitutes: ['valkey-server', 'valkey-cli'],
-    apt: 'redis-server',
-    brew: 'redis',
-    versioned: true,
-    launch: ({ program, port, folder, settings, args }) => ({
-      cmd: `exec ${program('redis-server')} - --appendonly yes${words(args)} --bind ${HOST} --port ${port} --dir ${shellQuote(folder)} ${REDIS_CONFIG_INPUT}`,
-      env: { PORTDADDY_REDIS_CONFIG: '', ...redisLogin(settings) },
-      // It accepts connections while it still loads its data, and redis-cli exits 0 on an error reply.
-      check: { mode: 'command', command: `${program('redis-cli')} -h ${HOST} -p ${port} ping | grep -x PONG` },
-    }),
-  },
+  host: [
+    {
+      programs: ['redis-server', 'redis-cli'],
+      installed: { substitutes: ['valkey-server', 'valkey-cli'], apt: 'redis-server', brew: 'redis', versioned: true },
+      conda: { name: 'redis-server', lines: ['7', '8', '6'], clients: ['redis-cli'] },
+      launch: ({ program, port, folder, settings, args }) => ({
+        cmd: `exec ${program('redis-server')} - --appendonly yes${words(args)} --bind ${HOST} --port ${port} --dir ${shellQuote(folder)} ${REDIS_CONFIG_INPUT}`,
+        env: { PORTDADDY_REDIS_CONFIG: '', ...redisLogin(settings) },
+        // It accepts connections while it still loads its data, and redis-cli exits 0 on an error reply.
+        check: { mode: 'command', command: `${program('redis-cli')} -h ${HOST} -p ${port} ping | grep -x PONG` },
+      }),
+    },
+  ],
   docker: {
     image: 'redis:7-alpine',
     dataPath: '/data',

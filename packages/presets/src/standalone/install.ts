@@ -8,8 +8,9 @@ import mailCatcher from './mail-catcher.mjs?raw' with { type: 'text' };
 import probe from './probe.mjs?raw' with { type: 'text' };
 import psql from './psql.mjs?raw' with { type: 'text' };
 import relay from './relay.mjs?raw' with { type: 'text' };
+import relocate from './relocate.mjs?raw' with { type: 'text' };
 
-const PROGRAMS = { buckets, 'mail-catcher': mailCatcher, probe, psql, relay };
+const PROGRAMS = { buckets, 'mail-catcher': mailCatcher, probe, psql, relay, relocate };
 
 /** Writes a program into a service's data folder, and gives the shell text that runs it. */
 export async function installProgram(dataDir: string, name: keyof typeof PROGRAMS): Promise<string> {

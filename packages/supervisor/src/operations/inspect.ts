@@ -1,7 +1,8 @@
 import type { EnvReport, HealthReport, ServiceInfo } from '@port-daddy/client';
 import { type ServiceConfig, variableSuffix } from '@port-daddy/config';
 import { selectedNames } from '@port-daddy/planner';
-import { type ProcessInfo, race, redactUrls, sleep } from '@port-daddy/system';
+import { withClients } from '@port-daddy/presets';
+import { type ProcessInfo, race, redactUrls, sleep, unique } from '@port-daddy/system';
 import { type ToolErrand, toolsetsFor } from '../groundwork/toolsets.ts';
 import { httpsVariables, withHttps } from '../health/https.ts';
 import { processKey } from '../run/process-table.ts';
@@ -103,7 +104,13 @@ export async function environmentOf(
   const secure = stack.securePorts();
   const urlOf = (service: ServiceConfig) => withHttps(environment.url(service) ?? '', secure);
   const plain = builder.environmentOf(named).added();
-  const added = { ...plain, ...httpsVariables(plain, secure) };
+  const presets = [...config.services.values()].filter(({ source }) => source.type === 'preset');
+  // Of two that have the same client, the one that it needs comes first.
+  const dataDirs = unique([...(named?.needs ?? []), ...presets.map((preset) => preset.name)]).map((each) =>
+    stack.dataDirOf(each),
+  );
+  const clients = errand && withClients({ ...errand.env, ...plain }, dataDirs);
+  const added = { ...plain, ...httpsVariables(plain, secure), ...clients };
   if (named) return { variables: added, url: urlOf(named) || null };
   const urls = [...config.services.values()].flatMap((service) => [
     [`URL_${variableSuffix(service.name)}`, urlOf(service)],

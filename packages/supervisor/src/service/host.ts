@@ -42,6 +42,8 @@ export interface Host {
   readonly launches: LaunchQueue;
   readonly changes: Notifier;
   dataDirOf(name: string): string;
+  /** The data folders of the services that it waits for. */
+  dataDirsBehind(spec: ServiceSpec): string[];
   logOf(name: string): ServiceLog;
   peersOf(name: string): Peer[];
   publicUrlOf(spec: ServiceSpec): string | undefined;

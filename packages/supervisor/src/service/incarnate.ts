@@ -1,5 +1,6 @@
 import { overlay } from '@port-daddy/config';
 import { type SecondTry, withLocalPrograms } from '@port-daddy/diagnosis';
+import { withClients } from '@port-daddy/presets';
 import { httpsVariables, withHttps } from '../health/https.ts';
 import { Run } from '../run/run.ts';
 import { findAddon, NO_ADDON } from '../run/terminal/addon.ts';
@@ -10,18 +11,19 @@ import { assertCanLaunch, type Launch, resolveLaunch } from './launch.ts';
 import { LocalInstance } from './local-instance.ts';
 import type { ServiceSpec } from './spec.ts';
 
-/** Adds what only shows once its needs are up: the programs that an install has brought, and who speaks TLS. */
+/** Adds what only shows once its needs are up: the programs that an install or a fetch has brought, and who speaks TLS. */
 function asOfNow(launch: Launch, spec: ServiceSpec, host: Host): Launch {
   if (spec.source.type !== 'command') return launch;
   const { cmd, shutdownCmd = '', check } = launch;
   const secure = host.securePorts();
-  const env = overlay(spec.env, launch.env);
+  const clients = withClients(overlay(spec.env, launch.env), host.dataDirsBehind(spec));
+  const env = overlay(spec.env, { ...launch.env, ...clients });
   const commands = [cmd, shutdownCmd, check?.mode === 'command' ? check.command : ''];
   const PATH = withLocalPrograms(commands, env, { cwd: spec.cwd, root: host.root });
   return {
     ...launch,
     cmd: withHttps(cmd, secure),
-    env: { ...launch.env, ...httpsVariables(env, secure), ...(PATH && { PATH }) },
+    env: { ...launch.env, ...clients, ...httpsVariables(env, secure), ...(PATH && { PATH }) },
   };
 }
 

@@ -204,6 +204,12 @@ export class Stack implements Host {
     return path.join(this.dir, 'data', name);
   }
 
+  dataDirsBehind(spec: ServiceSpec): string[] {
+    return this.awaitedBy(spec).flatMap(({ name, spec: { source } }) =>
+      source.type === 'preset' ? this.dataDirOf(name) : [],
+    );
+  }
+
   save(name: string, record: ServiceRecord, spec?: ServiceSpec): void {
     if (spec) this.registry.stacks.saveService(this.row.location, name, spec, record);
     else this.registry.stacks.saveRecord(this.row.location, name, record);

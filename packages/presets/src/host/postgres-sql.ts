@@ -1,4 +1,4 @@
-import type { PresetInstance, Settings } from '../preset.ts';
+import type { PresetInstance, Settings } from '../request.ts';
 
 /** Leaves nothing that could end a quotation, or the line, which in single-user mode ends the statement. */
 function escaped(text: string): string {

@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises';
 import { PortDaddyError, shellQuote } from '@port-daddy/system';
-import type { ServerContext } from '../preset.ts';
 import { ask, findProgram, pathFolders } from '../programs.ts';
+import type { HostContext } from './recipe.ts';
 
 /** Shell text for running a server that refuses to be root. */
 export interface Unprivileged {
@@ -24,7 +24,7 @@ async function findAccount(names: readonly string[]): Promise<{ uid: number; gid
 }
 
 /** As root, hands the data folder to `account`, or to nobody where there is no such account. */
-export async function unprivileged(context: ServerContext, account: string): Promise<Unprivileged> {
+export async function unprivileged(context: HostContext, account: string): Promise<Unprivileged> {
   if (process.getuid?.() !== 0) return { setUp: [], prefix: '', folder: shellQuote(context.folder) };
   const refuse = (remedy: string) =>
     new PortDaddyError(`The server of ${context.id} refuses to run as root. ${remedy}.`, 'PRESET_AS_ROOT');

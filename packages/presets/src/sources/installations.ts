@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { Installation, NativeRecipe } from '../preset.ts';
+import type { HostRecipe, Installation, InstalledForm } from '../host/recipe.ts';
 import { ask, type Caller, findProgram, pathFolders } from '../programs.ts';
 
 /** Debian keeps some servers in sbin, which is on root's PATH alone. */
@@ -24,7 +24,8 @@ async function expand(pattern: string): Promise<string[]> {
 }
 
 async function inspect(
-  recipe: NativeRecipe,
+  wanted: HostRecipe['programs'],
+  form: InstalledForm,
   names: readonly string[],
   server: string,
   caller: Caller,
@@ -33,34 +34,38 @@ async function inspect(
   // A server in sbin has its tools in bin.
   const folders = [...own, ...own.map((folder) => folder.replace(/\/(sbin|libexec)$/, '/bin'))];
   // The server keeps the name it was found under: Debian's redis-server is a link to a program that asks.
-  const programs = new Map([[recipe.programs[0], server]]);
-  for (const [index, tool] of recipe.programs.entries()) {
+  const programs = new Map([[wanted[0], server]]);
+  for (const [index, tool] of wanted.entries()) {
     if (index === 0) continue;
     const file = await findProgram(names[index] ?? tool, folders);
     if (!file) return undefined;
     programs.set(tool, file);
   }
-  if (!recipe.versioned) return { programs };
+  if (!form.versioned) return { source: 'path', programs };
   // This also passes over a version manager's shim that has nothing behind it.
   const { ok, output } = await ask(server, ['--version'], caller);
   const major = output.replace(server, '').match(/\d+/)?.[0];
-  return ok ? { programs, major: major === undefined ? undefined : Number(major) } : undefined;
+  return ok ? { source: 'path', programs, major: major === undefined ? undefined : Number(major) } : undefined;
 }
 
 /** Every complete installation of a server, those on the caller's PATH first. */
-export async function findInstallations(recipe: NativeRecipe, caller: Caller): Promise<Installation[]> {
-  const elsewhere = await Promise.all((recipe.folders ?? []).map(expand));
+export async function findInstallations(
+  wanted: HostRecipe['programs'],
+  form: InstalledForm,
+  caller: Caller,
+): Promise<Installation[]> {
+  const elsewhere = await Promise.all((form.folders ?? []).map(expand));
   const servers = new Map<string, [names: readonly string[], server: string]>();
   for (const folder of [...pathFolders(caller), ...elsewhere.flat(), ...USUAL_FOLDERS]) {
-    for (const names of recipe.substitutes ? [recipe.programs, recipe.substitutes] : [recipe.programs]) {
+    for (const names of form.substitutes ? [wanted, form.substitutes] : [wanted]) {
       const server = await findProgram(names[0], [folder]);
       if (!server) continue;
       const real = await fs.realpath(server);
-      if (!servers.has(real) && !recipe.ignored?.test(real)) servers.set(real, [names, server]);
+      if (!servers.has(real) && !form.ignored?.test(real)) servers.set(real, [names, server]);
     }
   }
   const found = await Promise.all(
-    [...servers.values()].map(([names, server]) => inspect(recipe, names, server, caller)),
+    [...servers.values()].map(([names, server]) => inspect(wanted, form, names, server, caller)),
   );
   return found.filter((installation) => installation !== undefined);
 }

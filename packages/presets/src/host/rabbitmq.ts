@@ -2,14 +2,16 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { shellQuote } from '@port-daddy/system';
 import { HOST, words } from '../catalog/row.ts';
-import type { NativeContext, PresetLaunch } from '../preset.ts';
+import type { PresetLaunch } from '../request.ts';
 import { sparePorts } from '../spare-ports.ts';
+import type { HostContext } from './recipe.ts';
 import { SYSTEM_PATH } from './shell.ts';
 
 /** Seconds. Erlang starts slowly on a busy machine. */
 const HEALTH_TIMEOUT = 120;
 
-export async function launchRabbitmq({ program, folder, port, ports, args }: NativeContext): Promise<PresetLaunch> {
+export async function launchRabbitmq(context: HostContext): Promise<PresetLaunch> {
+  const { program, folder, port, ports, args, installation } = context;
   const at = (name: string) => path.join(folder, name);
   const config = [
     `listeners.tcp.1 = ${HOST}:${port}`,
@@ -22,6 +24,8 @@ export async function launchRabbitmq({ program, folder, port, ports, args }: Nat
   const [mapperPort = '', nodePort = ''] = (await sparePorts(2)).map(String);
   const lines = [
     `${SYSTEM_PATH}:/opt/homebrew/opt/erlang/bin:/usr/local/opt/erlang/bin`,
+    // A fetched server brings its own Erlang.
+    ...(installation.dirs ?? []).map((dir) => `export PATH=${shellQuote(path.join(dir, 'bin'))}:"$PATH"`),
     `cd ${shellQuote(folder)} || exit`,
     // Erlang would start a port mapper that outlives it, listens everywhere and is shared. This one is the service's own.
     'epmd &',

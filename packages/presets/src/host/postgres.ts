@@ -3,11 +3,13 @@ import path from 'node:path';
 import { errorCode, inspector, PortDaddyError, shellQuote } from '@port-daddy/system';
 import { HOST, words } from '../catalog/row.ts';
 import { initLines, scratchFolder } from '../init/script.ts';
-import type { NativeContext, PresetLaunch, ServerContext } from '../preset.ts';
 import { ask, findProgram, pathFolders } from '../programs.ts';
 import { orReset } from '../records.ts';
+import type { PresetLaunch } from '../request.ts';
 import { installProgram } from '../standalone/install.ts';
+import { copyOutside } from './postgres-copy.ts';
 import { accountScripts, databasesOf, missingMark } from './postgres-sql.ts';
+import type { HostContext } from './recipe.ts';
 import { FIRST_START_TIMEOUT, SYSTEM_PATH } from './shell.ts';
 import { unprivileged } from './unprivileged.ts';
 
@@ -44,20 +46,18 @@ async function removeStaleLock(cluster: string): Promise<void> {
 }
 
 /** The official image's locale where it is installed. The caller's own may be missing, and differs between people. */
-async function chooseLocale(context: ServerContext): Promise<string> {
+async function chooseLocale(context: HostContext): Promise<string> {
   const locale = await findProgram('locale', [...pathFolders(context), '/usr/bin']);
   const installed = locale ? (await ask(locale, ['-a'], context)).output : '';
   return installed.match(/^en_US\.utf-?8$/im)?.[0] ?? installed.match(/^C\.utf-?8$/im)?.[0] ?? 'C';
 }
 
-/** An installed server, or the folder of an embedded one. */
-type Programs = Pick<NativeContext, 'program'> | { root: string };
-
 /** The client's tools for init files. Where there are none, a program of ours does the usual part of their work. */
-async function clientTools(context: ServerContext, programs: Programs): Promise<Record<string, string>> {
+async function clientTools(context: HostContext): Promise<Record<string, string>> {
   const names = ['psql', 'createdb', 'pg_isready'];
-  if ('program' in programs) {
-    const beside = (name: string) => programs.program('pg_isready').replace(/pg_isready('?)$/, `${name}$1`);
+  const isReady = context.installation.programs.get('pg_isready');
+  if (isReady) {
+    const beside = (name: string) => shellQuote(path.join(path.dirname(isReady), name));
     return Object.fromEntries([...names, 'createuser', 'pg_restore'].map((name) => [name, beside(name)]));
   }
   const ours = await installProgram(context.dataDir, 'psql');
@@ -65,7 +65,7 @@ async function clientTools(context: ServerContext, programs: Programs): Promise<
 }
 
 /** Shell lines that bring a cluster in line with the settings. `single` runs SQL in the database that follows it. */
-function settleLines(context: ServerContext, single: string): string[] {
+function settleLines(context: HostContext, single: string): string[] {
   const names = databasesOf(context);
   const { databases, extensions } = accountScripts(context.settings, names, context.extensions);
   const run = (database: string, sql: string) =>
@@ -78,8 +78,8 @@ function settleLines(context: ServerContext, single: string): string[] {
   ];
 }
 
-export async function launchPostgres(context: ServerContext, programs: Programs): Promise<PresetLaunch> {
-  const { port, settings } = context;
+export async function launchPostgres(context: HostContext): Promise<PresetLaunch> {
+  const { port, settings, installation } = context;
   const clusterPath = path.join(context.folder, CLUSTER);
   const exists = Boolean(await fs.stat(clusterPath).catch(unlessMissing));
   if (exists && (await clusterMajor(context.folder)) === undefined) {
@@ -94,12 +94,8 @@ export async function launchPostgres(context: ServerContext, programs: Programs)
   const [cluster, unfinished] = [`${folder}/${CLUSTER}`, `${folder}/${UNFINISHED}`];
   const scratch = scratchFolder();
   const runsInit = !exists && context.init !== undefined;
-  // It finds its libraries by its real path, which for another user must lie outside the closed home.
-  const copied = owner && 'root' in programs ? shellQuote(programs.root) : undefined;
-  const program = (name: string) =>
-    'program' in programs
-      ? programs.program(name)
-      : `${copied ? `${scratch}/server` : shellQuote(programs.root)}/bin/${name}`;
+  const copy = owner && installation.dirs ? await copyOutside(context, `${scratch}/server`) : undefined;
+  const program = (name: string) => (copy ? `${scratch}/server/bin/${name}` : context.program(name));
   const server = `${prefix}${program('postgres')}`;
   const args = words(context.args);
   const access = (line: string, data: string) =>
@@ -108,7 +104,7 @@ export async function launchPostgres(context: ServerContext, programs: Programs)
   const settle = (data: string) => settleLines(context, `${server} --single -D ${data}${args} ${SINGLE_USER_OPTIONS}`);
 
   const firstRun = async () => {
-    const tools = await clientTools(context, programs);
+    const tools = await clientTools(context);
     const sql = `${tools.psql} -X -v ON_ERROR_STOP=1`;
     const lines = await initLines(context, {
       scratch,
@@ -134,8 +130,10 @@ export async function launchPostgres(context: ServerContext, programs: Programs)
       ...lines,
     ];
   };
-  const usesScratch = runsInit || copied !== undefined;
+  const usesScratch = runsInit || copy !== undefined;
   const locale = exists ? 'C' : await chooseLocale(context);
+  // initdb would take the zone of this machine, and the image has UTC.
+  const zone = installation.source === 'conda-forge' ? `TZ=${shellQuote(settings.TZ ?? 'UTC')} ` : '';
   const lines = [
     'set -e',
     SYSTEM_PATH,
@@ -143,16 +141,11 @@ export async function launchPostgres(context: ServerContext, programs: Programs)
     ...(usesScratch
       ? [owner ? `mkdir -m 750 ${scratch}; chgrp ${owner.gid} ${scratch}` : `mkdir -m 700 ${scratch}`]
       : []),
-    ...(copied
-      ? [
-          `cp -al ${copied} ${scratch}/server 2>/dev/null || cp -aTf ${copied} ${scratch}/server`,
-          `chmod -R a+rX ${scratch}/server`,
-        ]
-      : []),
+    ...(copy?.lines ?? []),
     `if [ ! -e ${cluster} ]; then`,
     "echo 'Creating the database cluster'",
     `${prefix}rm -rf ${unfinished}`,
-    `${prefix}${program('initdb')} -D ${unfinished} -U postgres -A reject -E UTF8 --locale ${locale} ${settings.POSTGRES_INITDB_ARGS ?? ''} >/dev/null`,
+    `${zone}${prefix}${program('initdb')} -D ${unfinished} -U postgres -A reject -E UTF8 --locale ${locale} ${settings.POSTGRES_INITDB_ARGS ?? ''} >/dev/null`,
     ...(runsInit ? await firstRun() : []),
     `${prefix}mv ${unfinished} ${cluster}`,
     'fi',
@@ -161,14 +154,19 @@ export async function launchPostgres(context: ServerContext, programs: Programs)
     `exec ${server} -D ${cluster}${args} -h ${HOST} -p ${port} -k ''`,
   ];
   const user = shellQuote(settings.POSTGRES_USER ?? '');
-  const isReady =
-    'program' in programs
-      ? `${program('pg_isready')} -h ${HOST} -p ${port} -U ${user} -d postgres`
-      : `${await installProgram(context.dataDir, 'probe')} postgres ${port} ${user}`;
+  const isReady = installation.programs.has('pg_isready')
+    ? `${context.program('pg_isready')} -h ${HOST} -p ${port} -U ${user} -d postgres`
+    : `${await installProgram(context.dataDir, 'probe')} postgres ${port} ${user}`;
   return {
     cmd: lines.join('\n'),
-    // On macOS the server refuses to start without a valid LC_ALL.
-    env: { LC_ALL: 'C', PORTDADDY_ROLE_SQL: accountScripts(settings, databasesOf(context)).role },
+    env: {
+      ...copy?.variables,
+      // conda-forge's PostGIS would download grids in the middle of a query.
+      ...(installation.variables?.PROJ_NETWORK && { PROJ_NETWORK: settings.PROJ_NETWORK ?? 'OFF' }),
+      // On macOS the server refuses to start without a valid LC_ALL.
+      LC_ALL: 'C',
+      PORTDADDY_ROLE_SQL: accountScripts(settings, databasesOf(context)).role,
+    },
     // To its other processes the same signal means something else, such as cancelling a query.
     stopsItsChildren: true,
     check: { mode: 'command', command: isReady },
