@@ -1,12 +1,25 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { sendSignal } from '@port-daddy/system';
 import { afterAll, expect } from 'vitest';
-import { test as base, eventually, requireBinary } from './index.ts';
+import { test as base, processesMentioning, requireBinary } from './index.ts';
 import { listeningAddresses, nodeOnly } from './presets.ts';
 
 /** The tests of one file share their fetches. It is closed to other users, as a home is. */
-export const store = fs.mkdtempSync('/tmp/pd-store-');
-afterAll(() => fs.rmSync(store, { recursive: true, force: true }));
+const store = fs.mkdtempSync('/tmp/pd-store-');
+const homes: string[] = [];
+afterAll(() => {
+  for (const folder of [store, ...homes.map(path.dirname)]) fs.rmSync(folder, { recursive: true, force: true });
+});
+
+/** A fetched server is known by its path through the home that fetched it, so those of earlier tests must lead there too. */
+function shareStore(home: string) {
+  homes.push(home);
+  for (const each of homes.filter((folder) => !fs.existsSync(folder))) {
+    fs.mkdirSync(each, { recursive: true, mode: 0o700 });
+    fs.symlinkSync(store, path.join(each, 'tools'));
+  }
+}
 
 /** Its sandbox has only Node, npm and micromamba on PATH, and asks for fetched servers. */
 export const test = base.extend({
@@ -14,8 +27,7 @@ export const test = base.extend({
     const bin = nodeOnly(box);
     fs.symlinkSync(requireBinary(skip, 'micromamba'), path.join(bin, 'micromamba'));
     Object.assign(box.env, { PATH: bin, PORTDADDY_RUNTIME: 'embedded' });
-    fs.mkdirSync(box.home, { mode: 0o700 });
-    fs.symlinkSync(store, path.join(box.home, 'tools'));
+    shareStore(box.home);
     await use(box);
   },
 });
@@ -42,12 +54,8 @@ export async function killFirstStart(box, name: string, file: string) {
   const hasBegun = () =>
     fs.readdirSync(stacks).some((stack) => fs.existsSync(path.join(stacks, stack, 'data', name, file)));
   await expect.poll(hasBegun, { timeout: 600_000, interval: 20 }).toBe(true);
-  const { pid } = await eventually(async () => {
-    const service = (await box.status())[name];
-    expect(service.pid).toBeGreaterThan(0);
-    return service;
-  });
-  process.kill(-pid, 'SIGKILL');
+  // Its shell, and whatever that has started so far.
+  for (const { pid } of processesMentioning(`${stacks}/`, false)) sendSignal(pid, 'SIGKILL');
   await up.done;
   await box.ok('down');
 }

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { shellQuote } from '@port-daddy/system';
 import { installProgram } from '../standalone/install.ts';
@@ -20,11 +21,12 @@ export async function copyOutside({ installation, dataDir }: HostContext, copy: 
     }),
     `chmod -R a+rX ${copy}`,
   ];
+  const real = fs.realpathSync(root);
   if (source === 'conda-forge') {
-    // Only the time zones are looked for by a fixed path.
-    const zones = `/share/zoneinfo ${copy}/share/zoneinfo`;
-    lines.push(`${await installProgram(dataDir, 'relocate')} ${zones} ${copy}/bin/postgres ${copy}/bin/initdb`);
+    const relocate = `${await installProgram(dataDir, 'relocate')} ${shellQuote(real)} ${copy}`;
+    lines.push(`${relocate} ${copy}/bin/postgres ${copy}/bin/initdb`);
   }
-  const moved = Object.entries(variables).map(([name, value]) => [name, value.replaceAll(root, copy)] as const);
+  const move = (value: string) => value.replaceAll(root, copy).replaceAll(real, copy);
+  const moved = Object.entries(variables).map(([name, value]) => [name, move(value)] as const);
   return { lines, variables: Object.fromEntries(moved) };
 }

@@ -1,15 +1,16 @@
-// relocate.mjs ENDING PATH FILE...: in these programs, replaces the compiled-in path with that ending, as conda does.
+// relocate.mjs FROM TO FILE...: moves the paths that are compiled into these programs, as conda does when it installs.
 import fs from 'node:fs';
 
-const [ending, replacement = '', ...files] = process.argv.slice(2);
-const marker = Buffer.from(`${ending}\0`);
+const [from = '', to = '', ...files] = process.argv.slice(2);
+const start = Buffer.from(`${from}/`);
+if (Buffer.byteLength(to) >= start.length) throw new Error(`${to} is longer than ${from}`);
 
 for (const file of files) {
   const bytes = fs.readFileSync(file);
-  for (let at = bytes.indexOf(marker); at >= 0; at = bytes.indexOf(marker, at + marker.length)) {
-    const old = bytes.subarray(bytes.lastIndexOf(0, at) + 1, at + marker.length - 1);
-    if (Buffer.byteLength(replacement) > old.length) throw new Error(`${replacement} is longer than ${old}`);
-    old.fill(0).write(replacement);
+  for (let at = bytes.indexOf(start); at >= 0; at = bytes.indexOf(start, at + 1)) {
+    const text = bytes.subarray(at, bytes.indexOf(0, at));
+    const moved = text.toString().replace(from, to);
+    text.fill(0).write(moved);
   }
   // The file is a hard link to the stored program, which must stay as it is.
   fs.rmSync(file);
