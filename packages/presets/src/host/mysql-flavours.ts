@@ -89,7 +89,8 @@ export function mysql(context: HostContext): Flavour {
     install: `${timeZones(context)} && ${initialize} && rm -rf zones zones.sql`,
     // It would believe the lock file of a socket as long as the pid in it is in use.
     socket: '',
-    firstSql: [],
+    // The session that runs these starts with the build's own default.
+    firstSql: ['SET SESSION collation_server = @@GLOBAL.collation_server'],
     rewrite: standsIn ? withMysqlCollations : undefined,
     env: { TZ: settings.TZ ?? 'UTC' },
     note: standsIn
