@@ -53,7 +53,8 @@ export async function killFirstStart(box, name: string, file: string) {
   const stacks = path.join(box.home, 'stacks');
   const hasBegun = () =>
     fs.readdirSync(stacks).some((stack) => fs.existsSync(path.join(stacks, stack, 'data', name, file)));
-  await expect.poll(hasBegun, { timeout: 600_000, interval: 20 }).toBe(true);
+  await expect.poll(() => up.ended || hasBegun(), { timeout: 600_000, interval: 20 }).toBe(true);
+  expect(up.ended, up.output).toBeFalsy();
   // Its shell, and whatever that has started so far.
   for (const { pid } of processesMentioning(`${stacks}/`, false)) sendSignal(pid, 'SIGKILL');
   await up.done;

@@ -51,7 +51,7 @@ export const redis = definePreset({
         cmd: `exec ${program('redis-server')} - --appendonly yes${words(args)} --bind ${HOST} --port ${port} --dir ${shellQuote(folder)} ${REDIS_CONFIG_INPUT}`,
         env: { PORTDADDY_REDIS_CONFIG: '', ...redisLogin(settings) },
         // It accepts connections while it still loads its data, and redis-cli exits 0 on an error reply.
-        check: { mode: 'command', command: `${program('redis-cli')} -h ${HOST} -p ${port} ping | grep -x PONG` },
+        check: { mode: 'command', command: `[ "$(${program('redis-cli')} -h ${HOST} -p ${port} ping)" = PONG ]` },
       }),
     },
   ],
