@@ -43,5 +43,6 @@ test('a compile that makes progress outlasts the default time-out, and one that 
   box.write('go-on', '');
   expect((await up.done).code).toBe(1);
   expect(up.stderr).toMatch(/worker exited with code 1 before it was healthy[\s\S]*undefined: undefinedName/);
+  expect(up.stderr).toMatch(/It was still building with go\. Remove its "healthTimeout"/);
   expect((await box.statuses()).api).toBe('healthy');
 }, 360_000);

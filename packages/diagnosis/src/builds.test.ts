@@ -13,6 +13,7 @@ test.for([
   [undefined, ['target/debug/api']],
   ['Maven', [`${MAVEN} -q spring-boot:run`]],
   [undefined, [`${MAVEN} spring-boot:run`, '/usr/bin/java -cp target/classes shop.App']],
+  [undefined, [`${MAVEN} spring-boot:run`], '10:00:00.000  INFO 71 --- [main] shop.App : Started App'],
   ['Maven', [`${MAVEN} compile exec:java`], 'Downloading from central: a.pom'],
   [undefined, [`${MAVEN} compile exec:java`], '[INFO] --- exec:3.1.0:java (default-cli) @ worker ---'],
   ['Gradle', [GRADLE], '> Task :api:compileJava'],
@@ -27,5 +28,5 @@ test.for([
 ])('%s builds in %j', ([tool, chain, output = '']) => {
   const nameOf = (command) => command.split(' ')[0].split('/').at(-1);
   const members = chain.map((command, index) => ({ pid: index + 1, ppid: index, name: nameOf(command), command }));
-  expect(builderAmong(members, output.split('\n').filter(Boolean))).toBe(tool);
+  expect(builderAmong(members, output.split('\n').filter(Boolean))?.tool).toBe(tool);
 });

@@ -1,5 +1,11 @@
 import type { Member } from './crashes/watchers.ts';
 
+export interface Build {
+  tool: string;
+  /** Only the output says so, which would look the same if a silent app had begun since. */
+  isGuess: boolean;
+}
+
 /** A tool that downloads and compiles before the service's own program runs. */
 interface Builder {
   name: string;
@@ -8,7 +14,7 @@ interface Builder {
   command: RegExp;
   /** For a tool that starts the app as its child: the children that are its own helpers. */
   helper?: RegExp;
-  /** For one whose app is no child of it: whether its output says that it is still at work. */
+  /** For one whose app may be no child of it: whether its output says that it is still at work. */
   atWork?(output: readonly string[], command: string): boolean;
 }
 
@@ -38,8 +44,10 @@ const BUILDERS: Builder[] = [
   {
     name: 'Maven',
     process: /^java$/,
-    command: new RegExp(`(${MAVEN}) .*(spring-boot[\\w.:-]*:run|quarkus:dev|exec:exec|mn:run)( |$)`),
+    command: new RegExp(`(${MAVEN}) .*(spring-boot[\\w.:-]*:run|quarkus:dev|mn:run)( |$)`),
     helper: /^(\S*\/)?(javac|protoc\S*|git|npm|node|jspawnhelper)( |$)/,
+    // Before version 3, Spring Boot could run inside Maven's own process.
+    atWork: (output) => !output.some((line) => / (INFO|WARN|DEBUG|ERROR) +\d+ --- /.test(line)),
   },
   {
     name: 'Maven',
@@ -65,7 +73,7 @@ const BUILDERS: Builder[] = [
     name: 'mix',
     process: /^beam/,
     command: /\/mix( |$)/,
-    atWork: endsWith(/^(===?> |Compiling |Generated \w+ app|\* (Getting|Updating) |Resolving Hex)/),
+    atWork: endsWith(/^(===?> |Compiling |\* (Getting|Updating) |Resolving Hex)/),
   },
   {
     name: 'uv',
@@ -82,7 +90,7 @@ export const mayBuild = (name: string) => BUILDERS.some(({ process }) => process
 export function builderAmong(
   members: readonly (Member & { name: string })[],
   output: readonly string[],
-): string | undefined {
+): Build | undefined {
   for (const { pid, name, command } of members) {
     const builder = BUILDERS.find((row) => row.process.test(name) && row.command.test(command));
     if (!builder) continue;
@@ -90,7 +98,8 @@ export function builderAmong(
     // A child that has ended, or has yet to become its own program, says nothing.
     const children = members.filter((child) => child.ppid === pid && child.command && child.command !== command);
     const hasApp = helper !== undefined && children.some((child) => !helper.test(child.command));
-    if (!hasApp && (atWork?.(output, command) ?? true)) return builder.name;
+    if (!hasApp && (atWork?.(output, command) ?? true))
+      return { tool: builder.name, isGuess: atWork !== undefined && !helper };
   }
   return undefined;
 }

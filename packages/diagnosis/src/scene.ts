@@ -24,8 +24,8 @@ export interface Peer {
 export type Trouble =
   | { type: 'exit'; code?: number; signal?: string; wasHealthy: boolean }
   | { type: 'timeout'; lastCheck?: string; awaitsLine?: boolean }
-  /** Its compile or download has not finished. */
-  | { type: 'build'; tool: string }
+  /** Its compile or download has not finished. With `wasCutShort`, the config's own time limit ended it. */
+  | { type: 'build'; tool: string; wasCutShort?: boolean }
   | { type: 'wrong port'; actual: number }
   /** Its app has ended, and its watcher runs on. */
   | { type: 'crash' }

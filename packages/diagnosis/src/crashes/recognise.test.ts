@@ -72,3 +72,11 @@ test.for([
 ])('%s: %s', ([, verdict, ...evidence]) => {
   expect(judge(...evidence)).toBe(verdict);
 });
+
+test("a compiler's error stays in view when air goes on to run a binary that is not there", () => {
+  const signs = new OutputSigns();
+  signs.read(['building...', './main.go:2:14: undefined: x', 'failed to build, error: exit status 1', 'running...']);
+  expect(signs.lines[0]).toContain('undefined: x');
+  signs.read(['building...', 'running...']);
+  expect([signs.lines, signs.verdict]).toEqual([[], undefined]);
+});

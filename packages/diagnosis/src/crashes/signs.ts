@@ -2,7 +2,7 @@ import { EXAMINED_LINES, isError, shortened } from '../output.ts';
 
 /** A watcher starts its app anew, so that what came before is over. */
 export const RESTART =
-  /\[nodemon\] (re)?starting|\[tsx\] .*(Restarting|Rerunning)|(^|\] )Restarting '|\[INFO\] [\d:]+ Restarting|File change detected|Starting compilation in watch mode|[dD]etected (file )?changes? in | changed, reloading\.$|\* Restarting with |\[Running[ :]|^running\.\.\.$|Watcher .*Restarting!|Started server process|Starting development server at|watch .{0,4}(Started|Restart)/;
+  /\[nodemon\] (re)?starting|\[tsx\] .*(Restarting|Rerunning)|(^|\] )Restarting '|\[INFO\] [\d:]+ Restarting|File change detected|Starting compilation in watch mode|[dD]etected (file )?changes? in | changed, reloading\.$|\* Restarting with |\[Running[ :]|^(building|running)\.\.\.$|Watcher .*Restarting!|Started server process|Starting development server at|watch .{0,4}(Started|Restart)/;
 /** It says that its app has ended well, as a generator does each time. */
 const FINISH =
   /\[nodemon\] clean exit|Completed running '|Exit status: 0\]|Command was successful|Process finished\. Restarting/;
@@ -86,7 +86,9 @@ export class OutputSigns {
     for (const line of shortened(lines)) {
       const reloader = /Started reloader process \[(\d+)\]/.exec(line)?.[1];
       if (reloader) this.reloader = Number(reloader);
-      if (RESTART.test(line)) {
+      // After a build that failed, air runs whatever binary is there, and the compiler's error still stands.
+      const followsFailedBuild = line === 'running...' && this.kept.at(-1)?.includes('failed to build');
+      if (RESTART.test(line) && !followsFailedBuild) {
         this.forget();
         matters = true;
         continue;

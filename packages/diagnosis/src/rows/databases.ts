@@ -3,8 +3,9 @@ import { nearestPeer, viaTask } from '../peers.ts';
 import type { OutputRow, Peer, Scene } from '../scene.ts';
 import { migrationsAmong } from './schemas.ts';
 
+const NOT_INSTALLED = /extension \\?"([\w-]+)\\?" is not available|extension control file \\?"\S*\/([\w-]+)\.control/;
 export const MISSING_EXTENSION = [
-  /extension \\?"([\w-]+)\\?" is not available|extension control file \\?"\S*\/([\w-]+)\.control/,
+  NOT_INSTALLED,
   /type \\?"(?:\w+\.)?(vector|halfvec|geometry|geography|citext|hstore|ltree)\\?" does not exist|function (uuid_generate_v\d)\(\) does not exist/,
 ];
 export const MISSING_DATABASE = /\bdatabase \\?["`]([\w.-]+)\\?["`] does not exist|Unknown database '([\w.-]+)'/i;
@@ -48,17 +49,17 @@ export const DATABASE_ROWS: OutputRow[] = [
     advise(scene, said) {
       const extension = EXTENSION_OF[said] ?? said;
       const server = serverOf(scene, /^postgres$/);
-      if (scene.output.some((line) => MISSING_EXTENSION[0]?.test(line))) {
-        const fix = server
-          ? `Give ${server.name} an "image" that has it, or install it for the PostgreSQL that "pd info ${server.name}" names.`
-          : 'Install it on the server.';
-        return { cause: `Its PostgreSQL lacks the extension ${extension}.`, fix };
-      }
-      const byHand = `Begin its first migration with: CREATE EXTENSION IF NOT EXISTS "${extension}";`;
-      const task = scene.task
-        ? undefined
-        : viaTask(migrationsAmong(scene.peers.filter(({ isUp }) => !isUp)), scene, 'migrates');
-      return { cause: `The extension ${extension} is not enabled in its database.`, fix: task ?? byHand };
+      const listed = server && `Add "${extension}" to the "extensions" of ${server.name}.`;
+      if (scene.output.some((line) => NOT_INSTALLED.test(line)))
+        return {
+          cause: `Its PostgreSQL lacks the extension ${extension}.`,
+          fix: listed ?? 'Install it on the server.',
+        };
+      const unrun = scene.task ? [] : migrationsAmong(scene.peers).filter(({ isUp }) => !isUp);
+      return {
+        cause: `The extension ${extension} is not enabled in its database.`,
+        fix: viaTask(unrun, scene, 'migrates') ?? listed ?? `Run in it: CREATE EXTENSION "${extension}";`,
+      };
     },
   },
   {

@@ -99,6 +99,12 @@ export const ENDING_ROWS: TroubleRow[] = [
     },
   },
 
+  on('build', 'build cut short', ({ tool, wasCutShort }) =>
+    when(wasCutShort, {
+      cause: `It was still building with ${tool}.`,
+      fix: 'Remove its "healthTimeout", and pd waits for as long as the build makes progress.',
+    }),
+  ),
   on('build', 'stalled build', ({ tool }) => ({
     cause: `${tool} may be waiting for a registry, a lock or a password.`,
     fix: 'Check the network and its proxy settings. If it only needs longer, set "healthTimeout".',

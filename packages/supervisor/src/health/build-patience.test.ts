@@ -11,7 +11,7 @@ function givenUp(at) {
   }
 }
 
-const hung = { tool: 'go', endless: false };
+const hung = { tool: 'go', how: 'still' };
 const until = (end, fields) => (second) => (second < end ? { tool: 'go', ...fields(second) } : { logEnd: second });
 
 test.each([
@@ -22,7 +22,7 @@ test.each([
   ['a wait for the lock of a sibling', until(500, () => ({ isQueued: true })), [560, undefined]],
   ['a build that hangs after a while', (s) => ({ tool: 'go', logEnd: Math.min(s, 100) }), [160, hung]],
   ['a build that only idles', (s) => ({ tool: 'go', cpu: s * 5 }), [61, hung]],
-  ['a build that never ends', (s) => ({ tool: 'go', logEnd: s }), [3600, { tool: 'go', endless: true }]],
+  ['a build that never ends', (s) => ({ tool: 'go', logEnd: s }), [3600, { tool: 'go', how: 'endless' }]],
 ])('the limit for %s', (_, at, expected) => {
   expect(givenUp(at)).toEqual(expected);
 });

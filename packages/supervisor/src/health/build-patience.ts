@@ -9,9 +9,9 @@ export interface BuildLook {
   isQueued: boolean;
 }
 
-/** With `build`, that tool has not finished: it stands still, or is `endless`. */
+/** With `build`, that tool has not finished: it stands still, never ends, or has had the config's own limit. */
 export interface Overdue {
-  build?: { tool: string; endless: boolean };
+  build?: { tool: string; how: 'still' | 'endless' | 'cut short' };
 }
 
 export const LONGEST_BUILD_MINUTES = 60;
@@ -36,8 +36,8 @@ export class BuildPatience {
     // The app gets the whole limit, from the end of its build.
     const hasMoved = tool !== last?.tool || (tool !== undefined && last !== undefined && this.moved(last, look));
     if (hasMoved) Object.assign(this, { stillMs: 0, workMs: 0 });
-    if (this.totalMs >= LONGEST_BUILD_MINUTES * 60_000) return { build: tool ? { tool, endless: true } : undefined };
-    return this.stillMs < this.limitMs ? undefined : { build: tool ? { tool, endless: false } : undefined };
+    if (this.totalMs >= LONGEST_BUILD_MINUTES * 60_000) return { build: tool ? { tool, how: 'endless' } : undefined };
+    return this.stillMs < this.limitMs ? undefined : { build: tool ? { tool, how: 'still' } : undefined };
   }
 
   private moved(last: BuildLook, look: BuildLook): boolean {

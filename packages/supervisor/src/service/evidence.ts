@@ -49,13 +49,15 @@ export class Evidence {
     return { ...failure, hint: await advise(this.setting(output), { type: 'timeout', lastCheck, awaitsLine }) };
   }
 
-  async explainBuild(seconds: number, { tool, endless }: NonNullable<Overdue['build']>): Promise<Failure> {
+  async explainBuild(seconds: number, { tool, how }: NonNullable<Overdue['build']>): Promise<Failure> {
     const output = this.output();
-    const how = endless
-      ? `has not finished after ${LONGEST_BUILD_MINUTES} minutes`
-      : `made no progress for ${seconds}s`;
-    const hint = await advise(this.setting(output), { type: 'build', tool });
-    return { reason: `timed out: ${tool} ${how}`, output: telling(output), hint };
+    const reasons = {
+      still: `timed out: ${tool} made no progress for ${seconds}s`,
+      endless: `timed out: ${tool} has not finished after ${LONGEST_BUILD_MINUTES} minutes`,
+      'cut short': timeoutReason(seconds),
+    };
+    const hint = await advise(this.setting(output), { type: 'build', tool, wasCutShort: how === 'cut short' });
+    return { reason: reasons[how], output: telling(output), hint };
   }
 
   describeWait(lastCheck = 'no answer yet'): string {

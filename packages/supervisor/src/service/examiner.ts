@@ -2,6 +2,7 @@ import type { Failure } from '@port-daddy/client';
 import type { Variables } from '@port-daddy/config';
 import { errorLine, type PortState, speaksForItself } from '@port-daddy/diagnosis';
 import { never, race, sleep, stayAwakeFor } from '@port-daddy/system';
+import type { Overdue } from '../health/build-patience.ts';
 import { BuildWatch } from '../health/build-watch.ts';
 import { ComplaintWatch } from '../health/complaint-watch.ts';
 import { CrashWatch } from '../health/crash-watch.ts';
@@ -111,6 +112,14 @@ export class Examiner {
       return;
     const output = this.evidence.lastLines();
     record.secure ||= await turnsOutSecure(spec.port, { cmd, cwd: spec.cwd, env: spec.env, output });
+  }
+
+  /** Returns when its start has had its time. A `healthTimeout` of the config covers the build too. */
+  untilOverdue(limitMs: number, signal: AbortSignal): Promise<Overdue> {
+    const { builds } = this;
+    if (!builds) return stayAwakeFor(limitMs, signal).then(() => ({}));
+    const isFixed = this.examined.record.launch.healthTimeout !== undefined;
+    return isFixed ? builds.watchFor(limitMs, signal) : builds.untilOverdue(limitMs, signal);
   }
 
   async untilCrash(signal: AbortSignal): Promise<Failure> {

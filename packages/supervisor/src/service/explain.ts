@@ -62,7 +62,7 @@ export async function explainComplaint(setting: Setting, complaint: Complaint): 
   const restart = `pd restart ${setting.name}`;
   return {
     reason: `${reasonFor(complaint)}: ${line}`,
-    output: [line],
+    output: [],
     hint: hint ? `${hint} (fixed by hand? ${restart})` : `Put that right, then run: ${restart}`,
   };
 }

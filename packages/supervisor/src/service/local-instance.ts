@@ -10,9 +10,7 @@ import {
   race,
   shellQuote,
   sleep,
-  stayAwakeFor,
 } from '@port-daddy/system';
-import type { Overdue } from '../health/build-patience.ts';
 import type { CheckResult } from '../health/probes.ts';
 import { untilWrongPortIsEvident, type WrongPort } from '../health/wrong-port.ts';
 import type { Run } from '../run/run.ts';
@@ -117,7 +115,7 @@ export class LocalInstance implements Instance {
       },
       (scope) => (spec.task ? never() : this.untilCheckPasses(scope)),
       async (scope) => {
-        const { build } = await this.untilOverdue(seconds, scope);
+        const { build } = await this.examiner.untilOverdue(seconds * 1000, scope);
         if (build) return this.evidence.explainBuild(seconds, build);
         return this.evidence.explainTimeout(seconds, this.examiner.lastCheck?.detail, wrongPort);
       },
@@ -235,20 +233,6 @@ export class LocalInstance implements Instance {
     if (this.stranded)
       return (await this.processes()).length > 0 || (this.examiner.probe !== undefined && (await this.check()).ok);
     return this.record.wasHealthy || !this.run.exit?.code;
-  }
-
-  /** A `healthTimeout` of the config covers the build too, which is then only watched to show its progress. */
-  private untilOverdue(seconds: number, signal: AbortSignal): Promise<Overdue> {
-    const { builds } = this.examiner;
-    const isFixed = !builds || this.record.launch.healthTimeout !== undefined;
-    return race<Overdue>(
-      signal,
-      (scope) => (isFixed ? stayAwakeFor(seconds * 1000, scope).then(() => ({})) : never()),
-      async (scope) => {
-        const overdue = await builds?.untilOverdue(seconds * 1000, scope);
-        return overdue && !isFixed ? overdue : never();
-      },
-    );
   }
 
   private async untilFree(port: number): Promise<void> {
