@@ -3,6 +3,7 @@ import { compareText } from '@port-daddy/system';
 import { containerFields, imageName } from './compose/image-services.ts';
 import { unique } from './files/data.ts';
 import type { Repository } from './files/repository.ts';
+import { isPage } from './model/pages.ts';
 import type { Fields, Program } from './model/program.ts';
 import type { ScannedService } from './model/scan.ts';
 import { containerValues } from './needs/container-needs.ts';
@@ -48,14 +49,13 @@ export function programService(program: Program, parts: Parts): ScannedService {
   const { port, outputs, env, envFiles, notes: own } = stack.decided(program);
   const wired = stack.wiresOf(program).map(([variable, { value }]) => [variable, value(referring(parts))] as const);
   const listens = port !== 'none';
-  const isPage = listens && (framework.type === 'browser' || framework.type === 'fullstack');
   const { autostart, notes } = whenStarted(program, parts);
   return {
     name: nameOf(program),
     dir,
     framework: framework.id,
     title: program.title ?? framework.title,
-    kind: container || program.provides ? 'infra' : isPage ? 'frontend' : 'backend',
+    kind: container || program.provides ? 'infra' : listens && isPage(program) ? 'frontend' : 'backend',
     cmd: cmd || undefined,
     cwd: program.cwd ?? dir,
     needs: stack.needsOf(program).map(nameOf).sort(compareText),

@@ -47,7 +47,9 @@ export function inCode(text: string, index: number, name: string, file: string):
       hasDefault: !isBlank && !/^(None|null|nil|undef)/.test(after.slice(fallback[0].length - value.length)),
     };
   }
-  if (isCall && /^[^)]*\bdefault\s*=/.test(after)) return { ...shape, optional: true, hasDefault: true };
+  // The second form is django-environ's scheme: `NAME=(int, 5)`.
+  if (isCall ? /^[^)]*\bdefault\s*=/.test(after) : /^=\(\w+, /.test(after))
+    return { ...shape, optional: true, hasDefault: true };
   // PHP's env() gives null, where Python's raises.
   return { ...shape, required: atTopLevel && INSISTS.test(access) && !file.endsWith('.php') };
 }

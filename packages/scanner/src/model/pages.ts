@@ -13,3 +13,5 @@ export function hasOtherPage({ dir }: Program, apps: readonly Program[]): boolea
       !/doc/.test(other.dir),
   );
 }
+
+export const isPage = ({ framework }: Program) => framework.type === 'browser' || framework.type === 'fullstack';

@@ -15,6 +15,8 @@ import { variablesIn } from '../source/variables.ts';
 import { pinToFile, usesEmbedded } from './database-file.ts';
 
 const MAKES_TABLES = /CREATE TABLE|\.sync\(|synchronize|createTable|create_all|migrate\(/i;
+const CALLS_ITS_APP =
+  /\b(fetch|axios\.\w+|requests\.\w+|httpx\.\w+)\(\s*f?["'`](http:\/\/(localhost|127\.0\.0\.1)|\$?\{\w*(URL|Url|BASE|API))/;
 const NAMES_A_DATABASE =
   /^(?=.*(DB_|DATABASE|PG|SQL|POSTGRES|NEON|SUPABASE|MIGRAT|CONN))(?!.*TEST).*(UR[LI]|DSN|HOST|_STRING)/;
 
@@ -126,7 +128,10 @@ export function connectTask(
   // With no migration, it is the application that makes the tables.
   const needsTables = task.chore === 'seed' && migrations.length === 0 && databases.every(({ type }) => type.family);
   const maker = needsTables && !findInSource(settings.repo, task.connects ?? [], MAKES_TABLES) ? users[0] : undefined;
-  if (maker) stack.need(task, maker, file, 'it makes the tables');
+  const called =
+    task.chore === 'seed' && findInSource(settings.repo, task.connects?.slice(0, 1) ?? [], CALLS_ITS_APP) && users[0];
+  if (called) stack.need(task, called, file, 'it adds the data through its API');
+  else if (maker) stack.need(task, maker, file, 'it makes the tables');
   else for (const app of users) stack.need(app, task, file, 'it prepares the database');
   return true;
 }

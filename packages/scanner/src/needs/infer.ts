@@ -12,6 +12,7 @@ import { connectContainer } from './container-needs.ts';
 import type { Containers } from './containers.ts';
 import { programsOfContainers, withSettledPorts } from './containers.ts';
 import { settleUnwired } from './fixed-servers.ts';
+import { FrontEnds } from './front-ends.ts';
 import { separateFixedPorts } from './ports.ts';
 import { ProgramNeeds } from './program-needs.ts';
 import type { Server } from './server.ts';
@@ -74,6 +75,7 @@ function inferCalls(stack: Stack, apps: Program[], containers: Containers, setti
   );
   for (const program of callers) calls.inferFromProxyPorts(program, settingsOf(program));
   for (const surest of [true, false]) for (const program of callers) calls.infer(program, settingsOf(program), surest);
+  new FrontEnds(stack, apps, settingsOf).connect();
   for (const program of callers) calls.inferFromNames(program, settingsOf(program));
   for (const program of callers) calls.inferFromClients(program);
   for (const [program, port] of calls.expected) stack.decide(program, { usualPorts: [port] });

@@ -82,3 +82,14 @@ export function separateFixedPorts(stack: Stack, programs: readonly Program[], s
     );
   }
 }
+
+/** Puts a program on the port that a caller's file has written in it. */
+export function fixPortFor(stack: Stack, program: Program, port: number, file: string): void {
+  const decided = stack.decided(program);
+  if (typeof decided.port === 'number') return;
+  stack.decide(program, { port, notes: decided.notes.filter((note) => note !== PORT_NOT_FOUND) });
+  stack.note(
+    program,
+    `Port ${port} is fixed because ${file} names it. Read a variable there, and remove "port", to have one assigned.`,
+  );
+}

@@ -7,7 +7,8 @@ import { infrastructure } from '../model/infrastructure.ts';
 import { programNamed } from '../model/names.ts';
 import type { Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
-import { PORT_NOT_FOUND } from './ports.ts';
+import { NAMES_THE_PAGE } from './front-ends.ts';
+import { fixPortFor } from './ports.ts';
 import type { ProgramSettings } from './settings.ts';
 import { proxyPorts } from './source-settings.ts';
 import type { Stack, Wire } from './stack.ts';
@@ -54,15 +55,18 @@ export class ProgramNeeds {
         (!settings.own.includes(setting) && !settings.reads(setting))
       )
         continue;
-      const isPage =
+      // A default may name the port that the program has itself, for a front end that has since moved.
+      const isStale = target === program && program.framework.type === 'server' && !setting.value.includes(',');
+      if (isStale && NAMES_THE_PAGE.test(key)) continue;
+      const isLink =
         target.framework.type === 'browser' || (target.framework.type === 'fullstack' && !CALLED.test(key));
       const isOptional =
         target.container && (target.container.optional || ONLY_OBSERVES.test(`${key} ${target.framework.id}`));
-      if (!LINK.test(key) && !isPage && !isOptional && !setting.value.includes(','))
+      if (!LINK.test(key) && !isLink && !isOptional && !setting.value.includes(','))
         this.stack.need(program, target, setting.file, `${setting.key} points to it`);
       if (address.port && isLocal(address.host) && target.usualPorts.length === 0)
         this.expected.set(target, address.port);
-      if (address.scheme !== 'lb' && (setting.variable || !isPage))
+      if (address.scheme !== 'lb' && (setting.variable || !isLink))
         this.wire(program, target, setting, address, settings);
     }
   }
@@ -162,14 +166,7 @@ export class ProgramNeeds {
     const { form, prefix = '', scheme, rest = '', port } = address;
     if (!variable) {
       if (setting.fallback && this.hasVariableFor(program, target, all)) return;
-      const decided = this.stack.decided(target);
-      if (port && isLocal(address.host) && typeof decided.port !== 'number' && target !== program) {
-        this.stack.decide(target, { port, notes: decided.notes.filter((note) => note !== PORT_NOT_FOUND) });
-        this.stack.note(
-          target,
-          `Port ${port} is fixed because ${file} names it. Read a variable there, and remove "port", to have one assigned.`,
-        );
-      }
+      if (port && isLocal(address.host) && target !== program) fixPortFor(this.stack, target, port, file);
     } else if (form === 'host') {
       set(variable, () => '127.0.0.1');
       const named = variable.replace(/(HOST(NAME)?|SERVER|ADDR(ESS)?)$/i, 'PORT');

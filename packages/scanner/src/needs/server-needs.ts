@@ -21,6 +21,8 @@ import type { ProgramSettings } from './settings.ts';
 import { isServer, type Stack } from './stack.ts';
 import { switchedOff, unusableChoice } from './switches.ts';
 import { knownTo, wireByName } from './wiring-by-name.ts';
+import { wireByUse } from './wiring-by-use.ts';
+import { writtenConnection } from './written-connection.ts';
 
 const ANY_DATABASE = /(^|_)(DB|DATABASE|DATASOURCE|SQL)(_|$)|^CONNECTION_STRINGS/;
 
@@ -88,6 +90,7 @@ export class ServerNeeds {
     }
     for (const server of stack.needsOf(program).filter(isServer)) {
       wireByName(stack, program, server, settings);
+      wireByUse(stack, program, server, settings);
       if (server.type.family) stack.wire(program, this.unusable?.variable, server, () => server.type.id);
     }
   }
@@ -194,12 +197,30 @@ export class ServerNeeds {
     return this.around.programs.some((other) => other.dependencies.get(driver) === manifest && names(other.settings));
   }
 
+  private hasSettingsFor(type: Infrastructure, orForAnyDatabase = true): boolean {
+    const { repo, all } = this.settings;
+    const names = [...all.map(upperKey), ...this.settings.mentioned('everywhere').keys()];
+    return (
+      names.some((name) => type.key.test(name) || (orForAnyDatabase && ANY_DATABASE.test(name))) ||
+      writtenConnection(repo, this.program.sources(), type) !== undefined
+    );
+  }
+
+  /** Of a program's drivers for several databases, one that it has no settings for, unlike another. */
+  private isLeftOver(type: Infrastructure): boolean {
+    const rivals = [...this.drivers.keys()].filter((other) => isDatabase(other) && !other.family && other !== type);
+    return isDatabase(type) && rivals.some((other) => this.hasSettingsFor(other, false)) && !this.hasSettingsFor(type);
+  }
+
   /** A driver counts when the repository runs that server somewhere, or describes no infrastructure at all. */
   private driverProves(type: Infrastructure): boolean {
     const { servers } = this.around;
     if (this.needed(type) || this.hasOtherOfFamily(type)) return false;
     if (servers.isDeclared(type, this.program) || servers.isAddOn(type, this.program)) return true;
-    if (type.standIn || servers.anyDeclared || this.choosesBySetting()) return false;
+    // A compose file that runs a cache and no database leaves that to the developer.
+    const isLeftOpen = isDatabase(type) && !servers.anyDatabaseDeclared;
+    const isDescribed = servers.anyDeclared && !(isLeftOpen && this.hasSettingsFor(type));
+    if (type.standIn || isDescribed || this.choosesBySetting() || this.isLeftOver(type)) return false;
     const rivals = [...this.drivers.keys()].filter((other) => type.family && other.family && !speaksSame(other, type));
     const embedded =
       type.family &&

@@ -27,17 +27,28 @@ export interface Known {
 
 export const blank = (key: string): Setting => ({ key, variable: key, value: '', file: '' });
 
+/** The options of an address, without those that ask for TLS, a pooler or another login, none of which a preset has. */
+function localOptions(rest: string): string[] {
+  const options = rest.split('?')[1]?.split('&') ?? [];
+  const isOff = (option: string) => /=(disabled?|false|prefer(red)?|none)$/i.test(option);
+  return options.filter(
+    (option) =>
+      /^[\w.-]+=[\w.,%:/=+-]+$/.test(option) &&
+      (/ssl|tls/i.test(option)
+        ? isOff(option)
+        : !/^(channel_binding|pgbouncer|supa|host|port|user|socket)|(password|token|secret|key)=/i.test(option)),
+  );
+}
+
 function urlFor(server: Server, dir: string, { prefix = '', scheme = '', rest = '' }: Address, secret: boolean): Wire {
   const at = (refer: Parameters<Wire>[0]) => `${HOST}:${refer(server, 'PORT')}`;
   const part = (field: keyof Login) => encodeURIComponent(loginFor(server, dir)[field].replaceAll('$$', '$'));
-  if (prefix) return (refer) => `${prefix}${scheme}://${at(refer)}/${part('database')}`;
+  const kept = secret || !server.type.family ? [] : localOptions(rest);
+  const query = kept.length > 0 ? `?${kept.join('&')}` : '';
+  if (prefix) return (refer) => `${prefix}${scheme}://${at(refer)}/${part('database')}${query}`;
   const driver = /\+(?!srv)|^(mysql2|trilogy|postgis|ecto|pgsql)$/.test(scheme) ? scheme : undefined;
-  // A local server has no TLS, and Go's drivers insist on it unless told otherwise.
-  const kept = secret
-    ? []
-    : (rest.match(/(?<=[?&])(sslmode=disable|(schema|serverVersion|charset|parseTime)=[\w.-]+)/g) ?? []);
   const index = server.type.id === 'redis' && !secret ? (rest.match(/^\/\d+/)?.[0] ?? '') : '';
-  const ending = index + (kept.length > 0 ? `?${kept.join('&')}` : '');
+  const ending = index + query;
   return (refer) => {
     if (!driver && !server.asImage && loginFor(server, dir).database === loginOf(server).database)
       return refer(server, 'URL') + ending;
@@ -50,7 +61,7 @@ function urlFor(server: Server, dir: string, { prefix = '', scheme = '', rest = 
 function valueFor(server: Server, dir: string, address: Address, secret: boolean): Wire {
   if (address.form === 'url') return urlFor(server, dir, address, secret);
   if (address.form === 'host') return () => HOST;
-  const options = !secret && address.rest?.match(/\bparseTime=\w+/)?.[0];
+  const options = secret ? '' : localOptions(address.rest ?? '').join('&');
   return (refer) => {
     const { user, password, database } = loginFor(server, dir);
     const port = refer(server, 'PORT');
@@ -94,6 +105,15 @@ export function wireBeside(
       refer(server, 'PORT'),
     );
   }
+  const secure = type.id === 'mailpit' ? undefined : beside(/^(USE_|REQUIRE_|ENABLE_)?(SSL|TLS)(_ENABLED|_?MODE)?$/);
+  const insecure =
+    secure &&
+    (secure.key.endsWith('MODE')
+      ? type.id === 'postgres'
+        ? 'disable'
+        : undefined
+      : secure.value === 'true' && 'false');
+  if (insecure && secure?.value !== insecure) set(secure?.variable, () => insecure);
   if (type.id === 'mailpit') {
     // The catcher takes any login and has no TLS. Mailers refuse to send an empty login.
     for (const found of [LOGIN_ENDINGS.user, LOGIN_ENDINGS.password].map(beside))

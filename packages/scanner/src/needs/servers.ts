@@ -4,7 +4,7 @@ import { basename, dirname, isWithin } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { ComposeService } from '../model/container.ts';
 import type { Infrastructure } from '../model/infrastructure.ts';
-import { infrastructureOfImage, speaksSame } from '../model/infrastructure.ts';
+import { infrastructureOfImage, isDatabase, speaksSame } from '../model/infrastructure.ts';
 import { folderName, wordsOf } from '../model/names.ts';
 import type { Program } from '../model/program.ts';
 import { loginOfContainer, offerLogin } from './logins.ts';
@@ -65,9 +65,13 @@ export class Servers {
     return this.all.some(({ declared }) => declared);
   }
 
+  get anyDatabaseDeclared(): boolean {
+    return this.all.some(({ declared, type }) => declared && isDatabase(type));
+  }
+
   isDeclared(type: Infrastructure, program: Program): boolean {
     const applies = ({ dir }: ComposeService) =>
-      isWithin(program.dir, dir) || !/(^|\/)(apps|packages|crates|services)\//.test(dir);
+      isWithin(program.dir, dir) || isWithin(dir, program.dir) || !/(^|\/)(apps|packages|crates|services)\//.test(dir);
     return this.ofType(type).some(
       ({ declared, containers }) => declared && (containers.length === 0 || containers.some(applies)),
     );

@@ -3,6 +3,7 @@ import { unique } from '../files/data.ts';
 import { upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { ComposeService } from '../model/container.ts';
+import { isPage } from '../model/pages.ts';
 import type { Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
 import { configExamples } from '../source/config-examples.ts';
@@ -45,7 +46,7 @@ export class ProgramSettings {
         .filter((file, index) => index < 3 || CONFIGURES.test(file.slice(dir.length - 1))),
     ];
     this.typed = ecosystems.flatMap(({ typedSettings }) => typedSettings?.(repo, program, this.startUp) ?? []);
-    const inBrowser = program.framework.type === 'browser' ? browserAddresses(repo, program) : [];
+    const inBrowser = isPage(program) ? browserAddresses(repo, program) : [];
     const unseen = new Set(inBrowser.filter(({ variable }) => !variable).map(({ key }) => key));
     const above = firstOfEach(
       [...upward(dir).slice(1), ...program.libraries].flatMap((folder) => envSettingsIn(repo, folder)),

@@ -3,7 +3,7 @@ import { basename, join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
-import { code, developmentCode } from '../source/source-files.ts';
+import { code, developmentCode, libraryFiles } from '../source/source-files.ts';
 
 const NAME = '([A-Z][A-Z0-9_]+)';
 const ADDRESS =
@@ -24,6 +24,9 @@ export const BUNDLER_CONFIG =
 const LOCAL_URL = /["'`]((?:http|ws):\/\/(?:localhost|127\.0\.0\.1):\d+)/;
 /** A line where an address is only the fallback of a variable, or is printed. */
 const NOT_FINAL = /env\b|getenv|default|^\s*(\|\||\?\?|[?:] )|\blog\b|print|console\.|logger|placeholder|example/i;
+
+/** A line that chooses by the build's mode, and so has its local address for good in development. */
+const BY_MODE = /(\b(NODE_ENV|MODE|DEV|PROD|is(Dev|Prod|Local)\w*|hostname)\b.*\?|^\s*[?:]) (?![^:]*(\|\||\?\?))/;
 
 export const PUBLIC_PREFIXES: Record<string, RegExp> = {
   vite: /^VITE_/,
@@ -48,10 +51,10 @@ export function bundlerConfigs(repo: Repository, dir: string): string[] {
   return [dir, join(dir, 'src')].flatMap((folder) => repo.filesIn(folder, BUNDLER_CONFIG));
 }
 
-function writtenUrls(source: string, skipped: RegExp, label: string, file: string): Setting[] {
+function writtenUrls(source: string, skipped: RegExp, label: string, file: string, takesModes = false): Setting[] {
   return source
     .split('\n')
-    .filter((line) => !skipped.test(line) && !NOT_FINAL.test(line))
+    .filter((line) => !skipped.test(line) && (!NOT_FINAL.test(line) || (takesModes && BY_MODE.test(line))))
     .flatMap((line) => line.match(LOCAL_URL)?.[1] ?? [])
     .map((value) => ({ key: `${label} ${value.split(':')[2]}`, value, file }));
 }
@@ -94,7 +97,7 @@ export function browserAddresses(repo: Repository, program: Program): Setting[] 
   const statics = ['public', 'static', 'src', 'src/assets'].flatMap((folder) =>
     repo.filesIn(join(dir, folder), /(config|settings|env)[\w.-]*\.(json|js)$/i),
   );
-  const files = [...statics, ...program.sources()].filter(
+  const files = [...statics, ...program.sources(), ...libraryFiles(repo, program.libraries, 6)].filter(
     (file) => !/\.config\.|prod/.test(basename(file)) && /localhost:|127\.0\.0\.1:/.test(repo.text(file)),
   );
   return [
@@ -102,7 +105,7 @@ export function browserAddresses(repo: Repository, program: Program): Setting[] 
       prefix && !prefix.test(setting.key) ? { ...setting, variable: undefined } : setting,
     ),
     ...files.flatMap((file) =>
-      writtenUrls(code(repo, file), /redirect|callback/i, 'the API on', file).map((setting) => ({
+      writtenUrls(code(repo, file), /redirect|callback|origin/i, 'the API on', file, true).map((setting) => ({
         ...setting,
         fallback: true,
       })),

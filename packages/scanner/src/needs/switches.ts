@@ -26,7 +26,9 @@ export function namesDatabaseFile(setting: Setting): boolean {
 /** The setting that leaves a kind of server unused, though the application could use it. */
 export function switchedOff(type: Infrastructure, settings: readonly Setting[]): Setting | undefined {
   if (isDatabase(type)) {
-    const chooser = settings.find((setting) => CHOOSES_DATABASE.test(upperKey(setting)));
+    const chooser = settings.find(
+      (setting) => CHOOSES_DATABASE.test(upperKey(setting)) && !FOR_TESTS.test(upperKey(setting)),
+    );
     const chosen = infrastructureOfScheme(chooser?.value.replace(/^pg$/, 'postgres') ?? '');
     const other = chosen && !speaksSame(chosen, type) ? chooser : undefined;
     const instead = other ?? (type.family ? embeddedChoice(settings) : undefined);

@@ -29,9 +29,8 @@ function installCommand(repo: Repository, dir: string, manager: PackageManager, 
   const apart = excludingWorkspace(repo, dir) && !repo.first(dir, 'pnpm-workspace.yaml') ? ' --ignore-workspace' : '';
   switch (manager) {
     case 'npm': {
-      // Packages that were installed together for years can come to disagree about their peers.
-      const install = `npm install --no-save --no-audit${all('--include=dev')}`;
-      return `${repo.first(dir, 'yarn.lock') ? KEEP_YARN_LOCK : ''}${install} || ${install} --legacy-peer-deps`;
+      const kept = repo.first(dir, 'yarn.lock') ? KEEP_YARN_LOCK : '';
+      return `${kept}npm install --no-save --no-audit${all('--include=dev')}`;
     }
     case 'pnpm':
       return `pnpm install ${locked ? '--frozen-lockfile' : '--no-lockfile'} --config.confirm-modules-purge=false${apart}${all('--prod=false')}`;
