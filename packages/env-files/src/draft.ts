@@ -16,7 +16,7 @@ import { isVariableName } from '@port-daddy/system';
 import { asWritten } from './secrets.ts';
 import { remarksOf } from './values/comments.ts';
 import type { Setting } from './values/decide.ts';
-import { roleOf } from './values/names.ts';
+import { isStandIn, roleOf } from './values/names.ts';
 
 /** An env file that is yet to be made. */
 export interface Draft {
@@ -51,9 +51,15 @@ function mainCheckoutFile(file: string, homeDir: string): string | undefined {
   return places.find((place) => fs.statSync(place, { throwIfNoEntry: false })?.isFile());
 }
 
-/** An example's text, followed by the defaults that it has no line for. */
-function withDefaults(example: string, defaults: Record<string, string>): string {
-  const listed = new Set(parseEnvLines(example).map(({ name }) => name));
+/** An example's text, with the defaults where it has no value, and after it those that it has no line for. */
+function withDefaults(written: string, defaults: Record<string, string>): string {
+  const lines = parseEnvLines(written);
+  const open = lines.filter(({ name = '', value }) => defaults[name] && (!value || isStandIn(value)));
+  const filled = open.map(
+    (line) => [line, withValue(line, asWritten(defaults[line.name ?? ''] ?? '', false))] as const,
+  );
+  const example = filled.length > 0 ? render({ text: written, wired: [] }, new Map(filled)) : written;
+  const listed = new Set(lines.map(({ name }) => name));
   const added = Object.entries(defaults)
     .filter(([name]) => !listed.has(name))
     .map(([name, value]) => `${name}=${asWritten(value, false)}\n`);
@@ -106,7 +112,7 @@ export function commentedOut({ name, text, comment }: EnvLine, note: string): st
 }
 
 /** The draft's text, with its wired variables commented out and these other lines replaced. */
-export function render({ text, wired }: Draft, changes: ReadonlyMap<EnvLine, string>): string {
+export function render({ text, wired }: Pick<Draft, 'text' | 'wired'>, changes: ReadonlyMap<EnvLine, string>): string {
   const edits = [...changes, ...wired.map((line) => [line, commentedOut(line, WIRED_NOTE)] as const)];
   let result = '';
   let done = 0;

@@ -49,6 +49,9 @@ export const EMBEDDED_DATABASE = {
   ),
 };
 
+/** The JDBC or R2DBC address of such a database. */
+export const EMBEDDED_URL = /^(jdbc|r2dbc):(\w+:)?(h2|hsqldb|derby|sqlite):/;
+
 export function infrastructureOfImage(image: string): Infrastructure | undefined {
   const name = image.split('@')[0]?.split('/').at(-1)?.split(':')[0] ?? '';
   return infrastructure.find((row) => row.image.test(name.toLowerCase()));

@@ -146,4 +146,6 @@ interface Knowledge {
   /** Its source files, the likeliest to hold its start-up code first. */
   sources(): string[];
   settings: readonly Setting[];
+  /** The variables without which its framework does not start it, each with a value that will do. */
+  required?: readonly Setting[];
 }

@@ -1,6 +1,6 @@
 import { FOR_TESTS, upperKey } from '../model/address.ts';
 import type { Infrastructure } from '../model/infrastructure.ts';
-import { infrastructureOfScheme, isDatabase, speaksSame } from '../model/infrastructure.ts';
+import { EMBEDDED_URL, infrastructureOfScheme, isDatabase, speaksSame } from '../model/infrastructure.ts';
 import type { Setting } from '../model/setting.ts';
 
 const CHOOSES_DATABASE = /(^|_)(DB|DATABASE|TYPEORM)_(CLIENT|CONNECTION|TYPE|DIALECT|DRIVER|ENGINE|PROVIDER|ADAPTER)$/;
@@ -9,6 +9,8 @@ const OFF = /^(false|0|no|off)$/i;
 
 /** The setting that makes a file the database. */
 export function embeddedChoice(settings: readonly Setting[]): Setting | undefined {
+  const inProcess = settings.find((setting) => EMBEDDED_URL.test(setting.value) && !FOR_TESTS.test(upperKey(setting)));
+  if (inProcess) return inProcess;
   const chooser = settings.find((setting) => CHOOSES_DATABASE.test(upperKey(setting)) && setting.value);
   if (chooser) return /sqlite|libsql|pglite/i.test(chooser.value) ? chooser : undefined;
   return settings.find((setting) => namesDatabaseFile(setting) && /UR[LI]$/.test(upperKey(setting)));

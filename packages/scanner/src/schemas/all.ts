@@ -10,6 +10,7 @@ import { eloquent } from './eloquent.ts';
 import { entityFramework } from './entity-framework.ts';
 import { golangMigrate } from './golang-migrate.ts';
 import { goose } from './goose.ts';
+import { flyway, liquibase } from './maven-plugins.ts';
 import { packageScripts, packageTools } from './package-tools.ts';
 import { prisma } from './prisma.ts';
 import type { SchemaTool } from './schema-tool.ts';
@@ -26,6 +27,8 @@ export const schemaTools: readonly SchemaTool[] = [
   sqlx,
   diesel,
   entityFramework,
+  flyway,
+  liquibase,
   goose,
   golangMigrate,
   d1,

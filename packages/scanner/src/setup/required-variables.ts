@@ -17,7 +17,7 @@ const AMBIENT = oneOf('PORT HOME PATH PWD USER SHELL TZ LANG CI HOSTNAME TMPDIR 
 const MOST_DEFAULTS = 24;
 /** Loaders that end the program when their file is missing. */
 const INSISTS_ON_FILE =
-  /godotenv\.Load\((?:"\.env")?\)(?:;|\n)\s*(?:if )?err != nil \{\s*(?:[^\n]*\n\s*)?(?:\w+\.Fatal|panic|os\.Exit|return [^\n]*(?:err|Err))|dotenv\(\)\s*(?:\.expect|\.unwrap\(|\?)|\bloadEnvFile\(\)|\b(?:result|config|env\w*)\.error\) \{?\s*throw/;
+  /godotenv\.Load\((?:"\.env")?\)(?:;|\n)\s*(?:if )?err != nil \{\s*(?:[^\n]*\n\s*)?(?:\w+\.Fatal|panic|os\.Exit|return [^\n]*(?:err|Err))|dotenv\(\)\s*(?:\.expect|\.unwrap\(|\?)|\bloadEnvFile\(\)|\bDotenv(?:\s*\.configure\(\))?\s*\.load\(\)|\b(?:result|config|env\w*)\.error\) \{?\s*throw/;
 
 /** What the instructions give a variable, if that is a value and no description of one. */
 function toldValue(name: string, settings: ProgramSettings, project: string): string | undefined {
@@ -32,11 +32,14 @@ function toldValue(name: string, settings: ProgramSettings, project: string): st
 function lacking(program: Program, { stack, settingsOf }: Inferred, files: readonly EnvFile[]): Record<string, string> {
   const settings = settingsOf(program);
   const { repo } = settings;
-  const given = new Set([
-    ...files.flatMap(({ from, path }) => envFileSettings(repo, from ?? path)).map(({ key }) => key),
+  const listed = files.flatMap(({ from, path }) => envFileSettings(repo, from ?? path));
+  const configured = [
     ...Object.keys({ ...program.given, ...stack.decided(program).env }),
     ...stack.wiresOf(program).map(([variable]) => variable),
-  ]);
+  ];
+  const given = new Set([...listed.map(({ key }) => key), ...configured]);
+  const isSet = (name: string) =>
+    configured.includes(name) || listed.some(({ key, value }) => key === name && value && !isStandIn(value));
   const read = settings.environment();
   const context = { siblings: new Set(read.keys()), project: projectName(repo), hints: '' };
   const hasExample = files.some(({ from }) => from);
@@ -48,7 +51,12 @@ function lacking(program: Program, { stack, settingsOf }: Inferred, files: reado
     const told = isMode ? toldValue(name, settings, context.project) : undefined;
     return told || wouldBeFilled(name, demand, context) ? [[name, told ?? '']] : [];
   });
-  return Object.fromEntries(entries.slice(0, MOST_DEFAULTS));
+  const required = (program.required ?? []).flatMap(({ variable = '', value }) => {
+    const name = isVariableName(variable) && !isSet(variable) ? variable : undefined;
+    // A blank in the example is filled in anyway.
+    return name && (value || !given.has(name)) ? [[name, toldValue(name, settings, context.project) ?? value]] : [];
+  });
+  return Object.fromEntries([...entries.slice(0, MOST_DEFAULTS), ...required]);
 }
 
 /** The env file without which a program does not start. */

@@ -2,9 +2,10 @@ import { join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model/program.ts';
 import type { Ecosystem } from '../ecosystem.ts';
-import { installTask, oneInstallEach } from '../set-up.ts';
+import { installTask, oneInstallEach, toolsByFolder } from '../set-up.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { elixirPrograms } from './programs.ts';
+import { elixirTools } from './tools.ts';
 
 function mixInstall(repo: Repository, { dir }: Program): Program | undefined {
   // The applications of an umbrella share the lock file above them.
@@ -25,4 +26,5 @@ export const elixir: Ecosystem = {
   programs: elixirPrograms,
   names: [{ rank: 80, read: (repo) => repo.text('mix.exs').match(/\bapp: :(\w+)/)?.[1] }],
   installs: oneInstallEach(mixInstall),
+  tools: toolsByFolder(elixirTools),
 };

@@ -1,40 +1,34 @@
-import { at, captures, list, reachable, table, text } from '../../files/data.ts';
-import { basename, dirname, join, upward } from '../../files/paths.ts';
+import { shellQuote } from '@port-daddy/system';
+import { at, captures, reachable, remembered, table, text } from '../../files/data.ts';
+import { basename, dirname, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { code } from '../../source/source-files.ts';
 import type { Module } from '../modules.ts';
+import { artifactOf, pomOf, reactorOf } from './pom.ts';
 
 /** A Maven or Gradle module. Its dependencies are artifact ids, plugin ids and the names of sibling modules. */
 export interface Build extends Module {
   tool: 'maven' | 'gradle';
   name: string;
+  /** The folder from which all its sibling modules are built. */
+  root: string;
+  /** Of Gradle: its script, with what the root and the convention plugins add. */
+  script: string;
 }
 
 function mavenBuild(repo: Repository, file: string): Build {
   const dir = dirname(file);
-  const project = repo.xml(file).project;
-  const parentOf = (pom: string) => {
-    const parent = at(repo.xml(pom), 'project', 'parent');
-    const above = upward(dirname(pom))
-      .slice(1)
-      .flatMap((folder) => repo.first(folder, 'pom.xml') ?? []);
-    return above.filter((other) => at(repo.xml(other), 'project', 'artifactId') === at(parent, 'artifactId'));
-  };
-  const dependencies = reachable([file], parentOf).flatMap((pom) => {
-    const model = repo.xml(pom).project;
-    const used = list(at(model, 'dependencies', 'dependency')).filter(
-      (dependency) => at(dependency, 'scope') !== 'test',
-    );
-    return [...used, ...list(at(model, 'build', 'plugins', 'plugin')), at(model, 'parent')].map((item) =>
-      text(at(item, 'artifactId')),
-    );
-  });
+  const pom = pomOf(repo, file);
+  const used = pom.all('dependencies', 'dependency').filter((dependency) => at(dependency, 'scope') !== 'test');
+  const elements = [...used, ...pom.all('build', 'plugins', 'plugin'), ...pom.all('parent')];
   return {
     tool: 'maven',
     dir,
     file,
-    name: text(at(project, 'artifactId')),
-    dependencies: dependencies.filter(Boolean),
+    name: artifactOf(repo.xml(file).project),
+    root: reactorOf(repo, dir),
+    script: '',
+    dependencies: elements.map(artifactOf).filter(Boolean),
   };
 }
 
@@ -82,13 +76,31 @@ function gradleBuild(repo: Repository, file: string): Build {
   const dependencies = reachable(declaredIn(`${code(repo, file)}\n${shared}`, catalog), (id) =>
     convention(id).flatMap((plugin) => declaredIn(code(repo, plugin), catalog)),
   );
-  return { tool: 'gradle', dir, file, name: basename(dir), dependencies };
+  const plugins = dependencies.flatMap(convention).map((plugin) => code(repo, plugin));
+  const script = [code(repo, file), shared, ...plugins].join('\n');
+  return { tool: 'gradle', dir, file, name: basename(dir), root, script, dependencies };
 }
 
-export function jvmBuilds(repo: Repository): Build[] {
+const buildsOf = remembered((repo: Repository): Build[] => {
   const maven = repo.manifests(/^pom\.xml$/).map((file) => mavenBuild(repo, file));
   const scripts = repo
     .manifests(/^build\.gradle(\.kts)?$/)
     .filter((file) => !repo.first(dirname(file), 'pom.xml') && !/(^|\/)(buildSrc|build-logic)\//.test(file));
   return [...maven, ...scripts.map((file) => gradleBuild(repo, file))];
+});
+
+export const jvmBuilds = (repo: Repository) => buildsOf(repo, '');
+
+export function buildIn(repo: Repository, dir: string): Build | undefined {
+  return jvmBuilds(repo).find((build) => build.dir === dir);
+}
+
+/** How a person calls the build tool in a folder. */
+export function launcher(repo: Repository, dir: string, tool: Build['tool']): string {
+  const wrapper = repo.nearest(dir, tool === 'maven' ? 'mvnw' : 'gradlew');
+  const program = wrapper
+    ? shellQuote(relative(dir, wrapper).replace(/^(?!\.)/, './'))
+    : { maven: 'mvn', gradle: 'gradle' }[tool];
+  // A Gradle daemon would start the application outside the service's processes.
+  return tool === 'gradle' ? `${program} --no-daemon` : program;
 }

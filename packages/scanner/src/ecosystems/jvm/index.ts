@@ -1,9 +1,12 @@
 import { at } from '../../files/data.ts';
 import type { Ecosystem } from '../ecosystem.ts';
+import { toolsByFolder } from '../set-up.ts';
 import { JVM_CONVENTIONS } from './conventions.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { jvmPrograms } from './programs.ts';
-import { placeholderSettings } from './properties.ts';
+import { placeholderSettings, variablesOf } from './properties.ts';
+import { reactorBuilds } from './reactor.ts';
+import { jvmTools } from './tools.ts';
 
 export const jvm: Ecosystem = {
   title: 'Java and Kotlin',
@@ -20,7 +23,11 @@ export const jvm: Ecosystem = {
           .match(/rootProject\.name\s*=\s*["']([^"']+)/)?.[1],
     },
   ],
-  typedSettings: (repo, { framework, sources }, startUp) =>
-    placeholderSettings(repo, framework.id === 'spring-boot' ? sources() : startUp),
+  typedSettings: (repo, program, startUp) => [
+    ...placeholderSettings(repo, program.framework.id === 'spring-boot' ? program.sources() : startUp),
+    ...variablesOf(repo, program),
+  ],
+  builds: reactorBuilds,
+  tools: toolsByFolder(jvmTools),
   conventions: JVM_CONVENTIONS,
 };

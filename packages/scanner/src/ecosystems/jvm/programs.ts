@@ -1,33 +1,30 @@
-import { byId, commandOf, detect } from '@port-daddy/frameworks';
-import { shellQuote } from '@port-daddy/system';
+import { byId, detect } from '@port-daddy/frameworks';
 import { unique } from '../../files/data.ts';
-import { basename, join, relative } from '../../files/paths.ts';
+import { basename, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { TOOL_NAME } from '../../model/names.ts';
 import { newProgram } from '../../model/new-program.ts';
 import type { Program } from '../../model/program.ts';
 import { steeredFromSource } from '../../source/port-in-source.ts';
 import { findInSource, sourceFiles } from '../../source/source-files.ts';
-import { fromModules, withLinked } from '../modules.ts';
+import { fromModules } from '../modules.ts';
 import { type Build, jvmBuilds } from './builds.ts';
+import { runCommand } from './command.ts';
+import { withOwnDatabases } from './databases.ts';
+import { documentsOf } from './documents.ts';
 import { FRAMEWORKS } from './frameworks.ts';
-import { applicationSettings } from './properties.ts';
+import type { Profiles } from './profiles.ts';
+import { profilesOf } from './profiles.ts';
+import { configurationOf } from './properties.ts';
+import { describedAsQuarkus } from './quarkus.ts';
+import { modulesOf } from './reactor.ts';
 import { describedAsSpring } from './spring.ts';
 
 const MAIN = /\bvoid main\(|\bfun main\(/;
 const LISTENS =
   /ServerBuilder|ServerSocket\(|HttpServer|embeddedServer\(|EngineMain|Javalin|Spark\.|new Server\(|\.listen\(/;
 
-function launcher(repo: Repository, { dir, tool }: Build): string {
-  const wrapper = repo.nearest(dir, tool === 'maven' ? 'mvnw' : 'gradlew');
-  const program = wrapper
-    ? shellQuote(relative(dir, wrapper).replace(/^(?!\.)/, './'))
-    : { maven: 'mvn', gradle: 'gradle' }[tool];
-  // A Gradle daemon would start the application outside the service's processes.
-  return tool === 'gradle' ? `${program} --no-daemon` : program;
-}
-
-function programOf(repo: Repository, build: Build, modules: Build[], isUsed: boolean): Program | undefined {
+function programOf(repo: Repository, build: Build, isUsed: boolean): Program | undefined {
   const { dir, file, tool, name, dependencies } = build;
   const main = join(dir, 'src/main');
   if (
@@ -52,52 +49,46 @@ function programOf(repo: Repository, build: Build, modules: Build[], isUsed: boo
   )
     return undefined;
 
-  const mainClass = entry?.file
-    .replace(/^.*?src\/main\/\w+\//, '')
-    .replace(/\.kt$/, 'Kt')
-    .replace(/\.java$/, '')
-    .replaceAll('/', '.');
-  const goal = commandOf(framework, { main: shellQuote(mainClass ?? 'io.ktor.server.netty.EngineMain') }).split(' | ')[
-    tool === 'maven' ? 0 : 1
-  ];
-  const settings = applicationSettings(repo, dir);
+  const documents = documentsOf(repo, build);
+  const profiles: Profiles = boot
+    ? profilesOf(repo, build, documents)
+    : { active: framework.id === 'quarkus' ? ['dev'] : [] };
+  const configuration = configurationOf(repo, dir, documents, profiles.active);
+  const { settings } = configuration;
   const valuesOf = (key: RegExp) => settings.filter((setting) => key.test(setting.key)).map(({ value }) => value);
+  const takesPort = framework.id === 'ktor' && !/embeddedServer/.test(repo.text(listener?.file));
+  const modules = modulesOf(repo, build);
+  const apart = modules.find((module) => tool === 'maven' && module.root !== build.root);
   const program = newProgram(
     framework,
     entry?.file ?? file,
     entry ? 'has the main class' : 'is built with its plugin',
     {
       dir,
-      cmd: `${launcher(repo, build)} ${goal}`,
+      cmd: runCommand(repo, build, framework, entry?.file, takesPort ? '-port=${PORT}' : undefined),
+      env: profiles.chosen ? { SPRING_PROFILES_ACTIVE: profiles.chosen } : {},
       aliases: [name, ...valuesOf(/^\w+\.application\.name$/)],
       usualPorts: valuesOf(/^((micronaut\.)?server|quarkus\.http)\.port$/)
         .map(Number)
         .filter(Boolean),
       settings,
-      notes:
-        tool === 'maven' && modules.length > 1
-          ? ['It uses sibling modules, so run "mvn install -DskipTests" at the root first.']
-          : [],
+      notes: apart ? [`No pom.xml builds it together with ${apart.dir}, so run "mvn install" there first.`] : [],
       sources: () => unique([entry?.file ?? file, ...(framework.ownSocket ? configured : []), ...files]),
-      ...fromModules(modules),
+      ...fromModules(modules.filter((module) => module === build || !repo.first(module.dir, 'package.json'))),
     },
   );
-  if (boot) return describedAsSpring(program);
-  if (framework.id === 'ktor' && !/embeddedServer/.test(repo.text(listener?.file)))
-    return { ...program, cmd: `${program.cmd} ${tool === 'maven' ? '-Dexec.args' : '--args'}=-port=\${PORT}` };
-  if (!framework.ownSocket) return program;
+  if (boot) return describedAsSpring(repo, build, program, configuration);
+  if (framework.id === 'quarkus') return describedAsQuarkus(repo, program);
+  if (takesPort || !framework.ownSocket) return program;
   return listener ? steeredFromSource(repo, program, LISTENS) : { ...program, port: 'none' };
 }
 
 export function jvmPrograms(repo: Repository): Program[] {
   const builds = jvmBuilds(repo);
-  const byName = new Map(
-    builds.filter(({ dir }) => repo.hasFolder(join(dir, 'src'))).map((build) => [build.name, build]),
-  );
   const used = new Set(builds.flatMap(({ dependencies }) => dependencies));
-  return builds.flatMap(
+  const programs = builds.flatMap(
     (build) =>
-      programOf(repo, build, withLinked(build, byName), used.has(build.name)) ??
-      repo.passOver(build.dir, 'a JVM module with no server to start'),
+      programOf(repo, build, used.has(build.name)) ?? repo.passOver(build.dir, 'a JVM module with no server to start'),
   );
+  return withOwnDatabases(programs);
 }

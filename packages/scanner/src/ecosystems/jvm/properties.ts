@@ -1,44 +1,56 @@
-import { flatten } from '../../files/data.ts';
-import { join } from '../../files/paths.ts';
+import { captures, unique } from '../../files/data.ts';
 import type { Repository } from '../../files/repository.ts';
+import type { Program } from '../../model/program.ts';
 import type { Setting } from '../../model/setting.ts';
 import { code } from '../../source/source-files.ts';
+import { JVM_CONVENTIONS } from './conventions.ts';
+import type { ConfigDocument, Property } from './documents.ts';
+import { inForce } from './documents.ts';
+import type { Lookup } from './placeholders.ts';
+import { exampleLookup, GAP, resolved, soleVariable, variableOf } from './placeholders.ts';
 
-type Pairs = [key: string, value: string][];
-
-const FOR_ANOTHER_PROFILE = /^spring\.(profiles|config\.activate\.on-profile)$/;
-
-function pairsIn(repo: Repository, file: string): Pairs {
-  if (file.endsWith('.properties')) {
-    const lines = Array.from(repo.text(file).matchAll(/^[ \t]*(?:%dev\.)?([\w.[\]"-]+)[ \t]*[=:][ \t]*(.*)$/gm));
-    return lines.map(([, key = '', value = '']) => [key, value.trim()]);
-  }
-  // Maven fills in @name@ before the file is read, and until then it is not YAML.
-  if (/: +@[\w.-]+@/.test(repo.text(file))) return [];
-  const documents = repo
-    .yaml(file)
-    .map((document): Pairs => flatten(document).map(([path, value]) => [path.join('.'), value]));
-  return documents.filter((pairs) => !pairs.some(([key]) => FOR_ANOTHER_PROFILE.test(key))).flat();
+/** An application's configuration under the profiles that it runs with. */
+export interface Configuration {
+  /** As they are written. */
+  properties: ReadonlyMap<string, Property>;
+  lookup: Lookup;
+  /** With placeholders filled in, and the variable that overrides each. */
+  settings: Setting[];
 }
 
-function settingOf(key: string, written: string, file: string): Setting {
-  const [, placeholder, fallback] = written.match(/^(?:\w+:)*\$\{([A-Z][A-Z0-9_]*):([^{}]*)\}$/) ?? [];
-  if (placeholder && fallback)
-    return { key: /PORT$|HOST$/.test(placeholder) ? key : placeholder, variable: placeholder, value: fallback, file };
-  const value = written.replace(/\$\{[\w.-]+:([^{}]*)\}/g, '$1');
-  // A variable cannot name a map's key that has capitals, and one for a list's item would replace the whole list.
-  const bindable = !/defaultZone|\.\d+(\.|$)|\[/.test(key);
-  const variable = key
-    .replaceAll('-', key.startsWith('spring.') ? '' : '_')
-    .replace(/\W/g, '_')
-    .toUpperCase();
-  return { key, value, file, variable: bindable ? variable : undefined };
+/** The frameworks' own properties keep their names, by which a server's address and login are found together. */
+const OF_A_FRAMEWORK = /^(spring|quarkus|micronaut|datasources|server)\./;
+
+/** An address that lacks only its host, port or database still shows the kind of server. */
+function withoutGaps(key: string, value: string): string {
+  if (value === GAP) return /host$/.test(key) ? 'localhost' : '';
+  return value
+    .replace(/(\/\/|@)\0(?=[:/]|$)/, '$1localhost')
+    .replace(/:\0(?=\/|$)/, '')
+    .replaceAll(GAP, '');
 }
 
-/** The default profile of `application.yml` and its kin, with the variable that overrides each property. */
-export function applicationSettings(repo: Repository, dir: string): Setting[] {
-  const files = repo.filesIn(join(dir, 'src/main/resources'), /^(application|bootstrap)\.(ya?ml|properties)$/);
-  return files.flatMap((file) => pairsIn(repo, file).map(([key, value]) => settingOf(key, value, file)));
+function settingOf({ key, value: written, file }: Property, lookup: Lookup): Setting {
+  const value = withoutGaps(key, resolved(written, lookup).value);
+  const sole = soleVariable(written);
+  const keepsKey = !sole || OF_A_FRAMEWORK.test(key) || /PORT$|HOST$/.test(sole);
+  return { key: keepsKey ? key : sole, value, file, variable: sole ?? variableOf(key) };
+}
+
+export function configurationOf(
+  repo: Repository,
+  dir: string,
+  documents: readonly ConfigDocument[],
+  profiles: readonly string[],
+): Configuration {
+  const properties = inForce(documents, profiles);
+  const example = exampleLookup(repo, dir);
+  const lookup: Lookup = (name) => {
+    const written = properties.get(name)?.value;
+    // `DB_URL=${DB_URL}` passes a variable on.
+    return example(name) ?? (written?.includes(`\${${name}`) ? undefined : written);
+  };
+  return { properties, lookup, settings: [...properties.values()].map((property) => settingOf(property, lookup)) };
 }
 
 /** As in `@Value("${app.cors.origin:http://localhost:3000}")`. */
@@ -55,4 +67,13 @@ export function placeholderSettings(repo: Repository, files: string[]): Setting[
   return files
     .filter((file) => /\.(java|kt)$/.test(file) && repo.text(file).includes('${'))
     .flatMap((file) => springPlaceholders(code(repo, file), file));
+}
+
+/** The variables that a program's properties take with no default. */
+export function variablesOf(repo: Repository, { framework, settings, required = [] }: Program): Setting[] {
+  if (!Object.hasOwn(JVM_CONVENTIONS, framework.id)) return [];
+  const inFiles = unique(settings.map(({ file }) => file)).flatMap((file) =>
+    captures(code(repo, file), /\$\{([A-Z][A-Z0-9_]*)\}/g).map((variable) => ({ variable, file })),
+  );
+  return [...inFiles, ...required].map(({ variable = '', file }) => ({ key: variable, variable, value: '', file }));
 }

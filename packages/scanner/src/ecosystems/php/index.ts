@@ -3,9 +3,10 @@ import { basename } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model/program.ts';
 import type { Ecosystem } from '../ecosystem.ts';
-import { installTask, oneInstallEach } from '../set-up.ts';
+import { installTask, oneInstallEach, toolsByFolder } from '../set-up.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { phpPrograms } from './programs.ts';
+import { phpTools } from './tools.ts';
 
 function composerInstall(repo: Repository, { dir }: Program): Program | undefined {
   const file = repo.nearest(dir, 'composer.json');
@@ -24,4 +25,5 @@ export const php: Ecosystem = {
   names: [{ rank: 70, read: (repo) => basename(text(repo.json('composer.json').name)) }],
   conventions: { laravel: { choosesBySetting: true }, horizon: { choosesBySetting: true } },
   installs: oneInstallEach(composerInstall),
+  tools: toolsByFolder(phpTools),
 };

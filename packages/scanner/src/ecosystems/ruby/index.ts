@@ -1,9 +1,10 @@
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model/program.ts';
 import type { Conventions, Ecosystem } from '../ecosystem.ts';
-import { installTask, oneInstallEach } from '../set-up.ts';
+import { installTask, oneInstallEach, toolsByFolder } from '../set-up.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { rubyPrograms } from './programs.ts';
+import { rubyTools } from './tools.ts';
 
 const BY_URL: Conventions = {
   variables: { postgres: { DATABASE_URL: 'postgresql://localhost' }, redis: { REDIS_URL: 'redis://localhost' } },
@@ -35,4 +36,5 @@ export const ruby: Ecosystem = {
   ],
   conventions: { rails: BY_URL, sidekiq: BY_URL },
   installs: oneInstallEach(bundlerInstall),
+  tools: toolsByFolder(rubyTools),
 };
