@@ -49,6 +49,7 @@ test('each way to fail has its message, and leaves nothing', async ({ box, skip 
     const { code, stderr } = await box.pd('up -d');
     expect([code, stored(box)]).toEqual([1, []]);
     expect(stderr).toContain('Nothing was started.');
+    expect(stderr.match(/is not installed/g)).toHaveLength(1);
     return stderr.replace(/\s+/g, ' ');
   };
   expect(await failure('tol')).toContain('conda-forge has no package "tol" for this machine');

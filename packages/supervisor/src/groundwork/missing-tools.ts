@@ -3,12 +3,13 @@ import type { NoticeEvent } from '@port-daddy/client';
 import type { ServiceConfig } from '@port-daddy/config';
 import { withLocalPrograms } from '@port-daddy/diagnosis';
 import type { StartPlan } from '@port-daddy/planner';
-import { PortDaddyError } from '@port-daddy/system';
+import { PortDaddyError, unique } from '@port-daddy/system';
 import { commandsOf, type MissingTool, missingTool, programsIn } from '@port-daddy/toolchain';
 import type { StartOrder } from '../operations/start-order.ts';
 import type { SpecBuilder } from '../service/spec.ts';
 import { isActive } from '../service/state.ts';
 import { isSetUpTask } from '../set-up/definition.ts';
+import { isLacking } from './toolsets.ts';
 
 const commandOf = (service: ServiceConfig | undefined) =>
   service && service.source.type !== 'remote' ? service.source.cmd : undefined;
@@ -54,9 +55,10 @@ export async function checkTools(
     const lack = await lackOf(service, order, specs, signal);
     if (lack) lacks.set(lack.message, { ...lack, users: [...(lacks.get(lack.message)?.users ?? []), service] });
   }
-  const installer = order.toolsets?.tools.find(({ lacksInstaller }) => lacksInstaller)?.trouble;
-  if (installer && !lacks.has(installer.message))
-    emit({ type: 'notice', level: 'warning', message: `${installer.message} ${installer.fix}` });
+  const troubles = order.toolsets?.tools.filter(isLacking).flatMap(({ trouble }) => trouble ?? []) ?? [];
+  const unclaimed = troubles.filter(({ message }) => !lacks.has(message));
+  for (const message of unique(unclaimed.map(({ message, fix }) => `${message} ${fix}`)))
+    emit({ type: 'notice', level: 'warning', message });
   const all = [...lacks.values()];
   const describe = ({ message, fix, users }: (typeof all)[number]) =>
     `${message} It is needed by ${users.map(({ name }) => name).join(', ')}. ${fix}`;

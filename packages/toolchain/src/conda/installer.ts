@@ -52,7 +52,10 @@ export class Installer {
     context: Context,
   ) {
     this.name = path.basename(file);
+    const { SSL_CERT_FILE } = context.env;
     const env = {
+      // conda and mamba know only this name for it. An ssl_verify of the user's still wins.
+      ...(SSL_CERT_FILE && { REQUESTS_CA_BUNDLE: SSL_CERT_FILE }),
       ...Object.fromEntries(Object.entries(context.env).filter(([name]) => !ACTIVATION.test(name))),
       HOME: standInHome(work, context.env),
       XDG_CACHE_HOME: path.join(work, 'cache'),
