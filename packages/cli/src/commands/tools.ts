@@ -80,7 +80,8 @@ async function update(tools: FetchedTool[], holders: Holders, { json }: ToolsOpt
   if (updates.some(({ error }) => error)) process.exitCode = 1;
   if (json) return printJson({ updates });
   print(...(updates.length > 0 ? updates.map(describeUpdate) : [NONE]));
-  if (updates.some(({ to }) => to)) print('A running service gets the new version with: pd restart');
+  if (updates.some(({ to }) => to))
+    print('Existing venvs and data keep their version. Other services change over with: pd restart');
 }
 
 async function prune(names: string[], holders: Holders, { json, dryRun = false }: ToolsOptions): Promise<void> {
