@@ -32,10 +32,9 @@ export async function launchMysql(context: HostContext, which: 'mysql' | 'mariad
         stopSignal: 'TERM',
         isReady: 'mysqladmin ping',
         discard: `rm -rf ${unfinished}`,
-        tools: { mariadb: client, 'mariadb-admin': admin, mysql: client, mysqladmin: admin },
+        tools: { mariadb: client, 'mariadb-admin': admin, mysql: client, mysqladmin: admin, docker_process_sql: sql },
         variables: ['MYSQL_PWD="$MYSQL_ROOT_PASSWORD"', 'MYSQL_HOST=localhost'],
-        sql,
-        sqlFile: `${sql} <`,
+        runFile: `${sql} <`,
         rewrite: flavour.rewrite,
       })
     : [];

@@ -112,13 +112,12 @@ export async function launchPostgres(context: HostContext): Promise<PresetLaunch
       stopSignal: 'INT',
       isReady: 'pg_isready',
       discard: `${prefix}rm -rf ${unfinished}`,
-      tools,
+      tools: { ...tools, docker_process_sql: sql },
       variables: [
         ...[`PGHOST=${scratch}/socket`, 'PGPORT=5432', 'PGUSER="$POSTGRES_USER"', 'PGDATABASE="$POSTGRES_DB"'],
         ...[`PGDATA=${unfinished}`, 'PGCLIENTENCODING=UTF8'],
       ],
-      sql,
-      sqlFile: `${sql} -f`,
+      runFile: `${sql} -f`,
     });
     return [
       ...settle(unfinished),

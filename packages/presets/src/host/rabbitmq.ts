@@ -1,9 +1,10 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { shellQuote } from '@port-daddy/system';
+import { isDirectory, readIfPresent, shellQuote } from '@port-daddy/system';
 import { HOST, words } from '../catalog/row.ts';
 import type { PresetLaunch } from '../request.ts';
 import { sparePorts } from '../spare-ports.ts';
+import { installProgram } from '../standalone/install.ts';
 import type { HostContext } from './recipe.ts';
 import { SYSTEM_PATH } from './shell.ts';
 
@@ -22,11 +23,18 @@ export async function launchRabbitmq(context: HostContext): Promise<PresetLaunch
   await fs.writeFile(at('rabbitmq.conf'), `# Written at every start.\n${config.join('\n')}\n`);
   await fs.writeFile(at('enabled_plugins'), '[rabbitmq_management].\n', { flag: 'wx' }).catch(() => {});
   const [mapperPort = '', nodePort = ''] = (await sparePorts(2)).map(String);
+  const probe = `${await installProgram(context.dataDir, 'probe')} open ${port}`;
+  const isFirst = !isDirectory(at('data')) || readIfPresent(at('unfinished')) !== undefined;
   const lines = [
     `${SYSTEM_PATH}:/opt/homebrew/opt/erlang/bin:/usr/local/opt/erlang/bin`,
     // A fetched server brings its own Erlang.
     ...(installation.dirs ?? []).map((dir) => `export PATH=${shellQuote(path.join(dir, 'bin'))}:"$PATH"`),
     `cd ${shellQuote(folder)} || exit`,
+    // A first start that was killed may have left a node without its user.
+    'if [ -e unfinished ] || [ ! -e data ]; then',
+    ': >unfinished; rm -rf data',
+    `(until ${probe} >/dev/null; do sleep 0.5; done; rm unfinished) &`,
+    'fi',
     // Erlang would start a port mapper that outlives it, listens everywhere and is shared. This one is the service's own.
     'epmd &',
     'until epmd -names >/dev/null 2>&1; do kill -0 $! || exit 1; sleep 0.05; done',
@@ -57,7 +65,9 @@ export async function launchRabbitmq(context: HostContext): Promise<PresetLaunch
       RABBITMQ_LOGS: '-',
     },
     // It opens this port last.
-    check: { mode: 'tcp' },
+    check: isFirst
+      ? { mode: 'command', command: `[ ! -e ${shellQuote(at('unfinished'))} ] && ${probe}` }
+      : { mode: 'tcp' },
     healthTimeout: HEALTH_TIMEOUT,
   };
 }

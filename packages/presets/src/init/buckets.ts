@@ -1,20 +1,10 @@
-import path from 'node:path';
-import { shellQuote } from '@port-daddy/system';
 import { words } from '../catalog/row.ts';
 import type { PresetLaunch, PresetRequest } from '../request.ts';
 import { installProgram } from '../standalone/install.ts';
+import { finishedBy } from './finish.ts';
 
-/** Creates MinIO's buckets beside its server, in any runtime. It is healthy only once they exist. */
-export async function withBuckets(
-  launch: PresetLaunch,
-  { dataDir, port, buckets }: PresetRequest,
-): Promise<PresetLaunch> {
-  const done = shellQuote(path.join(dataDir, 'programs/buckets.done'));
-  const create = `${await installProgram(dataDir, 'buckets')} ${port}${words(buckets)}`;
-  const probe = `${await installProgram(dataDir, 'probe')} open ${port}`;
-  return {
-    ...launch,
-    cmd: `: >${done}\n(${create} && echo ${port} >${done} || kill $$) &\n${launch.cmd}`,
-    check: { mode: 'command', command: `[ -s ${done} ] && ${probe}` },
-  };
+/** Creates MinIO's buckets beside its server, in any runtime. */
+export async function withBuckets(launch: PresetLaunch, request: PresetRequest): Promise<PresetLaunch> {
+  const create = `${await installProgram(request.dataDir, 'buckets')} ${request.port}${words(request.buckets)}`;
+  return finishedBy(create, launch, request);
 }

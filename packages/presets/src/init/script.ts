@@ -26,30 +26,32 @@ export interface InitPlan {
   tools: Record<string, string>;
   /** Assignments for the tools and the scripts. */
   variables: string[];
-  /** Runs the SQL on its input, and fails at the first error. */
-  sql: string;
-  /** The same for the file whose path follows. */
-  sqlFile: string;
+  /** The names of the files that run, if not those of SQL and scripts. */
+  runnable?: RegExp;
+  /** Runs the file whose path follows, and fails at the first error. */
+  runFile: string;
+  /** Makes the login, before any file runs. */
+  before?: string;
   rewrite?(text: string): string;
 }
 
-/** Shell lines that run the `init` files as the images do: SQL through the client, and scripts as they are. */
+/** Shell lines that run the `init` files as the images do: scripts as they are, and the rest through the client. */
 export async function initLines(request: PresetRequest, plan: InitPlan): Promise<string[]> {
   const inside = `${plan.scratch}/init`;
-  const { rewrite = (text) => text } = plan;
-  const { folder, steps } = await stageInit(request, RUNNABLE, (text) =>
+  const { runnable = RUNNABLE, rewrite = (text) => text } = plan;
+  const { folder, steps } = await stageInit(request, runnable, (text) =>
     rewrite(text.replaceAll(IMAGE_INIT_FOLDER, inside)),
   );
   const bin = path.join(request.dataDir, 'programs/bin');
   await fs.rm(bin, { recursive: true, force: true });
   await fs.mkdir(bin, { recursive: true });
-  for (const [name, command] of Object.entries({ ...plan.tools, docker_process_sql: plan.sql }))
+  for (const [name, command] of Object.entries(plan.tools))
     await fs.writeFile(path.join(bin, name), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o700 });
 
   const run = ({ name, origin }: (typeof steps)[number]) => {
     const file = shellQuote(`${inside}/${name}`);
     const unpacker = UNPACKERS[path.extname(name)];
-    let command = `${plan.sqlFile} ${file}`;
+    let command = `${plan.runFile} ${file}`;
     if (unpacker) command = `${unpacker} -dc <${file} >${file}.sql && ${command}.sql`;
     if (name.endsWith('.sh'))
       command = `if [ -x ${file} ]; then ${file}; else "$(command -v bash || echo sh)" -e ${file}; fi`;
@@ -66,6 +68,7 @@ export async function initLines(request: PresetRequest, plan: InitPlan): Promise
     `  kill -0 $first 2>/dev/null || { cat ${plan.scratch}/log; exit 1; }`,
     '  sleep 0.1',
     'done',
+    ...(plan.before ? [`(inside; ${plan.before}) </dev/null || give_up 'the login'`] : []),
     ...steps.map(run),
     'finish',
     `rm -rf ${inside} ${shellQuote(folder)}`,

@@ -73,6 +73,15 @@ export const mongodb = definePreset({
     return query.length > 0 ? `${url}?${query.join('&')}` : url;
   },
   sameMajorOnly: true,
+  dataPath: 'data',
+  host: [
+    {
+      programs: ['mongod'],
+      installed: { brew: 'mongodb/brew/mongodb-community', versioned: true },
+      conda: { name: 'mongodb', lines: ['7.0', '8.0', '6.0', '5.0', '4.2'] },
+      launch: async (context) => (await import('../host/mongodb.ts')).launchMongodb(context),
+    },
+  ],
   docker: {
     // Version 8 does not start on Linux 6.19 to 7.0.13.
     image: 'mongo:7.0',

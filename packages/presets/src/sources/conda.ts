@@ -7,6 +7,9 @@ import type { Obstacle } from '../request.ts';
 import { lineOf, nearestLine } from './lines.ts';
 import { contextOf, fetching, type Inquiry, notFetched, type Offer } from './offer.ts';
 
+const TAKEN_OVER =
+  "This data was made by npm's build, whose ICU library is older. If an index uses an ICU collation, run REINDEX on it.";
+
 function chooseLine(
   { lines }: CondaForm,
   { preset, recipe, question, data }: Inquiry,
@@ -53,7 +56,8 @@ export async function offerFromConda(form: CondaForm, inquiry: Inquiry): Promise
       ]);
       const major = Number.parseInt(version, 10);
       const installation = { source: 'conda-forge', programs, major, dirs: [dir], variables } as const;
-      return { installation, record: { source: 'conda-forge', line, addOns }, note };
+      const record = { source: 'conda-forge', line, addOns } as const;
+      return { installation, record, note: data && !data.source ? TAKEN_OVER : note };
     },
   };
 }

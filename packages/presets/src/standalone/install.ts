@@ -5,12 +5,23 @@ import path from 'node:path';
 import { shellQuote, writeFileAtomic } from '@port-daddy/system';
 import buckets from './buckets.mjs?raw' with { type: 'text' };
 import mailCatcher from './mail-catcher.mjs?raw' with { type: 'text' };
+import mongosh from './mongosh.mjs?raw' with { type: 'text' };
 import probe from './probe.mjs?raw' with { type: 'text' };
 import psql from './psql.mjs?raw' with { type: 'text' };
 import relay from './relay.mjs?raw' with { type: 'text' };
 import relocate from './relocate.mjs?raw' with { type: 'text' };
+import replicaSet from './replica-set.mjs?raw' with { type: 'text' };
 
-const PROGRAMS = { buckets, 'mail-catcher': mailCatcher, probe, psql, relay, relocate };
+const PROGRAMS = {
+  buckets,
+  'mail-catcher': mailCatcher,
+  mongosh,
+  probe,
+  psql,
+  relay,
+  relocate,
+  'replica-set': replicaSet,
+};
 
 /** Writes a program into a service's data folder, and gives the shell text that runs it. */
 export async function installProgram(dataDir: string, name: keyof typeof PROGRAMS): Promise<string> {
