@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { downAndUp, killFirstStart, test, withoutInstaller } from '../rig/fetched-servers.ts';
-import { processesMentioning, requireBinary } from '../rig/index.ts';
+import { isRoot, processesMentioning, requireBinary } from '../rig/index.ts';
 import { queryMysql, urlOf } from '../rig/presets.ts';
 
 const versionOf = async (box) => (await queryMysql(await urlOf(box, 'db'), 'SELECT version()'))[0][0];
@@ -50,4 +50,17 @@ test("new data gets MySQL in place of the stand-in, and the stand-in's data stay
   const login = "SELECT DISTINCT plugin FROM mysql.user WHERE user = 'root' AND host = '%'";
   expect(await queryMysql(await urlOf(box, 'db'), login)).toEqual([['mysql_native_password']]);
   expect((await box.ok('logs db')).output).toContain('"image" names version 5.7, and this is MySQL 8.0');
+});
+
+test('with nothing else at hand it stands in for MariaDB', async ({ box, skip }) => {
+  if (!isRoot || process.platform !== 'linux') skip("only root can hide Debian's MariaDB from the daemon");
+  const hide = '[ ! -e /usr/sbin/mariadbd ] || mount --bind /dev/null /usr/sbin/mariadbd; PATH=$0 exec "$@"';
+  const start = [box.env.PATH, process.execPath, box.entry, 'start'];
+  await box.run(requireBinary(skip, 'unshare'), ['--mount', 'sh', '-ec', hide, ...start], {
+    env: { PATH: process.env.PATH },
+  });
+  box.config({ db: { use: 'mariadb', env: { MARIADB_USER: 'shop' }, args: ['--aria-log-file-size=8M'] } });
+  await box.ok('up -d');
+  expect(await versionOf(box)).toMatch(/^8\.4\./);
+  expect((await box.ok('info db')).stdout).toContain('embedded from conda-forge, with MySQL standing in');
 });

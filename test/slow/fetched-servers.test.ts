@@ -1,10 +1,11 @@
+import fs from 'node:fs';
 import amqp from 'amqplib';
 import { AwsClient } from 'aws4fetch';
 import nodemailer from 'nodemailer';
 import { expect } from 'vitest';
 import { downAndUp, killFirstStart, test } from '../rig/fetched-servers.ts';
-import { processesMentioning } from '../rig/index.ts';
-import { urlOf } from '../rig/presets.ts';
+import { isRoot, processesMentioning } from '../rig/index.ts';
+import { queryMysql, queryPostgres, urlOf } from '../rig/presets.ts';
 
 const infoOf = async (box, name) => (await box.ok(`info ${name} --json`)).json;
 
@@ -31,7 +32,7 @@ test('Redis keeps a key behind its password', async ({ box }) => {
 test('RabbitMQ keeps a durable message, even after a killed first start', async ({ box }) => {
   const env = { RABBITMQ_DEFAULT_USER: 'shop', RABBITMQ_DEFAULT_PASS: 'p@ss #1', RABBITMQ_DEFAULT_VHOST: 'orders' };
   box.config({ queue: { use: 'rabbitmq', env, restart: 'no' } });
-  await killFirstStart(box, 'queue', 'rabbitmq.embedded/data/rabbit@localhost/schema.DAT');
+  await killFirstStart(box, 'queue', 'rabbitmq.embedded/data/rabbit@localhost');
   const url = await up(box, 'queue', { use: 'rabbitmq', env });
   const withChannel = async (work) => {
     const connection = await amqp.connect(url);
@@ -87,3 +88,29 @@ test('Meilisearch keeps a document behind its key', async ({ box }) => {
   expect(await found()).toEqual([{ id: 1, name: 'apples' }]);
   expect((await fetch(`${url}/indexes`)).status).toBe(401);
 });
+
+// For anyone else, the other tests are this one.
+if (isRoot) {
+  test('an ordinary user fetches and runs the databases too', async ({ box, skip }) => {
+    const user = { uid: 65_534, gid: 65_534, env: { HOME: box.base } };
+    fs.rmSync(box.home, { recursive: true });
+    fs.chownSync(box.base, user.uid, user.gid);
+    if ((await box.pd('--version', user)).code !== 0) skip('this checkout is closed to other users');
+    box.write('init.sql', "CREATE TABLE fruit (name text); INSERT INTO fruit VALUES ('apples');");
+    box.config({
+      pg: { use: 'postgres', init: 'init.sql', extensions: ['vector'] },
+      my: { use: 'mysql', init: 'init.sql' },
+      documents: { use: 'mongodb', replicaSet: true, env: { MONGO_INITDB_ROOT_PASSWORD: 'x' } },
+      cache: { use: 'redis' },
+    });
+    await box.ok('up -d', user);
+    await box.ok('down', user);
+    await box.ok('up -d', user);
+    const { URL_pg, URL_my } = (await box.ok('env --json', user)).json;
+    expect([await queryPostgres(URL_pg, 'TABLE fruit'), await queryMysql(URL_my, 'TABLE fruit')]).toEqual([
+      [['apples']],
+      [['apples']],
+    ]);
+    await box.ok('stop', user);
+  });
+}

@@ -52,11 +52,17 @@ export async function launchMysql(context: HostContext, which: 'mysql' | 'mariad
     `exec ${server} --datadir=${data} --socket=${flavour.socket} --bind-address=${HOST} --port=${port}`,
   ];
   // A ping succeeds on a refused login too. With the right one, the log stays quiet.
-  const ping = `MYSQL_PWD="$MYSQL_ROOT_PASSWORD" ${flavour.admin} --no-defaults --protocol=tcp -h ${HOST} -P ${port} -u root ping`;
+  const ping = (user: string, variable: string) =>
+    `MYSQL_PWD="$${variable}" ${flavour.admin} --no-defaults --protocol=tcp -h ${HOST} -P ${port} -u ${shellQuote(user)} ping`;
+  // Until an account has logged in once over TLS, MySQL needs an exchange of keys that many drivers refuse.
+  const pings = [
+    ping('root', 'MYSQL_ROOT_PASSWORD'),
+    ...(settings.MYSQL_USER ? [ping(settings.MYSQL_USER, 'MYSQL_PASSWORD')] : []),
+  ];
   return {
     cmd: lines.join('\n'),
     env: { MYSQL_ROOT_PASSWORD: settings.MYSQL_ROOT_PASSWORD ?? '', ...flavour.env },
-    check: { mode: 'command', command: ping },
+    check: { mode: 'command', command: pings.join(' && ') },
     ...(runsInit && { cleanupCmd: `/bin/rm -rf ${scratch}` }),
     ...(isNew && { healthTimeout: FIRST_START_TIMEOUT }),
   };

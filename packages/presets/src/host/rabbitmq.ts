@@ -6,7 +6,7 @@ import type { PresetLaunch } from '../request.ts';
 import { sparePorts } from '../spare-ports.ts';
 import { installProgram } from '../standalone/install.ts';
 import type { HostContext } from './recipe.ts';
-import { SYSTEM_PATH } from './shell.ts';
+import { FIRST_START_TIMEOUT, SYSTEM_PATH } from './shell.ts';
 
 /** Seconds. Erlang starts slowly on a busy machine. */
 const HEALTH_TIMEOUT = 120;
@@ -33,7 +33,7 @@ export async function launchRabbitmq(context: HostContext): Promise<PresetLaunch
     // A first start that was killed may have left a node without its user.
     'if [ -e unfinished ] || [ ! -e data ]; then',
     ': >unfinished; rm -rf data',
-    `(until ${probe} >/dev/null; do sleep 0.5; done; rm unfinished) &`,
+    `(until ${probe} >/dev/null; do sleep 1; done; rm unfinished) &`,
     'fi',
     // Erlang would start a port mapper that outlives it, listens everywhere and is shared. This one is the service's own.
     'epmd &',
@@ -66,8 +66,8 @@ export async function launchRabbitmq(context: HostContext): Promise<PresetLaunch
     },
     // It opens this port last.
     check: isFirst
-      ? { mode: 'command', command: `[ ! -e ${shellQuote(at('unfinished'))} ] && ${probe}` }
+      ? { mode: 'command', command: `${probe} && [ ! -e ${shellQuote(at('unfinished'))} ]` }
       : { mode: 'tcp' },
-    healthTimeout: HEALTH_TIMEOUT,
+    healthTimeout: isFirst ? FIRST_START_TIMEOUT : HEALTH_TIMEOUT,
   };
 }
