@@ -8,6 +8,7 @@ import type { Member } from './needs/stack.ts';
 import { openRepository } from './open.ts';
 import { programService, serverService } from './report.ts';
 import { applyRunners } from './runners/apply.ts';
+import { followRecipes } from './runners/recipes.ts';
 import { withSchemaTasks } from './schemas/tasks.ts';
 import { prepare } from './setup/prepare.ts';
 
@@ -17,7 +18,8 @@ import { prepare } from './setup/prepare.ts';
  */
 export function scanRepository(folder: string, configured = new Map<string, Record<string, string>>()): Scan {
   const repo = openRepository(withoutLinks(folder));
-  const inferred = inferStack(repo, applyRunners(repo, withSchemaTasks(repo, findServices(repo))));
+  const found = withSchemaTasks(repo, findServices(repo));
+  const inferred = inferStack(repo, followRecipes(repo, applyRunners(repo, found)));
   const { servers } = inferred;
   const prepared = prepare(repo, inferred);
   const { programs } = prepared;

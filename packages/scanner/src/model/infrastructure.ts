@@ -45,7 +45,7 @@ export const infrastructure: readonly Infrastructure[] = presets.map((preset) =>
 /** Databases that live in the application's own process. */
 export const EMBEDDED_DATABASE = {
   packages: words(
-    'sqlite3 sqlite better-sqlite3 @electric-sql/pglite @mikro-orm/sqlite @mikro-orm/better-sqlite libsql @libsql/client h2 hsqldb aiosqlite rusqlite sqlx/sqlite ecto_sqlite3 modernc.org/sqlite github.com/mattn/go-sqlite3 Microsoft.EntityFrameworkCore.Sqlite',
+    'sqlite3 sqlite better-sqlite3 @electric-sql/pglite @mikro-orm/sqlite @mikro-orm/better-sqlite libsql @libsql/client h2 hsqldb aiosqlite rusqlite sqlx/sqlite ecto_sqlite3 modernc.org/sqlite github.com/mattn/go-sqlite3 gorm.io/driver/sqlite github.com/glebarez/* diesel/sqlite sea-orm/sqlx-sqlite Microsoft.EntityFrameworkCore.Sqlite',
   ),
 };
 

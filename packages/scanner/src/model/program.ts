@@ -2,6 +2,7 @@ import type { ServiceEntry } from '@port-daddy/config';
 import type { Framework } from '@port-daddy/frameworks';
 import type { ComposeService } from './container.ts';
 import type { Infrastructure } from './infrastructure.ts';
+import type { RecipeStep } from './recipe.ts';
 import type { Setting } from './setting.ts';
 
 /** Paths in the scanner are relative to the scanned folder, with `/` between their parts and `.` for the folder itself. */
@@ -91,6 +92,8 @@ interface Command {
   target?: string;
   /** The script text that it runs, wrappers included. */
   script?: string;
+  /** The command of a Makefile, justfile or Taskfile that starts it. */
+  recipe?: RecipeStep;
   /** Tools that it needs besides those of its language, such as a schema tool's program. */
   tools?: Tools;
   /** It runs a file that a build has to make first. */

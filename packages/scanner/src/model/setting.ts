@@ -7,6 +7,8 @@ export interface Setting {
   variable?: string;
   /** The program's code may put a variable of another name before it. */
   fallback?: boolean;
+  /** It is a number or the like that the program does without, so no text should be made up for it. */
+  optional?: boolean;
   /** It comes from a real env file, so no part of it may reach the config. */
   secret?: boolean;
 }

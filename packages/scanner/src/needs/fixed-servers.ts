@@ -8,6 +8,7 @@ import type { Server } from './server.ts';
 import { blank, wireBeside, wireToServer } from './server-wiring.ts';
 import type { ProgramSettings } from './settings.ts';
 import type { Stack } from './stack.ts';
+import { statedConnection } from './stated-connection.ts';
 import { knownTo } from './wiring-by-name.ts';
 import { writtenConnection } from './written-connection.ts';
 
@@ -44,7 +45,7 @@ export function settleUnwired(stack: Stack, program: Program, server: Server, se
     settings.mentions(name) || !name.endsWith('PORT') || !settings.mentions(name.replace(/PORT$/, 'HOST'));
   const isSteered = stack.variablesFor(program, server).some(isRead) || settings.mentions(`PORT_${type.id}`);
   const files = [...startUp, ...(isSteered ? [] : program.sources())];
-  const written = writtenConnection(repo, files, type);
+  const written = (!isSteered && statedConnection(program, type)) || writtenConnection(repo, files, type);
   const byUrl = stack.variablesFor(program, server).some((name) => !name.endsWith('PORT'));
   if (written && !byUrl && (!written.host || isLocal(written.host))) {
     offerLogin(server, 'code', written);

@@ -51,6 +51,7 @@ export class ProgramNeeds {
       const target = this.targetOf(program, key, address);
       if (
         !target ||
+        (target === program && key.includes('GRPC')) ||
         (target === program && address.form !== 'url' && address.form !== 'host:port') ||
         (!settings.own.includes(setting) && !settings.reads(setting))
       )

@@ -10,7 +10,7 @@ import type { Login, Server } from './server.ts';
 import type { Stack, Wire } from './stack.ts';
 
 const HOST = '127.0.0.1';
-const LOGIN_ENDINGS: Record<keyof Login, RegExp> = {
+export const LOGIN_ENDINGS: Record<keyof Login, RegExp> = {
   user: /^(USER(_?NAME)?|ACCESS_KEY(_ID)?)$/,
   password: /^(PASS(WORD)?|PWD|AUTH|SECRET(_ACCESS)?_KEY)$/,
   database: /^(NAME|(DATABASE|DB)(_?NAME)?|VHOST)$/,

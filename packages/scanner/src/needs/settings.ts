@@ -79,7 +79,7 @@ export class ProgramSettings {
     this.surelyRead ??= environmentOf(
       repo,
       unique([...this.startUp, ...program.sources(), ...libraryFiles(repo, program.libraries, 12)]),
-      [...this.typed, ...program.settings].filter(({ value }) => !value),
+      [...this.typed, ...program.settings].filter(({ value, optional }) => !value && !optional),
     );
     return this.surelyRead;
   }

@@ -264,7 +264,7 @@ describe('outside JavaScript', () => {
     expect((await servicesIn(files)).migrate.autostart).toBe(false);
   });
 
-  test('sqlx is offered, unless the program migrates by itself', async () => {
+  test('sqlx is run, unless the program migrates by itself', async () => {
     const withMain = (source) =>
       servicesIn({
         'Cargo.toml':
@@ -273,8 +273,8 @@ describe('outside JavaScript', () => {
         'migrations/1.sql': '',
       });
     expect((await withMain('')).migrate).toMatchObject({
-      cmd: 'sqlx migrate run --source migrations',
-      autostart: false,
+      cmd: 'target/bin/sqlx database setup --source migrations',
+      autostart: undefined,
     });
     expect((await withMain('sqlx::migrate!()')).migrate).toBeUndefined();
   });

@@ -96,13 +96,15 @@ function inherit(task: Program, { stack }: Inferred, programs: readonly Program[
     task.chore === 'install'
       ? !readsVariables && !/nuxt|next|generate|artisan/.test(script) && task.framework.id !== 'composer'
       : task.chore === 'build' && !readsVariables;
-  const dependents = isIdle
-    ? []
-    : programs.filter(
-        (program) =>
-          stack.needsOf(program).includes(task) &&
-          (stack.decided(program).envFiles.length > 0 || stack.wiresOf(program).length > 0),
-      );
+  const opensNothing = task.chore === 'configure' || task.connects?.length === 0;
+  const dependents =
+    isIdle || opensNothing
+      ? []
+      : programs.filter(
+          (program) =>
+            stack.needsOf(program).includes(task) &&
+            (stack.decided(program).envFiles.length > 0 || stack.wiresOf(program).length > 0),
+        );
   const user =
     dependents.find(({ dir }) => dir === task.dir) ??
     dependents.find(({ chore }) => chore === 'migrate') ??
@@ -136,7 +138,7 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
     const owner = program.chore
       ? programs.find((other) => !other.chore && other.dir === program.dir && filesOf(other).length > 0)
       : undefined;
-    const stated = envFilesOf(repo, program, inferred, [...namedBy(program), ...atRoot]);
+    const stated = [...program.envFiles, ...envFilesOf(repo, program, inferred, [...namedBy(program), ...atRoot])];
     const own = program.chore ? stated : withRequiredVariables(program, inferred, stated);
     const missing = own.filter(
       ({ from, path }) =>

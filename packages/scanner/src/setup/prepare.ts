@@ -10,6 +10,7 @@ import { addEcosystemTasks } from './ecosystem-tasks.ts';
 import { addEnvFiles } from './env-files.ts';
 import { markExtras, startedByDefault } from './extras.ts';
 import { preferredPorts } from './preferred-ports.ts';
+import { addRecipeSteps } from './recipe-steps.ts';
 import type { ChosenTools } from './tools.ts';
 import { chooseTools } from './tools.ts';
 
@@ -35,7 +36,12 @@ export function prepare(repo: Repository, inferred: Inferred): Prepared {
   const builds = addEcosystemTasks('builds', scene, stack, new Map());
   const built = [...found, ...builds.keys()];
   const installs = addEcosystemTasks('installs', { ...scene, programs: built }, stack, builds);
-  const added = [...installs.keys(), ...addConfigCopies(repo, stack, built), ...builds.keys()];
+  const added = [
+    ...installs.keys(),
+    ...addConfigCopies(repo, stack, built),
+    ...addRecipeSteps(repo, stack, found),
+    ...builds.keys(),
+  ];
   const programs = [...found.filter(({ chore }) => !chore), ...added, ...found.filter(({ chore }) => chore)];
   addEnvFiles(repo, inferred, programs);
   const all = [...programs, ...inferred.images];

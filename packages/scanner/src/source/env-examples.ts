@@ -4,6 +4,7 @@ import { parse } from 'dotenv';
 import { remembered } from '../files/data.ts';
 import { basename } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
+import type { EnvFile, Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
 import { guideFor } from '../source/instructions.ts';
 
@@ -62,8 +63,23 @@ export const envSettingsIn = remembered((repo: Repository, dir): Setting[] => {
   return firstOfEach(files.flatMap((file) => envFileSettings(repo, file)));
 });
 
-export function firstOfEach(settings: Setting[]): Setting[] {
-  const byKey = new Map<string, Setting>();
+export function firstOfEach<Kind extends Setting>(settings: Kind[]): Kind[] {
+  const byKey = new Map<string, Kind>();
   for (const setting of settings) if (!byKey.get(setting.key)?.value) byKey.set(setting.key, setting);
   return [...byKey.values()];
+}
+
+/** A committed `.env.local`, where a folder has no other env file to start from. */
+export function onlyLocalEnvFile(repo: Repository, dir: string): string[] {
+  return envSettingsIn(repo, dir).length > 0 ? [] : repo.filesIn(dir, /^\.env\.local$/);
+}
+
+/** A program that is started with these committed env files. */
+export function withEnvFiles(repo: Repository, program: Program, files: readonly string[]): Program {
+  const added = files.filter((path) => repo.has(path) && !COMMITTED.test(basename(path)));
+  return {
+    ...program,
+    envFiles: [...program.envFiles, ...added.map((path): EnvFile => ({ path, optional: true }))],
+    settings: [...added.flatMap((file) => envFileSettings(repo, file)), ...program.settings],
+  };
 }

@@ -1,25 +1,12 @@
+import { shellQuote } from '@port-daddy/system';
 import { fromProgram, splitCommands } from '@port-daddy/toolchain';
 import { remembered } from '../files/data.ts';
 import { dirname, join, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
+import type { Recipe, RecipeStep } from '../model/recipe.ts';
 import { justRecipes } from './recipes/justfile.ts';
 import { makeRecipes } from './recipes/makefile.ts';
-import type { Recipe } from './recipes/recipe.ts';
 import { taskRecipes } from './recipes/taskfile.ts';
-
-/** One simple command that a recipe runs, itself or through another recipe. */
-export interface RecipeStep {
-  /** The recipe that holds it. */
-  recipe: Recipe;
-  /** Where it runs, after any `cd`. */
-  cwd: string;
-  /** What the recipe exports, and the variables written before the command. */
-  env: Record<string, string>;
-  /** From the program on, without quotes. */
-  words: string[];
-  /** The same as shell text. */
-  cmd: string;
-}
 
 const READERS: [RegExp, (repo: Repository, file: string) => Recipe[]][] = [
   [/^(GNUm|[Mm])akefile$/, makeRecipes],
@@ -83,3 +70,9 @@ const ownStepsIn = remembered((repo: Repository, dir): RecipeStep[] =>
 export function recipeStepsFor(repo: Repository, dir: string): RecipeStep[] {
   return upward(dir).flatMap((folder) => ownStepsIn(repo, folder));
 }
+
+/** Quotes a word only where a shell needs it. Unlike a command's first word, an argument may hold `=`. */
+export const asShellWord = (word: string) => (/^[\w@%+=:,./-]+$/.test(word) ? word : shellQuote(word));
+
+/** Whether a word holds something that its file leaves open. */
+export const isOpen = (word: string) => /[$`<>]/.test(word);

@@ -1,42 +1,106 @@
-import { firstFound, flatten } from '../../files/data.ts';
-import { dirname, join } from '../../files/paths.ts';
+import { captures, unique } from '../../files/data.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Setting } from '../../model/setting.ts';
+import { FOR_TESTS } from '../../model/address.ts';
+import type { Program } from '../../model/program.ts';
+import { sqlDriversOf } from '../../model/sql-drivers.ts';
+import { envFileSettings, firstOfEach } from '../../source/env-examples.ts';
+import type { Overrides, PlacedSetting } from '../../source/settings-files.ts';
+import {
+  filesOpenedFrom,
+  joinedBy,
+  layeredSettings,
+  placedSetting,
+  usualSettingsFiles,
+} from '../../source/settings-files.ts';
+import { code } from '../../source/source-files.ts';
+import { variablesIn } from '../../source/variables.ts';
+import { taggedSettings } from './structs.ts';
 
-const OWN_PORT = /^((server|http|app|grpc)\.){0,2}(port|addr(ess)?|listen_?(on)?)$/i;
-const ELSEWHERE = /prod|test|stag|docker|k8s|example|sample/i;
+const BINDING = /\.(?:Must)?BindEnv\("([\w.-]+)"(?:, *"(\w+)")?/g;
+const BINDING_IN_MAP = /^\s*"([a-z_]+\.[\w.]+)": +"([A-Z][A-Z0-9_]+)",/gm;
+const DEFAULT = /\.SetDefault\("([\w.-]+)", *(?:"([^"]*)"|(\d+))/g;
+/** The forms of address that only Go's drivers take, written out whole. */
+const WRITTEN_DSN = /^(.*?)["`]([^"`%\n]*(?:@tcp\([\w.]+:\d+\)\/|\bhost=[\w.]+ (?=.*dbname=))[^"`%\n]*)["`](?! *\+)/gm;
+const HOLDS_DSN = /(^|_)(DSN|DB_SOURCE|(DB|DATABASE|MYSQL|POSTGRES)_(UR[LI]|CONN\w*))$/;
 
-/** The YAML files that a Go program keeps its settings in: beside it, or beside the `cmd` folder that holds it. */
-export function configFilesOf(repo: Repository, dir: string, root: string): string[] {
+/** The files that a Go program keeps its settings in: beside it, or beside the `cmd` folder that holds it. */
+export function configFilesOf(repo: Repository, dir: string, root: string, isAlone: boolean): string[] {
   const service = dir.replace(/(^|\/)cmd(\/[^/]+)?$/, '') || '.';
   // What is at the root of a module may be for any of its programs.
-  const homes = service === dir || service === root ? [dir] : [dir, service];
-  const inHome = (home: string) => {
-    const files = [
-      ...repo.filesIn(home, /^config\.ya?ml$/),
-      ...['etc', 'config', 'configs', 'conf'].flatMap((name) => repo.filesIn(join(home, name), /\.ya?ml$/)),
-    ].filter((file) => !ELSEWHERE.test(file.slice(dirname(file).length)));
-    // Of many files, most are for other tools.
-    const chosen = files.length === 1 ? files : files.filter((file) => /(^|\/)config[\w.-]*$/.test(file));
-    return chosen.length > 0 ? chosen : undefined;
+  const homes = unique([dir, ...(service === root ? [] : [service]), ...(isAlone ? [root] : [])]);
+  return homes.map((home) => usualSettingsFiles(repo, home)).find((files) => files.length > 0) ?? [];
+}
+
+function viperOverrides(source: string): Overrides {
+  const prefix = source.match(/\.SetEnvPrefix\("(\w+)"/)?.[1]?.toUpperCase();
+  const separator = source.match(/NewReplacer\((?:"[^.]", *"\w*", *)?["`]\.["`], *["`](_+)/)?.[1];
+  const automatic = joinedBy(prefix ? `${prefix}_` : '', separator);
+  const bindings = source.includes('BindEnv(') ? [...source.matchAll(BINDING), ...source.matchAll(BINDING_IN_MAP)] : [];
+  const bound = new Map(bindings.map(([, key = '', name]) => [key.toLowerCase(), name ?? automatic(key.split('.'))]));
+  return (path) =>
+    bound.get(path.join('.').toLowerCase()) ?? (source.includes('AutomaticEnv()') ? automatic(path) : undefined);
+}
+
+function koanfOverrides(source: string): Overrides | undefined {
+  const [call, ...prefixes] =
+    source.match(/\benv\.Provider\((?:"(\w*)", *"|"\.", *env\.Opt\{\s*Prefix: *"(\w*)")/) ?? [];
+  if (!call) return undefined;
+  const isDouble = source.includes('"__"');
+  const joined = joinedBy(prefixes.find(Boolean) ?? '', isDouble ? '__' : '_');
+  return (path) => (isDouble || !path.join('').includes('_') ? joined(path) : undefined);
+}
+
+function viperDefaults(repo: Repository, file: string, overrides: Overrides): PlacedSetting[] {
+  const source = code(repo, file);
+  return [
+    ...Array.from(source.matchAll(DEFAULT), ([, key = '', quoted, number]) => [key, quoted ?? number ?? '']),
+    ...captures(source, BINDING).map((key) => [key, '']),
+  ].map(([key = '', value = '']) => placedSetting(key.split('.'), value, file, overrides(key.split('.'))));
+}
+
+function writtenDsns(repo: Repository, file: string): PlacedSetting[] {
+  if (!/@tcp\(|dbname=/.test(repo.text(file))) return [];
+  const source = code(repo, file);
+  return Array.from(source.matchAll(WRITTEN_DSN), ({ 1: before = '', 2: value = '', index }) => {
+    const guard = source.slice(Math.max(0, index - 120), index).match(/Getenv\("(\w+)"\)[\s;]+(if )?\w+ == "" \{\n$/);
+    return placedSetting(['dsn'], value, file, before.match(/"([A-Z][A-Z0-9_]+)"\)?, *$/)?.[1] ?? guard?.[1]);
+  }).filter(({ value }) => !source.includes(`default:"${value}`) && !source.includes(`Default:"${value}`));
+}
+
+/** MySQL's driver takes no URL, so a variable with no example gets one of the right form. */
+function dsnsToFill(repo: Repository, sources: string[], known: PlacedSetting[]): PlacedSetting[] {
+  const read = sources.flatMap((file) => variablesIn(repo, file).map((variable) => ({ variable, file })));
+  return [...known, ...read].flatMap(({ variable = '', file }) =>
+    HOLDS_DSN.test(variable) && !FOR_TESTS.test(variable)
+      ? [placedSetting(['dsn'], 'root@tcp(localhost:3306)/?parseTime=true', file, variable)]
+      : [],
+  );
+}
+
+/** All that a Go program's files and struct tags say of its settings, with the variable that overrides each. */
+export function settingsOfGo(repo: Repository, program: Program, configs: string[]): PlacedSetting[] {
+  const sources = program.sources();
+  const cwd = program.cwd ?? program.dir;
+  const loaders = sources.filter((file) => /spf13\/viper|knadh\/koanf/.test(repo.text(file)));
+  const source = loaders.map((file) => code(repo, file)).join('\n');
+  const tagged = taggedSettings(repo, sources);
+  const byLibrary = koanfOverrides(source) ?? viperOverrides(source);
+  const read = new Set(sources.flatMap((file) => variablesIn(repo, file)));
+  const overrides: Overrides = (path) => {
+    const field = tagged.find((each) => each.path.toLowerCase() === path.join('.').toLowerCase());
+    // Code that reads a variable of the key's own name lays it over the file by hand.
+    const alike = path.join('_').toUpperCase();
+    return field?.variable ?? byLibrary(path) ?? (read.has(alike) ? alike : undefined);
   };
-  return firstFound(homes, inHome) ?? [];
-}
-
-/** Whether a variable overrides one of these is up to the program's code, so none is assumed to. */
-export function settingsIn(repo: Repository, file: string): Setting[] {
-  if (repo.text(file).includes('{{')) return [];
-  return flatten(repo.yaml(file)[0] ?? {}).map(([path, value]) => ({
-    key: path.join('.'),
-    value,
-    file,
-    fallback: true,
-  }));
-}
-
-export function ownPortIn(settings: readonly Setting[]): { port: number; file: string } | undefined {
-  return firstFound(settings, ({ key, value, file }) => {
-    const port = Number(value.match(/(?:^|:)(\d{4,5})$/)?.[1]);
-    return OWN_PORT.test(key) && port < 65536 ? { port, file } : undefined;
-  });
+  // Viper reads `app.env` as it would any settings file.
+  const envFiles = source.includes('AutomaticEnv()') ? repo.filesIn(cwd, /^(app|config)\.(\w+\.)?env\b/) : [];
+  const stated = [
+    ...layeredSettings(repo, [...filesOpenedFrom(repo, cwd, sources), ...configs], overrides),
+    ...envFiles.flatMap((file) => envFileSettings(repo, file)).map((setting) => ({ ...setting, path: setting.key })),
+    ...tagged,
+    ...loaders.flatMap((file) => viperDefaults(repo, file, overrides)),
+    ...sources.flatMap((file) => writtenDsns(repo, file)),
+  ];
+  const drivers = sqlDriversOf(program);
+  return firstOfEach([...stated, ...(drivers.join() === 'mysql' ? dsnsToFill(repo, sources, stated) : [])]);
 }

@@ -1,6 +1,9 @@
 import { basename } from '../../files/paths.ts';
 import type { Ecosystem } from '../ecosystem.ts';
 import { FRAMEWORKS } from './frameworks.ts';
+import { goGeneration } from './generation.ts';
+import { goInstalls } from './install.ts';
+import { isGo } from './packages.ts';
 import { goPrograms } from './programs.ts';
 import { goTools } from './tools.ts';
 
@@ -9,6 +12,9 @@ export const go: Ecosystem = {
   frameworks: FRAMEWORKS,
   manifests: ['go\\.mod'],
   programs: goPrograms,
+  typedSettings: (_, program) => (isGo(program) ? program.settings.filter(({ variable }) => variable) : []),
+  builds: goGeneration,
+  installs: goInstalls,
   tools: goTools,
   names: [
     {

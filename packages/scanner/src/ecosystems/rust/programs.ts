@@ -6,11 +6,14 @@ import type { Repository } from '../../files/repository.ts';
 import { TOOL_NAME, WORKER_NAME } from '../../model/names.ts';
 import { newProgram, revised } from '../../model/new-program.ts';
 import type { Program } from '../../model/program.ts';
-import { steeredFromSource } from '../../source/port-in-source.ts';
+import { onlyLocalEnvFile, withEnvFiles } from '../../source/env-examples.ts';
+import { onOwnPort } from '../../source/own-port.ts';
 import { findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
 import type { Module } from '../modules.ts';
 import { fromModules, withLinked } from '../modules.ts';
+import { runsInWorkspace, settingsOfRust } from './config.ts';
 import { FRAMEWORKS } from './frameworks.ts';
+import { queryChecks, workspaceOf } from './workspace.ts';
 
 const LISTENS = /TcpListener::bind\(|Server::(bind|builder|new)\(|\b(axum|warp)::serve\(|\.bind\(\(/;
 
@@ -66,17 +69,25 @@ function programsOf(repo: Repository, crate: Crate, modules: Crate[], isUsed: bo
     (soundsLikeServer(name) ? detect(FRAMEWORKS, details.dependencies.keys()) : undefined);
   const make = ([binary, file]: [string, string], isServer: boolean, role?: string) => {
     const framework = (isServer && marked) || byId(FRAMEWORKS, 'rust');
-    const cmd = commandOf(framework, { bin: binaries.length > 1 ? `--bin ${shellQuote(binary)}` : '' });
-    const program = newProgram(framework, file, `is the binary ${binary}`, {
+    const sources = () => [file, ...own()];
+    const cwd = runsInWorkspace(repo, dir, sources()) ? workspaceOf(repo, dir) : dir;
+    const choice = [cwd !== dir && `-p ${shellQuote(name)}`, binaries.length > 1 && `--bin ${shellQuote(binary)}`];
+    const found = newProgram(framework, file, `is the binary ${binary}`, {
       dir,
+      cwd,
       role,
-      cmd,
+      cmd: commandOf(framework, { bin: choice.filter(Boolean).join(' ') }),
       aliases: [name],
-      sources: () => [file, ...own()],
+      sources,
       ...details,
     });
+    const settings = settingsOfRust(repo, found);
+    // With an address in DATABASE_URL, the macros would ask a database that has no tables yet.
+    const program = revised(withEnvFiles(repo, { ...found, settings }, onlyLocalEnvFile(repo, cwd)), {
+      env: queryChecks(repo, found) === 'offline' ? { SQLX_OFFLINE: 'true' } : {},
+    });
     if (!isServer) return revised(program, { port: 'none' });
-    return framework.ownSocket ? steeredFromSource(repo, program, LISTENS) : program;
+    return framework.ownSocket ? onOwnPort(repo, program, LISTENS, settings) : program;
   };
 
   const workers = binaries.filter(([binary]) => WORKER_NAME.test(binary));

@@ -1,8 +1,8 @@
 import { captures } from '../../files/data.ts';
 import { dirname, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Recipe } from './recipe.ts';
-import { DEEPEST, UNKNOWN } from './recipe.ts';
+import type { Recipe } from '../../model/recipe.ts';
+import { DEEPEST, UNKNOWN } from '../../model/recipe.ts';
 
 const ASSIGNMENT = /^(export +)?([\w-]+) *:= *(.*)$/gm;
 /** Attributes, then the name with its parameters, the prerequisites and the indented body. */

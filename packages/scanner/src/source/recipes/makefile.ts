@@ -2,8 +2,8 @@ import { isVariableName } from '@port-daddy/system';
 import { unique } from '../../files/data.ts';
 import { basename, dirname, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Recipe } from './recipe.ts';
-import { DEEPEST, UNKNOWN } from './recipe.ts';
+import type { Recipe } from '../../model/recipe.ts';
+import { DEEPEST, UNKNOWN } from '../../model/recipe.ts';
 
 const ASSIGNMENT = /^(export\s+)?(?:override\s+)?([\w.-]+)\s*(\?|\+|!|:{0,3})=\s*(.*)$/;
 const RULE = /^([^\s:=#][^:=#]*?)\s*::?(?!=)\s*([^;]*)(?:;(.*))?$/;

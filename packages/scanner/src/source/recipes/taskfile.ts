@@ -2,8 +2,8 @@ import type { Table } from '../../files/data.ts';
 import { at, list, table, text, texts } from '../../files/data.ts';
 import { dirname, join } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import type { Recipe } from './recipe.ts';
-import { DEEPEST, UNKNOWN } from './recipe.ts';
+import type { Recipe } from '../../model/recipe.ts';
+import { DEEPEST, UNKNOWN } from '../../model/recipe.ts';
 
 const BUILT_IN = { CLI_ARGS: '', ROOT_DIR: '.', TASKFILE_DIR: '.', USER_WORKING_DIR: '.' };
 

@@ -19,3 +19,17 @@ export interface Recipe {
 export const UNKNOWN = '$(?)';
 /** Variables may refer to each other in a circle. */
 export const DEEPEST = 8;
+
+/** One simple command that a recipe runs, itself or through another recipe. */
+export interface RecipeStep {
+  /** The recipe that holds it. */
+  recipe: Recipe;
+  /** Where it runs, after any `cd`. */
+  cwd: string;
+  /** What the recipe exports, and the variables written before the command. */
+  env: Record<string, string>;
+  /** From the program on, without quotes. */
+  words: string[];
+  /** The same as shell text. */
+  cmd: string;
+}

@@ -1,0 +1,67 @@
+import { shellQuote } from '@port-daddy/system';
+import { isGo } from '../ecosystems/go/packages.ts';
+import { dirname, relative } from '../files/paths.ts';
+import type { Repository } from '../files/repository.ts';
+import type { Program } from '../model/program.ts';
+import type { Dialect } from '../model/sql-drivers.ts';
+import { choreSteps } from '../source/recipes/starting.ts';
+import { findInSource } from '../source/source-files.ts';
+import { databaseFileOf, migrationFolder, moduleOf } from './migration-folders.ts';
+import type { SchemaTool } from './schema-tool.ts';
+
+/** A published program that applies a folder of SQL files for a Go application. */
+interface GoMigrator {
+  id: string;
+  /** Whether a file of SQL is written for it. */
+  owns(file: string, sql: string): boolean;
+  /** Matches source that applies the migrations by itself. */
+  inSource: RegExp;
+  command(site: Site): string | undefined;
+  /** Where it takes another form of address than Go's drivers do. */
+  reads?: Program['reads'];
+}
+
+interface Site {
+  repo: Repository;
+  cwd: string;
+  dialect: Dialect;
+  /** As a shell word. */
+  folder: string;
+  /** The variable that holds the server's address, or the path of the SQLite file. */
+  address: string;
+}
+
+/** The application's own variable may have a form that the tool does not take. */
+const VARIABLE = 'MIGRATION_DSN';
+const DIALLED = { [VARIABLE]: 'root@tcp(localhost:3306)/?parseTime=true' };
+const READS = {
+  postgres: { [VARIABLE]: 'postgres://localhost?sslmode=disable' },
+  mysql: DIALLED,
+  mariadb: DIALLED,
+};
+
+export function goMigrator({ id, owns, inSource, command, reads }: GoMigrator): SchemaTool {
+  return {
+    id,
+    inApplication(repo, app) {
+      if (!isGo(app)) return undefined;
+      const isOwn = (file: string) => owns(file, repo.textIfReadable(file));
+      const root = moduleOf(repo, app, 'go.mod');
+      const found = migrationFolder(repo, app, root, isOwn) ?? migrationFolder(repo, app, dirname(root), isOwn);
+      if (!found || repo.filesIn(found.dir, /^\d.*\.go$/).length > 0) return undefined;
+      if (findInSource(repo, app.sources(), inSource)) return undefined;
+      // Tables that the application has made would be in the way, unless the project expects both.
+      const isExpected = choreSteps(repo, root, 'migrate').length > 0;
+      if (!isExpected && findInSource(repo, app.sources(), /\.AutoMigrate\(/)) return undefined;
+      const { dir, dialect } = found;
+      const cwd = app.cwd ?? app.dir;
+      const file = dialect === 'sqlite' ? databaseFileOf(repo, app) : undefined;
+      const address = dialect === 'sqlite' ? file : `$${VARIABLE}`;
+      const cmd = address && command({ repo, cwd, dialect, folder: shellQuote(relative(cwd, dir)), address });
+      if (!cmd) return undefined;
+      const step = { file: dir, finding: 'holds its migrations', cmd, inputs: [relative(cwd, dir)] };
+      const reach = file ? { outputs: [file] } : { connects: [], reads: { ...READS, ...reads } };
+      return { migrate: () => ({ ...step, ...reach }) };
+    },
+  };
+}
