@@ -160,6 +160,16 @@ test("a file is made from the config's defaults, alone or after what its example
   expect(variablesIn('web/.env')).toEqual({ ...variablesIn('api/.env'), MODE: 'example' });
 });
 
+test('a default fills what the example leaves open', async () => {
+  const defaults = { ROWS: '10', ZOOM: '1', HEADERS: 'none' };
+  write({
+    '.portdaddyrc': { services: { api: { cmd: 'run', envFile: { path: '.env', from: '.env.example', defaults } } } },
+    '.env.example': 'ROWS=\nZOOM=<a number>\nHEADERS=*',
+  });
+  await create();
+  expect(variablesIn('.env')).toEqual({ ROWS: '10', ZOOM: '1', HEADERS: '*' });
+});
+
 test('a file that its program opens is made in place, where git then ignores it', async () => {
   write({ '.portdaddyrc': { services: { api: { cmd: 'run', envFile: { path: 'api/.env', inPlace: true } } } } });
   git('init');

@@ -76,7 +76,7 @@ export function roleOf(written: string, context: NameContext): Role {
 }
 
 const STAND_IN = [
-  /^(<.*>|\[[a-z][\w -]*\]|\{\{.*\}\}|\$\(.*\)|\.{3}|\*+|todo|tbd|fixme)$/i,
+  /^(<.*>|\[[a-z][\w -]*\]|\{\{.*\}\}|\$\(.*\)|\.{3}|\*{2,}|todo|tbd|fixme)$/i,
   /(change|replace)[-_ ]?(me|this|it|with|in[-_ ]prod)|to[-_ ]?be[-_ ]?(modified|changed|replaced)|placeholder|please[-_ ]?change/i,
   /(^|[-_ /])(your|insert|paste|enter|generated?|random)([-_ ]|$)|^your|[-_ ]here$|openssl/i,
   /(^|[-_:])x{3,}($|[-_])|\.{3}$/i,

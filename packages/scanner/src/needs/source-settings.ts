@@ -22,6 +22,7 @@ const DEFAULT_IN_SOURCE = new RegExp(
 export const BUNDLER_CONFIG =
   /^((vite|next|nuxt|astro|vue|webpack|rsbuild|rspack)(\.\w+)?\.config\.[cm]?[jt]s|proxy\.conf(ig)?\.\w+|setupProxy\.js)$/;
 const LOCAL_URL = /["'`]((?:http|ws):\/\/(?:localhost|127\.0\.0\.1):\d+)/;
+const OPTIONAL_TLS = /(?<=`http)\$\{[^}]*\}/;
 /** A line where an address is only the fallback of a variable, or is printed. */
 const NOT_FINAL = /env\b|getenv|default|^\s*(\|\||\?\?|[?:] )|\blog\b|print|console\.|logger|placeholder|example/i;
 
@@ -48,14 +49,14 @@ export function defaultsInSource(repo: Repository, files: string[]): Setting[] {
 }
 
 export function bundlerConfigs(repo: Repository, dir: string): string[] {
-  return [dir, join(dir, 'src')].flatMap((folder) => repo.filesIn(folder, BUNDLER_CONFIG));
+  return ['.', 'src', 'webpack'].flatMap((folder) => repo.filesIn(join(dir, folder), BUNDLER_CONFIG));
 }
 
 function writtenUrls(source: string, skipped: RegExp, label: string, file: string, takesModes = false): Setting[] {
   return source
     .split('\n')
     .filter((line) => !skipped.test(line) && (!NOT_FINAL.test(line) || (takesModes && BY_MODE.test(line))))
-    .flatMap((line) => line.match(LOCAL_URL)?.[1] ?? [])
+    .flatMap((line) => line.replace(OPTIONAL_TLS, '').match(LOCAL_URL)?.[1] ?? [])
     .map((value) => ({ key: `${label} ${value.split(':')[2]}`, value, file }));
 }
 

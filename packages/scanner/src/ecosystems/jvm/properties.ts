@@ -31,8 +31,11 @@ function withoutGaps(key: string, value: string): string {
 }
 
 function settingOf({ key, value: written, file }: Property, lookup: Lookup): Setting {
-  const value = withoutGaps(key, resolved(written, lookup).value);
   const sole = soleVariable(written);
+  // The variable also works where the property cannot be overridden, as in an import or a list of routes.
+  const [, inner, address] = written.match(/^[\w:]*\$\{([A-Z][A-Z0-9_]*):(https?:[^{}]*)\}/) ?? [];
+  if (!sole && inner && address) return { key: inner, variable: inner, value: address, file };
+  const value = withoutGaps(key, resolved(written, lookup).value);
   const keepsKey = !sole || OF_A_FRAMEWORK.test(key) || /PORT$|HOST$/.test(sole);
   return { key: keepsKey ? key : sole, value, file, variable: sole ?? variableOf(key) };
 }

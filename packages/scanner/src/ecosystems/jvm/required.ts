@@ -29,30 +29,50 @@ const STAND_INS: [RegExp, string][] = [
   [/MAX_(FILE|REQUEST)_SIZE$/, '10MB'],
   [/(MINUTES?|MINS?|HOURS?|DAYS?|ATTEMPTS|SIZE|LIMIT|COUNT)$/, '30'],
   [/EXPIR|VALIDITY|TIMEOUT|DURATION|LIFETIME|(TTL|_MS|MILLIS|SECONDS|AGE|TIME|EXP)$/, '3600000'],
-  [/PORT$/, '1'],
+  [/(PORT|COST|PRICE|FEE|RATE|AMOUNT|THRESHOLD|RETRIES|TEMPERATURE)$/, '1'],
+  [/INTERVAL|DELAY/, '60000'],
+  [/CRON(_EXPRESSION)?$/, '0 0 0 * * *'],
   [/(UR[LI]S?|ORIGINS?|ENDPOINT)$/, 'http://localhost'],
   [/HOST$/, 'localhost'],
   [/(EMAIL|FROM|SENDER)$/, 'dev@example.test'],
   [/REGION$/, 'us-east-1'],
   [/(DIR|DIRECTORY|FOLDER|PATH|LOCATION)$/, 'target/files'],
 ];
-const BY_TYPE: Record<string, string> = {
-  int: '1000',
-  integer: '1000',
-  long: '3600000',
-  double: '1',
-  boolean: 'false',
-};
+const BY_TYPE: [RegExp, string][] = [
+  [/^(int|integer|long)$/i, '1000'],
+  [/^(double|float|BigDecimal)$/i, '1'],
+  [/^boolean$/i, 'false'],
+  [/^Duration$/, '1h'],
+];
 
 function standIn(names: string[], type = ''): string {
   const upper = names.map((key) => upperKey({ key }));
   if (upper.some((name) => IS_OWN_SECRET.test(name))) return OWN_SECRET;
   const byName = firstFound(upper, (name) => STAND_INS.find(([pattern]) => pattern.test(name))?.[1]);
-  return byName ?? BY_TYPE[type.toLowerCase()] ?? 'unset';
+  return byName ?? BY_TYPE.find(([pattern]) => pattern.test(type))?.[1] ?? 'unset';
 }
 
-/** The properties that `@Value` asks for with no default, and that no file of the module has. */
-function askedInSource(repo: Repository, program: Program, { lookup, properties }: Configuration): Setting[] {
+/** A field or a parameter that `@Value` fills, with no default. */
+interface Injected {
+  key: string;
+  type?: string;
+  file: string;
+}
+
+function injectedIn(repo: Repository, program: Program): Injected[] {
+  return program
+    .sources()
+    .filter((file) => repo.text(file).includes('@Value'))
+    .flatMap((file) => Array.from(code(repo, file).matchAll(IN_SOURCE), ([, key = '', type]) => ({ key, type, file })));
+}
+
+/** Those that no file of the module gives. */
+function unanswered(
+  repo: Repository,
+  program: Program,
+  { lookup, properties }: Configuration,
+  injected: Injected[],
+): Setting[] {
   // A config server gives what the module's files lack.
   if ([...program.dependencies.keys()].some((name) => /^spring-cloud-starter-.*config/.test(name))) return [];
   const others = [program.dir, ...program.libraries]
@@ -64,29 +84,26 @@ function askedInSource(repo: Repository, program: Program, { lookup, properties 
     known.has(key.replace(/[\W_]/g, '').toLowerCase()) ||
     others.includes(key) ||
     resolved(`\${${key}}`, lookup).missing.length === 0;
-  return program
-    .sources()
-    .filter((file) => repo.text(file).includes('@Value'))
-    .flatMap((file) =>
-      Array.from(code(repo, file).matchAll(IN_SOURCE))
-        .filter(([, key = '']) => !isGiven(key))
-        .map(([, key = '', type]) => ({ key, variable: variableOf(key), value: standIn([key], type), file })),
-    );
+  return injected
+    .filter(({ key }) => !isGiven(key))
+    .map(({ key, type, file }) => ({ key, variable: variableOf(key), value: standIn([key], type), file }));
 }
 
 /** The variables without which the application does not start, each with a value that lets it. */
 export function requiredBy(repo: Repository, program: Program, configuration: Configuration): Setting[] {
+  const injected = injectedIn(repo, program);
   const inFiles = [...configuration.properties.values()].flatMap(({ key, value, file }): Setting[] => {
     if (OF_A_SERVER.test(key) || /^(info|logging\.pattern|management\.info)\.|\.(filters|args)\b/.test(key)) return [];
     const { value: filled, missing } = resolved(value, configuration.lookup);
     const isWeak = IS_OWN_SECRET.test(upperKey({ key })) && TO_BE_REPLACED.test(filled);
     if (isWeak) return [{ key, variable: soleVariable(value) ?? variableOf(key), value: OWN_SECRET, file }];
-    return missing.map((name) => ({ key: name, variable: variableOf(name), value: standIn([name, key]), file }));
+    const type = injected.find((field) => field.key === key)?.type;
+    return missing.map((name) => ({ key: name, variable: variableOf(name), value: standIn([name, key], type), file }));
   });
   // A blank secret gets a random value, which is too short only for HS512 with a key in Base64.
   const needsLongKey = findInSource(repo, program.sources(), /^(?=[\s\S]*HS512)[\s\S]*(BASE64|Base64)/);
   const context = { siblings: new Set<string>(), project: '', hints: '' };
-  return [...inFiles, ...askedInSource(repo, program, configuration)].map((setting) => {
+  return [...inFiles, ...unanswered(repo, program, configuration, injected)].map((setting) => {
     const isSecret = roleOf(setting.variable ?? '', context) === 'secret';
     return isSecret ? { ...setting, value: needsLongKey ? OWN_SECRET : '' } : setting;
   });

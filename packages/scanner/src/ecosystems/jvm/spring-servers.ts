@@ -37,16 +37,18 @@ const login = (app: Application, start: string) => [
 ];
 
 /** Without TLS, the first login to MySQL 8 needs the server's public key. */
-function withKeyRetrieval(url: string): string {
-  const isPlain = /:mysql:.*[?&](useSSL=false|sslMode=disabled)/i.test(url);
-  return isPlain && !url.includes('allowPublicKeyRetrieval') ? `${url}&allowPublicKeyRetrieval=true` : url;
+function withKeyRetrieval(url: Setting): Setting {
+  const isPlain = /:mysql:.*[?&](useSSL=false|sslMode=disabled)/i.test(url.value);
+  if (!isPlain || url.value.includes('allowPublicKeyRetrieval')) return url;
+  // A placeholder's variable may be wired from the env example, which lacks the option.
+  return { ...url, variable: variableOf(url.key), value: `${url.value}&allowPublicKeyRetrieval=true` };
 }
 
 function dataSource(app: Application): Connection | undefined {
   const url = find(app, 'spring.datasource.url');
   if (url && EMBEDDED_URL.test(url.value)) return undefined;
   if (url?.value.startsWith('jdbc:')) {
-    const settings = [{ ...url, value: withKeyRetrieval(url.value) }, ...login(app, 'spring.datasource')];
+    const settings = [withKeyRetrieval(url), ...login(app, 'spring.datasource')];
     return { preset: presetOfUrl(url.value), settings };
   }
   if (!url && (isUnder(app, /^spring\.r2dbc\.url/) || app.settings.some(({ value }) => value.startsWith('jdbc:'))))
