@@ -45,7 +45,7 @@ export const devServers: readonly DevServer[] = [
     ['vite', 'Vite', 'vite', 'vite', 5173, vite],
     ['angular', 'Angular', '@angular/cli @angular/core', 'ng serve', 4200, { healthTimeout: 180 }],
     ['vue-cli', 'Vue CLI', '@vue/cli-service', 'vue-cli-service serve', 8080, { readsPort }],
-    ['create-react-app', 'Create React App', 'react-scripts', 'react-scripts start', 3000, { ...onlyVariable, runs: runs('react-scripts|craco|react-app-rewired', 'start'), env: { BROWSER: 'none', CI: 'true' } }],
+    ['create-react-app', 'Create React App', 'react-scripts', 'react-scripts start', 3000, { ...onlyVariable, runs: runs('(react-scripts|craco|react-app-rewired)( -\\S+)*', 'start'), env: { BROWSER: 'none', CI: 'true' } }],
     ['gatsby', 'Gatsby', 'gatsby', 'gatsby develop', 8000, { healthTimeout: 180 }],
     ['ember', 'Ember', 'ember-cli', 'ember serve', 4200, { runs: runs('ember', 'serve', 'server', 's') }],
     ['webpack', 'webpack dev server', 'webpack-dev-server', 'webpack serve', 8080, { runs: /^webpack(-dev-server|(-cli)?( .*)? serve)( |$)/ }],

@@ -6,7 +6,7 @@ export { withClients } from './clients.ts';
 export { SYSTEM_SETTINGS } from './docker/variables.ts';
 export { FIRST_START_TIMEOUT } from './host/shell.ts';
 export { prepareImage, preparePreset } from './prepare.ts';
-export type { Preset } from './preset.ts';
+export type { Preset, SqlFiles } from './preset.ts';
 export { ask, findProgram } from './programs.ts';
 export { removePresetData } from './remove.ts';
 export type {

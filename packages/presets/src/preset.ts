@@ -6,6 +6,7 @@ export interface Preset extends ServerFacts {
   /** Names of the extra ports that it needs. */
   ports: readonly string[];
   options: readonly PresetOption[];
+  sqlFiles?: SqlFiles;
   /** The settings that it understands, with their defaults. An empty text is no default. */
   defaults: Settings;
   /** The variables that its server gets: `settings` with the defaults filled in. */
@@ -48,3 +49,13 @@ export interface DockerRecipe {
 
 /** `open` passes when a connection is not hung up on. */
 export type ContainerCheck = { path: string; port?: string } | { exec: readonly string[] } | 'open';
+
+/** How a SQL server's files are told from another's, and loaded with its client. */
+export interface SqlFiles {
+  /** Matches SQL in another dialect. */
+  foreign: RegExp;
+  /** The command that loads files, given as shell words, and goes on after an error. */
+  load(files: string[]): string;
+  /** The variables that it takes the port and the login from. */
+  variables: Record<'port' | 'user' | 'password' | 'database', string>;
+}

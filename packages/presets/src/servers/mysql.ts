@@ -1,6 +1,6 @@
 import { address, definePreset, HOST } from '../catalog/row.ts';
 import type { HostRecipe } from '../host/recipe.ts';
-import type { DockerRecipe } from '../preset.ts';
+import type { DockerRecipe, SqlFiles } from '../preset.ts';
 import type { PresetInstance, Settings } from '../request.ts';
 
 const mysqlDefaults = (prefix: string) => ({
@@ -86,6 +86,15 @@ const loginOf = (prefix: string) => ({
   database: `${prefix}_DATABASE`,
 });
 
+const sqlFiles: SqlFiles = {
+  foreign: /\b(BIGSERIAL|TIMESTAMPTZ|JSONB|CREATE EXTENSION|OWNER TO|gen_random_uuid)\b/i,
+  load(files) {
+    const client = `mysql --no-defaults --force -h ${HOST} -u "$DB_USER" "$DB_NAME"`;
+    return files.length === 1 ? `${client} < ${files[0]}` : `cat ${files.join(' ')} | ${client}`;
+  },
+  variables: { port: 'MYSQL_TCP_PORT', user: 'DB_USER', password: 'MYSQL_PWD', database: 'DB_NAME' },
+};
+
 export const mysql = definePreset({
   id: 'mysql',
   title: 'MySQL',
@@ -101,6 +110,7 @@ export const mysql = definePreset({
     key: /MYSQL/,
     ...clients,
   },
+  sqlFiles,
   options: ['init', 'databases'],
   defaults: mysqlDefaults('MYSQL'),
   derive: (given) => mysqlSettings('MYSQL', given),
@@ -119,6 +129,7 @@ export const mariadb = definePreset({
   login: loginOf('MARIADB'),
   withoutPassword: { MYSQL_ALLOW_EMPTY_PASSWORD: 'yes' },
   signs: { images: 'mariadb', programs: 'mariadbd', scheme: /^mariadb(\+\w+)?$/, key: /MARIADB/, ...clients },
+  sqlFiles,
   options: ['init', 'databases'],
   defaults: mysqlDefaults('MARIADB'),
   derive: (given) => mysqlSettings('MARIADB', given),

@@ -74,6 +74,11 @@ export const postgres = definePreset({
     },
     keepsArguments: true,
   },
+  sqlFiles: {
+    foreign: /\bAUTO_INCREMENT\b|\bENGINE ?=|^USE /im,
+    load: (files) => `psql -X -h ${HOST} ${files.map((file) => `-f ${file}`).join(' ')}`,
+    variables: { port: 'PGPORT', user: 'PGUSER', password: 'PGPASSWORD', database: 'PGDATABASE' },
+  },
   options: ['init', 'databases', 'extensions'],
   defaults: { POSTGRES_USER: 'postgres', POSTGRES_PASSWORD: 'postgres', POSTGRES_DB: 'postgres' },
   derive: (given) => ({ POSTGRES_DB: given.POSTGRES_DB ?? given.POSTGRES_USER ?? 'postgres' }),

@@ -13,6 +13,7 @@ import type { Containers } from './containers.ts';
 import { programsOfContainers, withSettledPorts } from './containers.ts';
 import { settleUnwired } from './fixed-servers.ts';
 import { FrontEnds } from './front-ends.ts';
+import { loadLooseSchemas } from './loose-schemas.ts';
 import { separateFixedPorts } from './ports.ts';
 import { ProgramNeeds } from './program-needs.ts';
 import type { Server } from './server.ts';
@@ -121,9 +122,10 @@ export function inferStack(repo: Repository, known: Program[]): Inferred {
     if (connectTask(around, task, settingsOf(task), tasks) || task.label) tasks.push(task);
   }
   follow((other) => !stack.whyExtra(other));
-  const programs = found.filter(
+  const wanted = found.filter(
     (program) => tasks.includes(program) || (program.chore !== 'migrate' && program.chore !== 'seed'),
   );
+  const programs = [...wanted, ...loadLooseSchemas(repo, stack, wanted, servers.all)];
   const needed = new Set([...programs, ...images].flatMap((program) => stack.needsOf(program)));
   const kept = servers.all.filter(
     (server) =>

@@ -8,7 +8,7 @@ import { envSettingsIn } from '../source/env-examples.ts';
 import type { Login, Logins, Server } from './server.ts';
 
 /** A later source wins: what is written in code cannot be wired to anything else. */
-const SOURCES = ['example', 'compose', 'code'] as const;
+const SOURCES = ['example', 'compose', 'schema', 'code'] as const;
 
 const FIELDS = ['user', 'password', 'database'] as const;
 const PLACEHOLDER = /[<>[\]{}*\s]|^(your|enter|replace|change)|^(x+|null|none|\.+|\/)$|^pg_|_prod(uction)?$/i;

@@ -21,7 +21,7 @@ const EXTENSIONS: [image: RegExp, name: string, used: RegExp][] = [
 ];
 const MOST_SCHEMA_FILES = 300;
 
-function initOf(repo: Repository, { volumes, dockerfile, context = '.' }: ComposeService): string[] {
+export function initOf(repo: Repository, { volumes, dockerfile, context = '.' }: ComposeService): string[] {
   const mounted = volumes.filter(({ target, isPath }) => isPath && target.startsWith(INIT_FOLDER));
   const copied = captures(repo.text(dockerfile), /^(?:COPY|ADD)(?: +--\S+)* +(.+) +\/docker-entrypoint-initdb\.d\S*$/gm)
     .flatMap((sources) => sources.split(/\s+/))
@@ -110,9 +110,9 @@ export function bucketsIn(container: ComposeService): string[] {
 export function presetOptions(repo: Repository, server: Server, compose: readonly ComposeService[]): Fields {
   const { type, containers } = server;
   const [container] = containers;
-  if (!container) return {};
+  if (!container) return server.init ? { init: server.init } : {};
   const takes = (option: PresetOption) => type.preset.options.includes(option);
-  const init = takes('init') ? initOf(repo, container) : [];
+  const init = takes('init') ? unique([...initOf(repo, container), ...(server.init ?? [])]) : [];
   const fields = {
     platform: server.image ? container.platform : undefined,
     args: argsOf(repo, server, container),

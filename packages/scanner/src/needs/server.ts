@@ -9,7 +9,7 @@ export interface Login {
 }
 
 /** By where the repository gives them. */
-export type Logins = Partial<Record<'example' | 'compose' | 'code', Login>>;
+export type Logins = Partial<Record<'example' | 'compose' | 'schema' | 'code', Login>>;
 
 /** One instance of a preset. */
 export interface Server {
@@ -27,6 +27,8 @@ export interface Server {
   logins: Logins;
   /** The database of each folder whose own settings name one. */
   databases: Map<string, string>;
+  /** SQL files that people are meant to load by hand. */
+  init?: string[];
   /** Its image does more than the preset can, so it runs as that image. */
   asImage?: boolean;
   /** Code connects to it with no password. */

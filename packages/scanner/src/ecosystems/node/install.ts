@@ -1,4 +1,5 @@
-import { keys, text } from '../../files/data.ts';
+import semver from 'semver';
+import { at, keys, text } from '../../files/data.ts';
 import { basename, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { newTask } from '../../model/new-program.ts';
@@ -6,6 +7,7 @@ import type { Program } from '../../model/program.ts';
 import { envSettingsIn } from '../../source/env-examples.ts';
 import type { PackageManager } from './package-manager.ts';
 import { lockFilesIn, packageManagerOf } from './package-manager.ts';
+import type { NodePackage } from './packages.ts';
 import { packagesOf } from './packages.ts';
 import { excludingWorkspace, memberGlobs } from './workspaces.ts';
 
@@ -13,6 +15,16 @@ import { excludingWorkspace, memberGlobs } from './workspaces.ts';
 const KEEP_YARN_LOCK = `kept=$(cat yarn.lock; echo .); trap 'printf %s "\${kept%.}" >yarn.lock' EXIT; `;
 
 const CLASSIC_YARN = 'yarn install --pure-lockfile --non-interactive';
+
+/** These download a build of their own, and where there is none, compile with node-gyp, which needs Python. */
+const ADD_ONS = { bcrypt: '<6', argon2: '<0.40', sqlite3: '*', 'better-sqlite3': '*' };
+
+function compilesAnAddOn({ manifest }: NodePackage): boolean {
+  return Object.entries(ADD_ONS).some(([name, versions]) => {
+    const range = text(at(manifest, 'dependencies', name) ?? at(manifest, 'devDependencies', name));
+    return range && semver.validRange(range) && semver.subset(range, versions);
+  });
+}
 
 export function isModernYarn(repo: Repository, dir: string): boolean {
   const declared = text(repo.json(join(dir, 'package.json')).packageManager).match(/^yarn@(\d+)/)?.[1];
@@ -74,6 +86,7 @@ export function nodeInstall(repo: Repository, dir: string): Program | undefined 
       .join(' && '),
     inputs: [basename(found?.file ?? 'package.json'), ...(lock ? [basename(lock)] : []), ...settings, ...manifests],
     outputs: outputsOf(repo, dir, manager),
+    tools: members.some((member) => member && compilesAnAddOn(member)) ? { python: '*' } : undefined,
   });
 }
 
