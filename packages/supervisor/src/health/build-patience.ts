@@ -17,6 +17,8 @@ export interface Overdue {
 export const LONGEST_BUILD_MINUTES = 60;
 /** More than a JVM that only waits uses in a minute. */
 const WORK_MS = 600;
+/** What is built first is slow to start too, as a large Spring application is. */
+const AFTER_A_BUILD = 3;
 
 /** The time limit of a start, which begins anew whenever a build prints, computes or starts a process. */
 export class BuildPatience {
@@ -24,6 +26,7 @@ export class BuildPatience {
   private totalMs = 0;
   private stillMs = 0;
   private workMs = 0;
+  private hasBuilt = false;
 
   constructor(private readonly limitMs: number) {}
 
@@ -33,11 +36,13 @@ export class BuildPatience {
     this.last = look;
     this.totalMs += elapsedMs;
     this.stillMs += elapsedMs;
-    // The app gets the whole limit, from the end of its build.
+    this.hasBuilt ||= tool !== undefined;
+    // The app's time counts from the end of its build.
     const hasMoved = tool !== last?.tool || (tool !== undefined && last !== undefined && this.moved(last, look));
     if (hasMoved) Object.assign(this, { stillMs: 0, workMs: 0 });
     if (this.totalMs >= LONGEST_BUILD_MINUTES * 60_000) return { build: tool ? { tool, how: 'endless' } : undefined };
-    return this.stillMs < this.limitMs ? undefined : { build: tool ? { tool, how: 'still' } : undefined };
+    const limitMs = this.hasBuilt && !tool ? AFTER_A_BUILD * this.limitMs : this.limitMs;
+    return this.stillMs < limitMs ? undefined : { build: tool ? { tool, how: 'still' } : undefined };
   }
 
   private moved(last: BuildLook, look: BuildLook): boolean {
