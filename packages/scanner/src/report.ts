@@ -7,6 +7,7 @@ import { isPage } from './model/pages.ts';
 import type { Fields, Program } from './model/program.ts';
 import type { ScannedService } from './model/scan.ts';
 import { containerValues } from './needs/container-needs.ts';
+import { expectedFeatures } from './needs/expected-features.ts';
 import type { Inferred } from './needs/infer.ts';
 import { loginFor, loginOf, settingsOf } from './needs/logins.ts';
 import { initText, initVariables, presetOptions } from './needs/preset-options.ts';
@@ -110,7 +111,8 @@ function serverFields(server: Server, parts: Parts): Fields & Pick<ScannedServic
     const fields = withoutOwnName(containerFields(repo, container, server.type.port), parts.nameOf(server));
     return { ...fields, ...given(containerValues(container, compose, memberOf, referring(parts))) };
   }
-  const options = presetOptions(repo, server, compose);
+  const users = parts.programs.filter((program) => parts.stack.needsOf(program).includes(server));
+  const options = { ...expectedFeatures(repo, server, users), ...presetOptions(repo, server, compose) };
   const scripts = initText(repo, options.init ?? []);
   // An init script that creates a database would fail on one that is there.
   const databases = unique([...server.databases.keys()].map((dir) => loginFor(server, dir).database)).filter(

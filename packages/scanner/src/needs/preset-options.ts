@@ -13,13 +13,6 @@ const INIT_FOLDER = '/docker-entrypoint-initdb.d';
 /** Options that the preset sets itself. */
 const SETTLED =
   /^-*(port|p|bind(_ip(_all)?|-address)?|listen_addresses|requirepass|replSet|dir|dbpath|datadir|store_dir|sd|http_port|m|js|jetstream|protected-mode)(=|$)/;
-/** Images that come with an extension which PostgreSQL itself lacks, and how a schema shows that it uses it. */
-const EXTENSIONS: [image: RegExp, name: string, used: RegExp][] = [
-  [/pgvector/, 'vector', /\bvector\b/i],
-  [/postgis/, 'postgis', /postgis|\bgeo(metry|graphy)\b/i],
-  [/timescale/, 'timescaledb', /timescaledb|hypertable/i],
-];
-const MOST_SCHEMA_FILES = 300;
 
 export function initOf(repo: Repository, { volumes, dockerfile, context = '.' }: ComposeService): string[] {
   const mounted = volumes.filter(({ target, isPath }) => isPath && target.startsWith(INIT_FOLDER));
@@ -78,19 +71,6 @@ function argsOf(repo: Repository, { type }: Server, container: ComposeService): 
     .map(escapeDollars);
 }
 
-/** Creating an extension beforehand would fail a migration that creates it unconditionally. */
-function extensionsOf(repo: Repository, image: string): string[] {
-  const [, name, used] = EXTENSIONS.find(([pattern]) => pattern.test(image)) ?? [];
-  if (!name || !used) return [];
-  const folders = repo.folders(/(^|\/)(migrations?|migrate|drizzle|prisma|versions|db|sql)(\/[^/]+)?$/);
-  const sources = folders
-    .flatMap((dir) => repo.filesIn(dir, /\.(sql|prisma|[jt]s|py|rb|exs)$/))
-    .slice(0, MOST_SCHEMA_FILES)
-    .map((file) => repo.textIfReadable(file));
-  const creates = new RegExp(`CREATE EXTENSION +"?${name}`, 'i');
-  return sources.some((source) => used.test(source)) && !sources.some((source) => creates.test(source)) ? [name] : [];
-}
-
 /** The buckets that a compose project makes, with `mc` in a container of its own or by MinIO's start-up. */
 export function bucketsIn(container: ComposeService): string[] {
   const line = commandLine(container);
@@ -117,7 +97,6 @@ export function presetOptions(repo: Repository, server: Server, compose: readonl
     platform: server.image ? container.platform : undefined,
     args: argsOf(repo, server, container),
     init,
-    extensions: takes('extensions') ? extensionsOf(repo, server.image ?? '') : [],
     buckets: takes('buckets') ? unique(compose.filter(({ dir }) => dir === container.dir).flatMap(bucketsIn)) : [],
     replicaSet: takes('replicaSet') ? commandLine(container).match(/--replSet[ =]["']?([\w-]+)/)?.[1] : undefined,
   };

@@ -13,12 +13,31 @@ const OLD_DRIZZLE_DIALECTS: Record<string, string | undefined> = {
   libsql: 'sqlite',
 };
 
+/** A table or a column that the schema names. A table made with a prefix of its own is none of these. */
+const NAMED =
+  /\b(?:(?:pg|mysql|sqlite)Table|text|varchar|integer|int|boolean|timestamp|uuid|serial|jsonb?)\(\s*["'](\w+)["']/g;
+
+/** Whether the migrations lack something of the schema, as where people generate theirs before they migrate. */
+function isBehind({ repo, found }: PackageSite, history: string[], schemas: string[]): boolean {
+  const files = schemas
+    .map((path) => join(found.dir, path))
+    .flatMap((path) => [path, ...repo.filesIn(path, /\.[jt]s$/)]);
+  const sql = history.map((file) => repo.textIfReadable(file)).join('\n');
+  return files.some((file) =>
+    captures(code(repo, file).replace(/\/\*[\s\S]*?\*\//g, ''), NAMED).some((name) => !sql.includes(name)),
+  );
+}
+
 function wayOf(site: PackageSite, file: string): Way {
   const { repo, found } = site;
   const config = code(repo, file);
   const out = join(found.dir, config.match(/\bout["']?: *["']([^"']+)/)?.[1] ?? 'drizzle');
-  const hasHistory =
-    repo.filesIn(out, /\.sql$/).length > 0 || repo.foldersIn(out).some((dir) => repo.first(dir, 'migration.sql'));
+  const history = [
+    ...repo.filesIn(out, /\.sql$/),
+    ...repo.foldersIn(out).flatMap((dir) => repo.first(dir, 'migration.sql') ?? []),
+  ];
+  const named = captures(config.match(/\bschema["']?: *(\[[^\]]*\]|.*)/)?.[1] ?? '', /["']([^"']+)["']/g);
+  const hasHistory = history.length > 0 && !isBehind(site, history, named);
   // A config with these drivers is for a drizzle-kit before 0.21, which cannot migrate and names the dialect to push.
   const dialect = OLD_DRIZZLE_DIALECTS[config.match(/\bdriver["']?: *["']([\w-]+)/)?.[1] ?? ''];
   const isOld = dialect !== undefined && !/\bdialect["']?:/.test(config);
@@ -31,7 +50,6 @@ function wayOf(site: PackageSite, file: string): Way {
   // In strict mode it asks before every statement, and only new data makes it safe to say yes.
   if (!isOld && /\bstrict: *true/.test(config))
     return { file, scripts: [], command: 'drizzle-kit push --force', once: true };
-  const named = captures(config.match(/\bschema["']?: *(\[[^\]]*\]|.*)/)?.[1] ?? '', /["']([^"']+)["']/g);
   const inputs = named.map((path) => join(path).replace(/[^/*]+\.[jt]s$/, '**/*{schema,table,model}*.{js,ts}'));
   const folders = named.map((path) => join(path).replace(/\/index\.[jt]s$/, ''));
   return { file, scripts: pushingScripts(site), runs: /push/, command: push, inputs: unique([...folders, ...inputs]) };

@@ -1,7 +1,7 @@
 import { frameworkRows } from '@port-daddy/frameworks';
 
 // biome-ignore format: one row a line
-export const FRAMEWORKS = frameworkRows({ healthTimeout: 300 }, [
+export const FRAMEWORKS = frameworkRows({}, [
   // An argument overrides the launch profile's address, which a variable would not.
   ['aspnet', 'ASP.NET Core', 'Microsoft.NET.Sdk.Web', 'dotnet run <project> -- --urls http://localhost:${PORT}', 5000],
   ['blazor', 'Blazor WebAssembly', 'Microsoft.NET.Sdk.BlazorWebAssembly', 'dotnet run <project> -- --urls http://localhost:${PORT}', 5000, { type: 'browser' }],

@@ -1,5 +1,5 @@
 import { frameworkRows } from '@port-daddy/frameworks';
 
-export const FRAMEWORKS = frameworkRows({ healthTimeout: 300, ownSocket: true }, [
+export const FRAMEWORKS = frameworkRows({ ownSocket: true }, [
   ['phoenix', 'Phoenix', 'phoenix', 'mix phx.server', 4000],
 ]);

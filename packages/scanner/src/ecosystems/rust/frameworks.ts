@@ -1,7 +1,7 @@
 import { frameworkRows } from '@port-daddy/frameworks';
 
 // biome-ignore format: one row a line
-export const FRAMEWORKS = frameworkRows({ healthTimeout: 900, ownSocket: true }, [
+export const FRAMEWORKS = frameworkRows({ ownSocket: true }, [
   ['rocket', 'Rocket', 'rocket', 'cargo run <bin>', 8000, { ownSocket: false, env: { ROCKET_PORT: '${PORT}' } }],
   ['actix', 'Actix Web', 'actix-web', 'cargo run <bin>', 8080],
   ['axum', 'Axum', 'axum', 'cargo run <bin>', 3000],

@@ -1,0 +1,33 @@
+import { expect, test } from 'vitest';
+import { express, servicesIn } from '../testing/fixture.ts';
+
+test.each([
+  ['CREATE TABLE a (id uuid DEFAULT uuid_generate_v4());', ['uuid-ossp']],
+  ['CREATE EXTENSION IF NOT EXISTS "uuid-ossp"; SELECT uuid_generate_v4();', undefined],
+  ['CREATE EXTENSION IF NOT EXISTS vector; CREATE TABLE a (at vector(3));', ['vector']],
+  ['CREATE EXTENSION vector; CREATE TABLE a (at vector(3));', undefined],
+  ['CREATE TABLE a (words tsvector, geometry text);', undefined],
+])('a migration with %s asks for %j', async (sql, extensions) => {
+  const { postgres } = await servicesIn({ ...express('api', 'pg'), 'api/migrations/1.sql': sql });
+  expect(postgres.extensions).toEqual(extensions);
+});
+
+test.each([
+  ['session.startTransaction();', true],
+  ['', undefined],
+])('MongoDB for "%s" has the replica set %s', async (source, replicaSet) => {
+  expect((await servicesIn(express('api', 'mongoose', source))).mongodb.replicaSet).toBe(replicaSet);
+});
+
+test.each([
+  ['title', 'migrate'],
+  ['body', 'push'],
+])('where the schema has the column %s, Drizzle runs %s', async (column, command) => {
+  const services = await servicesIn({
+    ...express('api', 'pg drizzle-orm drizzle-kit', 'open(process.env.DATABASE_URL);'),
+    'api/drizzle.config.ts': "export default { schema: './schema.ts', url: process.env.DATABASE_URL };",
+    'api/schema.ts': `pgTable('notes', { a: text('${column}') });`,
+    'api/drizzle/0.sql': 'CREATE TABLE notes (title text);',
+  });
+  expect(services['api-migrate'].cmd).toBe(`npx --no -- drizzle-kit ${command}`);
+});
