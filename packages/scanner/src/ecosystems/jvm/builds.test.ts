@@ -72,6 +72,22 @@ test('the modules of one root are compiled together, on a JDK that suits them al
   expect(JSON.parse(text).tools.java).toBe('21');
 });
 
+test('an application whose plugin is switched off starts from its classes', async () => {
+  const off = plugins(
+    artifact('plugin', 'spring-boot-maven-plugin', '<configuration><skip>true</skip></configuration>'),
+  );
+  const services = await servicesIn(springApp('', {}, off));
+  expect([services.api.cmd, services['api-build'].cmd]).toEqual([
+    'java -cp "target/classes:$(cat target/classpath)" shop.App',
+    'mvn compile dependency:build-classpath -Dmdep.outputFile=target/classpath -DincludeScope=runtime',
+  ]);
+});
+
+test('Lombok is switched on for a JDK that would not look for it', async () => {
+  const { api } = await servicesIn(springApp('lombok', {}, level('24')));
+  expect(api.cmd).toBe('mvn spring-boot:run -Dmaven.compiler.proc=full');
+});
+
 test('plugins that bundle a live front end, or that check style, are skipped', async () => {
   const used = plugins(
     running('frontend-maven-plugin', 'install-node-and-yarn'),

@@ -6,8 +6,10 @@ import type { Repository } from '../../files/repository.ts';
 import type { Build } from './builds.ts';
 import { launcher } from './builds.ts';
 import { mavenOptions } from './maven-options.ts';
+import { configured, declarationsOf, type Pom, pomOf } from './pom.ts';
 import { FROM_CLASSES, modulesOf, needsReactor } from './reactor.ts';
 
+const BOOT_PLUGIN = 'spring-boot-maven-plugin';
 const KTOR_MAIN = 'io.ktor.server.netty.EngineMain';
 /** Their goals pass over the modules that are no application. */
 const RUNS_IN_A_REACTOR = /^(quarkus|micronaut)$/;
@@ -18,6 +20,13 @@ function classOf(file: string): string {
     .replace(/\.kt$/, 'Kt')
     .replace(/\.(java|groovy)$/, '')
     .replaceAll('/', '.');
+}
+
+/** A parent from outside the repository is taken to bring the plugin. Some generators switch it off. */
+function hasRunGoal(pom: Pom): boolean {
+  const hasOuterParent = pom.all('parent').length >= pom.files.length;
+  const isKnown = hasOuterParent || declarationsOf(pom, BOOT_PLUGIN).length > 0;
+  return isKnown && configured(pom, BOOT_PLUGIN, 'skip')[0] !== 'true';
 }
 
 /** The command that runs a module. `entry` is the file of its main class, and `argument` is for that class. */
@@ -39,7 +48,8 @@ export function runCommand(
     return line(program, task, bundles && '-x webapp', argument && `--args=${argument}`);
   }
   const isLinked = needsReactor(repo, build);
-  if (isLinked && !RUNS_IN_A_REACTOR.test(framework.id)) return line(FROM_CLASSES, main, argument);
+  const lacksGoal = framework.id === 'spring-boot' && !hasRunGoal(pomOf(repo, build.file));
+  if (lacksGoal || (isLinked && !RUNS_IN_A_REACTOR.test(framework.id))) return line(FROM_CLASSES, main, argument);
   const options = mavenOptions(repo, modulesOf(repo, build));
   return line(
     program,

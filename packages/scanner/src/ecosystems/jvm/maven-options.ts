@@ -4,6 +4,7 @@ import type { Repository } from '../../files/repository.ts';
 import type { Build } from './builds.ts';
 import type { Pom } from './pom.ts';
 import { configured, executionsOf, pomOf, usesPlugin } from './pom.ts';
+import { versionsOf } from './versions.ts';
 
 /** The property that skips a goal of frontend-maven-plugin, where it is not named after the goal. */
 const INSTALLERS: Record<string, string> = {
@@ -54,13 +55,24 @@ function frontEndOptions(pom: Pom): string[] {
   ];
 }
 
-/** Options that leave out what a run in development does not need. */
+/** From 23 on, javac runs Lombok only when it is told to. An IDE does so by itself. */
+function processorOptions(repo: Repository, build: Build): string[] {
+  const isTold = repo.text(build.file).includes('annotationProcessorPaths');
+  const isNew = (versionsOf(repo, build).language ?? 0) >= 23;
+  return isNew && !isTold && build.dependencies.includes('lombok') ? ['-Dmaven.compiler.proc=full'] : [];
+}
+
+/** Options with which Maven builds what a run in development needs, and no more. */
 export function mavenOptions(repo: Repository, modules: readonly Build[]): string[] {
   return unique(
-    modules.flatMap(({ file, dir }) => {
-      const pom = pomOf(repo, file);
+    modules.flatMap((build) => {
+      const pom = pomOf(repo, build.file);
       const checks = Object.entries(CHECKS).filter(([plugin]) => earlyExecutions(pom, plugin).length > 0);
-      return [...(hasLiveFrontEnd(repo, pom, dir) ? frontEndOptions(pom) : []), ...checks.map(([, option]) => option)];
+      return [
+        ...(hasLiveFrontEnd(repo, pom, build.dir) ? frontEndOptions(pom) : []),
+        ...checks.map(([, option]) => option),
+        ...processorOptions(repo, build),
+      ];
     }),
   );
 }

@@ -41,18 +41,19 @@ export function needsReactor(repo: Repository, build: Build): boolean {
 function compileTask(repo: Repository, root: string, apps: readonly Build[]): Program {
   const modules = unique(apps.flatMap((app) => modulesOf(repo, app))).filter((module) => module.root === root);
   const inRoot = (file: string) => relative(root, file);
+  const selected = apps.map(({ dir }) => inRoot(dir) || '.').join(',');
   // The servlet container of a web archive has the scope "provided".
   const hasArchive = apps.some(({ file }) => at(repo.xml(file), 'project', 'packaging') === 'war');
   const cmd = [
     launcher(repo, root, 'maven'),
-    `-pl ${shellQuote(apps.map(({ dir }) => inRoot(dir)).join(','))} -am compile`,
-    `dependency:build-classpath -Dmdep.outputFile=${CLASS_PATH_FILE}`,
+    ...(selected === '.' ? [] : [`-pl ${shellQuote(selected)} -am`]),
+    `compile dependency:build-classpath -Dmdep.outputFile=${CLASS_PATH_FILE}`,
     ...(hasArchive ? [] : ['-DincludeScope=runtime']),
     ...mavenOptions(repo, modules),
   ].join(' ');
   const poms = unique([join(root, 'pom.xml'), ...modules.flatMap(({ file }) => pomOf(repo, file).files)]);
   const sources = modules.map(({ dir }) => join(dir, 'src/main')).filter((dir) => repo.hasFolder(dir));
-  return newTask('build', 'maven', join(root, 'pom.xml'), 'lists modules that use each other', {
+  return newTask('build', 'maven', join(root, 'pom.xml'), 'lists the classes and libraries to run', {
     dir: root,
     cmd,
     inputs: [...poms, ...sources].filter((file) => isWithin(file, root)).map(inRoot),

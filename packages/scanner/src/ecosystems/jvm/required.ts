@@ -7,11 +7,13 @@ import type { Program } from '../../model/program.ts';
 import type { Setting } from '../../model/setting.ts';
 import { code, findInSource } from '../../source/source-files.ts';
 import { RESOURCES } from './documents.ts';
+import { driverClass } from './drivers.ts';
 import { resolved, soleVariable, variableOf } from './placeholders.ts';
 import type { Configuration } from './properties.ts';
 
 /** 72 bytes as Base64 and 96 as text, which is enough for every kind of signature. */
 const OWN_SECRET = 'notForProduction'.repeat(6);
+const UNSET = 'unset';
 const IS_OWN_SECRET =
   /(JWT|TOKEN|SIGN(ING|ER)?|SESSION|AUTH|APP|SECURITY)_?(SECRET|(SECRET|SIGNER|SIGNING)_?KEY)$|JWT_?KEY$|^SECRET(_KEY)?$/;
 const TO_BE_REPLACED =
@@ -33,6 +35,7 @@ const STAND_INS: [RegExp, string][] = [
   [/INTERVAL|DELAY/, '60000'],
   [/CRON(_EXPRESSION)?$/, '0 0 0 * * *'],
   [/(UR[LI]S?|ORIGINS?|ENDPOINT)$/, 'http://localhost'],
+  [/ALLOWED_(HEADERS|METHODS)$/, '*'],
   [/HOST$/, 'localhost'],
   [/(EMAIL|FROM|SENDER)$/, 'dev@example.test'],
   [/REGION$/, 'us-east-1'],
@@ -49,7 +52,7 @@ function standIn(names: string[], type = ''): string {
   const upper = names.map((key) => upperKey({ key }));
   if (upper.some((name) => IS_OWN_SECRET.test(name))) return OWN_SECRET;
   const byName = firstFound(upper, (name) => STAND_INS.find(([pattern]) => pattern.test(name))?.[1]);
-  return byName ?? BY_TYPE.find(([pattern]) => pattern.test(type))?.[1] ?? 'unset';
+  return byName ?? BY_TYPE.find(([pattern]) => pattern.test(type))?.[1] ?? UNSET;
 }
 
 /** A field or a parameter that `@Value` fills, with no default. */
@@ -97,8 +100,17 @@ export function requiredBy(repo: Repository, program: Program, configuration: Co
     const { value: filled, missing } = resolved(value, configuration.lookup);
     const isWeak = IS_OWN_SECRET.test(upperKey({ key })) && TO_BE_REPLACED.test(filled);
     if (isWeak) return [{ key, variable: soleVariable(value) ?? variableOf(key), value: OWN_SECRET, file }];
+    // Spring Boot refuses a client with no id.
+    if (/oauth2\.client\.registration\..*\.client-?id$/i.test(key) && filled === '')
+      return [{ key, variable: soleVariable(value) ?? variableOf(key), value: UNSET, file }];
+    const ofDriver = driverClass(key, program.settings);
     const type = injected.find((field) => field.key === key)?.type;
-    return missing.map((name) => ({ key: name, variable: variableOf(name), value: standIn([name, key], type), file }));
+    return missing.map((name) => ({
+      key: name,
+      variable: variableOf(name),
+      value: ofDriver ?? standIn([name, key], type),
+      file,
+    }));
   });
   // A blank secret gets a random value, which is too short only for HS512 with a key in Base64.
   const needsLongKey = findInSource(repo, program.sources(), /^(?=[\s\S]*HS512)[\s\S]*(BASE64|Base64)/);

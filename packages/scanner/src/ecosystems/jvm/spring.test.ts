@@ -184,3 +184,13 @@ test('an address inside a longer value is wired by its own variable', async () =
   const { env } = await apiOf({ ...files, ...express('config'), 'config/.env.example': 'PORT=4100' });
   expect(env.CONFIG_URL).toBe('${URL_config}');
 });
+
+test("a driver's class follows the database, and a client of OAuth gets an id", async () => {
+  const text = [
+    url('postgresql://localhost/shop'),
+    'spring.datasource.driver-class-name=${DRIVER}',
+    'spring.security.oauth2.client.registration.github.client-id=${CLIENT:}',
+  ].join('\n');
+  const { envFile } = await apiOf(withProperties('postgresql', text));
+  expect(envFile[0].defaults).toEqual({ DRIVER: 'org.postgresql.Driver', CLIENT: 'unset' });
+});

@@ -52,7 +52,7 @@ function switchesOf(repo: Repository, program: Program, { properties }: Configur
     env.SPRING_DOCKER_COMPOSE_ENABLED = 'false';
   // Such a file is personal, and what it would hold comes as variables.
   const isAbsent = (location: string) =>
-    /^(file:|classpath:|\.)/.test(location) &&
+    /^(file:|classpath:|[^:]+$)/.test(location) &&
     ![program.dir, join(program.dir, RESOURCES)].some((dir) => repo.first(dir, location.replace(/^\w+:|\[.*/g, '')));
   if (importsOf([...properties.values()]).some(isAbsent)) env.SPRING_CONFIG_ONNOTFOUND = 'ignore';
   if (expectsTables(program) && lacksSchema(repo, program)) env.SPRING_JPA_HIBERNATE_DDLAUTO = 'update';
