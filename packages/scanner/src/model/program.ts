@@ -86,6 +86,8 @@ interface Command {
   cwd?: string;
   env: Readonly<Record<string, string>>;
   envFiles: readonly EnvFile[];
+  /** An env file that it reads by itself, and that has to be a plain copy of its example. */
+  ownEnvFile?: { from: string; to: string };
   /** How its language is run in its environment, such as `uv run python`. */
   interpreter?: string;
   /** What its framework's own commands take to find it, as a shell word: `manage.py`, or `app.main:app`. */

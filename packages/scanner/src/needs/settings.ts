@@ -47,7 +47,9 @@ export class ProgramSettings {
     ];
     this.typed = ecosystems.flatMap(({ typedSettings }) => typedSettings?.(repo, program, this.startUp) ?? []);
     const inBrowser = isPage(program) ? browserAddresses(repo, program) : [];
-    const unseen = new Set(inBrowser.filter(({ variable }) => !variable).map(({ key }) => key));
+    const unseen = new Set(
+      [...inBrowser, ...program.settings].filter(({ variable }) => !variable).map(({ key }) => key),
+    );
     const above = firstOfEach(
       [...upward(dir).slice(1), ...program.libraries].flatMap((folder) => envSettingsIn(repo, folder)),
     );

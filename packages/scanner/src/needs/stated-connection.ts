@@ -27,7 +27,7 @@ function loginIn(setting: Setting, { form }: Address, all: readonly Setting[]): 
 
 /** The connection to a kind of server in a program's own settings, where no variable overrides it. */
 export function statedConnection({ settings }: Program, type: Infrastructure): WrittenConnection | undefined {
-  const fixed = settings.filter(({ variable, fallback }) => !variable && fallback);
+  const fixed = settings.filter(({ variable, fallback, secret }) => !variable && fallback && !secret);
   return firstFound(fixed, (setting) => {
     const address = addressOf(setting, fixed);
     const key = upperKey(setting);

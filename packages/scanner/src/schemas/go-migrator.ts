@@ -1,11 +1,12 @@
 import { shellQuote } from '@port-daddy/system';
 import { isGo } from '../ecosystems/go/packages.ts';
-import { dirname, relative } from '../files/paths.ts';
+import { captures, literally } from '../files/data.ts';
+import { dirname, join, relative } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model/program.ts';
 import type { Dialect } from '../model/sql-drivers.ts';
 import { choreSteps } from '../source/recipes/starting.ts';
-import { findInSource } from '../source/source-files.ts';
+import { code, findInSource } from '../source/source-files.ts';
 import { databaseFileOf, migrationFolder, moduleOf } from './migration-folders.ts';
 import type { SchemaTool } from './schema-tool.ts';
 
@@ -40,6 +41,14 @@ const READS = {
   mariadb: DIALLED,
 };
 
+/** Whether an application embeds a folder or names it, as one with a runner of its own does. */
+function opensItself(repo: Repository, app: Program, dir: string): boolean {
+  const named = new RegExp(`"(file://)?(\\./)?${literally(relative(app.cwd ?? app.dir, dir))}(/\\*[^"]*|/)?"`);
+  const embeds = (file: string) =>
+    captures(repo.text(file), /^\/\/go:embed (?:all:)?([^\s*]*)/gm).some((path) => join(dirname(file), path) === dir);
+  return app.sources().some((file) => embeds(file) || (!file.includes('config') && named.test(code(repo, file))));
+}
+
 export function goMigrator({ id, owns, inSource, command, reads }: GoMigrator): SchemaTool {
   return {
     id,
@@ -49,7 +58,7 @@ export function goMigrator({ id, owns, inSource, command, reads }: GoMigrator): 
       const root = moduleOf(repo, app, 'go.mod');
       const found = migrationFolder(repo, app, root, isOwn) ?? migrationFolder(repo, app, dirname(root), isOwn);
       if (!found || repo.filesIn(found.dir, /^\d.*\.go$/).length > 0) return undefined;
-      if (findInSource(repo, app.sources(), inSource)) return undefined;
+      if (findInSource(repo, app.sources(), inSource) || opensItself(repo, app, found.dir)) return undefined;
       // Tables that the application has made would be in the way, unless the project expects both.
       const isExpected = choreSteps(repo, root, 'migrate').length > 0;
       if (!isExpected && findInSource(repo, app.sources(), /\.AutoMigrate\(/)) return undefined;
@@ -59,7 +68,9 @@ export function goMigrator({ id, owns, inSource, command, reads }: GoMigrator): 
       const address = dialect === 'sqlite' ? file : `$${VARIABLE}`;
       const cmd = address && command({ repo, cwd, dialect, folder: shellQuote(relative(cwd, dir)), address });
       if (!cmd) return undefined;
-      const step = { file: dir, finding: 'holds its migrations', cmd, inputs: [relative(cwd, dir)] };
+      const lacksFolder = file && !repo.hasFolder(join(cwd, dirname(file)));
+      const whole = lacksFolder ? `mkdir -p ${shellQuote(dirname(file))} && ${cmd}` : cmd;
+      const step = { file: dir, finding: 'holds its migrations', cmd: whole, inputs: [relative(cwd, dir)] };
       const reach = file ? { outputs: [file] } : { connects: [], reads: { ...READS, ...reads } };
       return { migrate: () => ({ ...step, ...reach }) };
     },

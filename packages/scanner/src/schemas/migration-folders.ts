@@ -64,5 +64,7 @@ export function databaseFileOf(repo: Repository, app: Program): string | undefin
   const path = /^(?:sqlite3?:(?:\/\/)?|file:)?([\w.][\w./-]*\.(?:db|sqlite3?))(\?|$)/;
   const settings = [...upward(app.dir).flatMap((dir) => envSettingsIn(repo, dir)), ...app.settings];
   const inSource = findInSource(repo, app.sources(), /"([\w.:/-]+\.(?:db|sqlite3?))["?]/)?.match[1] ?? '';
-  return firstFound([...settings.map(({ value }) => value), inSource], (value) => value.match(path)?.[1]);
+  return firstFound([...settings.map(({ value }) => value), inSource], (value) =>
+    value.match(path)?.[1]?.replace(/^\.\//, ''),
+  );
 }

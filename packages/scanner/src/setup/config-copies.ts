@@ -10,7 +10,11 @@ import { configExamples } from '../source/config-examples.ts';
 /** Tasks that copy an example to the config file that git ignores, such as `config/database.yml`. */
 export function addConfigCopies(repo: Repository, stack: Stack, programs: readonly Program[]): Program[] {
   return unique(programs.filter(({ chore }) => !chore).map(({ dir }) => dir)).flatMap((dir) => {
-    const pairs = configExamples(repo, dir).map(({ from, to }) => [relative(dir, from), relative(dir, to)]);
+    const envFiles = programs.flatMap((program) => (program.dir === dir && program.ownEnvFile) || []);
+    const pairs = [...configExamples(repo, dir), ...envFiles].map(({ from, to }) => [
+      relative(dir, from),
+      relative(dir, to),
+    ]);
     if (pairs.length === 0) return [];
     const copies = pairs
       .map((pair) => pair.map(shellQuote))

@@ -134,8 +134,9 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
     ...(repo.filesIn('.', /^process-compose\.ya?ml$/).length > 0 ? ['.env'] : []),
   ];
   const opensData = ({ chore }: Program) => !chore || chore === 'migrate' || chore === 'seed' || chore === 'run';
+  const readsItsOwn = ({ dir }: Program) => programs.some((other) => other.dir === dir && other.ownEnvFile);
   // A database's own client needs none of the application's variables.
-  for (const program of programs.filter((each) => opensData(each) && each.framework.id !== 'sql')) {
+  for (const program of programs.filter((each) => opensData(each) && each.framework.id !== 'sql' && !readsItsOwn(each))) {
     const owner = program.chore
       ? programs.find((other) => !other.chore && other.dir === program.dir && filesOf(other).length > 0)
       : undefined;

@@ -4,7 +4,7 @@ import type { Repository } from '../files/repository.ts';
 
 const MARK = /[._-](example|sample|dist|template)(?=\.|$)/;
 const EXAMPLE =
-  /^(?!\.?env|docker|compose|.*(prod|test|deploy|nginx|phpunit))(?=.*\.(json5?|ya?ml|toml|[jt]s|py|exs|php|ini|properties)\b|app\..*env\b).*[._-](example|sample|dist|template)(\.\w+)?$/;
+  /^(?!\.?env|docker|compose|.*(prod|test|deploy|nginx|phpunit))(?=.*\.(json5?|ya?ml|toml|[jt]s|py|exs|php|ini|properties)\b).*[._-](example|sample|dist|template)(\.\w+)?$/;
 
 export const SETTINGS_FOLDERS = ['etc', 'config', 'configs', 'conf', 'configuration'];
 

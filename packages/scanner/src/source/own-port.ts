@@ -89,6 +89,9 @@ export function onOwnPort(
     return steeredBy(program, example ?? stated);
   }
   const port = portIn(stated?.value ?? '');
+  // The name that looked like a variable in the source is a key of that file.
+  const isKey = stated?.key === 'PORT' || (stated && stated.key in program.env);
+  if (stated && port && isKey) return onFixedPort(found, port, stated.file);
   if (program.port === 'unknown')
     return stated && port ? onFixedPort(program, port, stated.file) : lastResort(repo, program, examples);
   const known = withUsualPorts(program, port ? [port] : []);

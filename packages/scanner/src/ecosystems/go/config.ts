@@ -1,9 +1,9 @@
-import { captures, unique } from '../../files/data.ts';
+import { unique } from '../../files/data.ts';
 import type { Repository } from '../../files/repository.ts';
 import { FOR_TESTS } from '../../model/address.ts';
 import type { Program } from '../../model/program.ts';
 import { sqlDriversOf } from '../../model/sql-drivers.ts';
-import { envFileSettings, firstOfEach } from '../../source/env-examples.ts';
+import { firstOfEach } from '../../source/env-examples.ts';
 import type { Overrides, PlacedSetting } from '../../source/settings-files.ts';
 import {
   filesOpenedFrom,
@@ -15,10 +15,8 @@ import {
 import { code } from '../../source/source-files.ts';
 import { variablesIn } from '../../source/variables.ts';
 import { taggedSettings } from './structs.ts';
+import { loadersIn, viperDefaults, viperEnvFile, viperOverrides } from './viper.ts';
 
-const BINDING = /\.(?:Must)?BindEnv\("([\w.-]+)"(?:, *"(\w+)")?/g;
-const BINDING_IN_MAP = /^\s*"([a-z_]+\.[\w.]+)": +"([A-Z][A-Z0-9_]+)",/gm;
-const DEFAULT = /\.SetDefault\("([\w.-]+)", *(?:"([^"]*)"|(\d+))/g;
 /** The forms of address that only Go's drivers take, written out whole. */
 const WRITTEN_DSN = /^(.*?)["`]([^"`%\n]*(?:@tcp\([\w.]+:\d+\)\/|\bhost=[\w.]+ (?=.*dbname=))[^"`%\n]*)["`](?! *\+)/gm;
 const HOLDS_DSN = /(^|_)(DSN|DB_SOURCE|(DB|DATABASE|MYSQL|POSTGRES)_(UR[LI]|CONN\w*))$/;
@@ -31,16 +29,6 @@ export function configFilesOf(repo: Repository, dir: string, root: string, isAlo
   return homes.map((home) => usualSettingsFiles(repo, home)).find((files) => files.length > 0) ?? [];
 }
 
-function viperOverrides(source: string): Overrides {
-  const prefix = source.match(/\.SetEnvPrefix\("(\w+)"/)?.[1]?.toUpperCase();
-  const separator = source.match(/NewReplacer\((?:"[^.]", *"\w*", *)?["`]\.["`], *["`](_+)/)?.[1];
-  const automatic = joinedBy(prefix ? `${prefix}_` : '', separator);
-  const bindings = source.includes('BindEnv(') ? [...source.matchAll(BINDING), ...source.matchAll(BINDING_IN_MAP)] : [];
-  const bound = new Map(bindings.map(([, key = '', name]) => [key.toLowerCase(), name ?? automatic(key.split('.'))]));
-  return (path) =>
-    bound.get(path.join('.').toLowerCase()) ?? (source.includes('AutomaticEnv()') ? automatic(path) : undefined);
-}
-
 function koanfOverrides(source: string): Overrides | undefined {
   const [call, ...prefixes] =
     source.match(/\benv\.Provider\((?:"(\w*)", *"|"\.", *env\.Opt\{\s*Prefix: *"(\w*)")/) ?? [];
@@ -48,14 +36,6 @@ function koanfOverrides(source: string): Overrides | undefined {
   const isDouble = source.includes('"__"');
   const joined = joinedBy(prefixes.find(Boolean) ?? '', isDouble ? '__' : '_');
   return (path) => (isDouble || !path.join('').includes('_') ? joined(path) : undefined);
-}
-
-function viperDefaults(repo: Repository, file: string, overrides: Overrides): PlacedSetting[] {
-  const source = code(repo, file);
-  return [
-    ...Array.from(source.matchAll(DEFAULT), ([, key = '', quoted, number]) => [key, quoted ?? number ?? '']),
-    ...captures(source, BINDING).map((key) => [key, '']),
-  ].map(([key = '', value = '']) => placedSetting(key.split('.'), value, file, overrides(key.split('.'))));
 }
 
 function writtenDsns(repo: Repository, file: string): PlacedSetting[] {
@@ -81,8 +61,7 @@ function dsnsToFill(repo: Repository, sources: string[], known: PlacedSetting[])
 export function settingsOfGo(repo: Repository, program: Program, configs: string[]): PlacedSetting[] {
   const sources = program.sources();
   const cwd = program.cwd ?? program.dir;
-  const loaders = sources.filter((file) => /spf13\/viper|knadh\/koanf/.test(repo.text(file)));
-  const source = loaders.map((file) => code(repo, file)).join('\n');
+  const { files: loaders, source } = loadersIn(repo, sources);
   const tagged = taggedSettings(repo, sources);
   const byLibrary = koanfOverrides(source) ?? viperOverrides(source);
   const read = new Set(sources.flatMap((file) => variablesIn(repo, file)));
@@ -92,11 +71,9 @@ export function settingsOfGo(repo: Repository, program: Program, configs: string
     const alike = path.join('_').toUpperCase();
     return field?.variable ?? byLibrary(path) ?? (read.has(alike) ? alike : undefined);
   };
-  // Viper reads `app.env` as it would any settings file.
-  const envFiles = source.includes('AutomaticEnv()') ? repo.filesIn(cwd, /^(app|config)\.(\w+\.)?env\b/) : [];
   const stated = [
     ...layeredSettings(repo, [...filesOpenedFrom(repo, cwd, sources), ...configs], overrides),
-    ...envFiles.flatMap((file) => envFileSettings(repo, file)).map((setting) => ({ ...setting, path: setting.key })),
+    ...(viperEnvFile(repo, program)?.settings ?? []),
     ...tagged,
     ...loaders.flatMap((file) => viperDefaults(repo, file, overrides)),
     ...sources.flatMap((file) => writtenDsns(repo, file)),

@@ -1,35 +1,32 @@
 import { byId, detect } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
 import { captures, firstFound } from '../../files/data.ts';
-import { basename, dirname, isWithin, join, relative, upward } from '../../files/paths.ts';
+import { basename, dirname, isWithin, join, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { TOOL_NAME, WORKER_NAME } from '../../model/names.ts';
 import { newProgram, revised } from '../../model/new-program.ts';
 import type { Program } from '../../model/program.ts';
 import type { RecipeStep } from '../../model/recipe.ts';
-import { sqlDriversOf } from '../../model/sql-drivers.ts';
-import { envSettingsIn, onlyLocalEnvFile, withEnvFiles } from '../../source/env-examples.ts';
+import { onlyLocalEnvFile, withEnvFiles } from '../../source/env-examples.ts';
 import { withFoundHealthRoute } from '../../source/health-route.ts';
 import { onOwnPort } from '../../source/own-port.ts';
 import { startingSteps, withVariables } from '../../source/recipes/starting.ts';
 import { isOpen } from '../../source/recipes.ts';
 import { filesOpenedFrom } from '../../source/settings-files.ts';
 import { findInSource } from '../../source/source-files.ts';
-import { variablesIn } from '../../source/variables.ts';
 import { airConfigFor, reloading } from './air.ts';
 import type { GoRun } from './commands.ts';
 import { goRunCommand, goRunIn, packageWord } from './commands.ts';
 import { configFilesOf, settingsOfGo } from './config.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { goPackagesOf } from './packages.ts';
+import { localSwitches } from './switches.ts';
+import { viperEnvFile } from './viper.ts';
 
 const LISTENS =
-  /\bListenAndServe(TLS)?\(|\bnet\.Listen\(|\.Listen\((?!\))|\b(e|echo\w*|app|server|srv)\.Start(Server)?\([^)c]|\b(r|router|engine|app|g)\.Run\((?!ctx|os\.)|\bgrpc\.NewServer\(|http\.Server\{|\b(rest|zrpc)\.MustNewServer\(|\b(kratos|iris)\.New\(|\bmicro\.NewService\(|\b(beego|web)\.Run\(|\bg\.Server\(|\.Spin\(\)/;
+  /\bListenAndServe(TLS)?\(|\bnet\.Listen\(|\.Listen\((?!\))|\b(e|echo\w*|app|server|srv)\.Start(Server)?\([^)c]|\b(r|router|engine|app|g)\.Run\((?!ctx|os\.)|\.(Run|Start)\((":|"[\w.]+:\d|fmt\.Sprintf\("(%s)?:|[\w.]*([aA]ddr(ess)?|[pP]ort)\))|\bhttp\.Serve\(|\bgrpc\.NewServer\(|http\.Server\{|\b(rest|zrpc)\.MustNewServer\(|\b(kratos|iris)\.New\(|\bmicro\.NewService\(|\b(beego|web)\.Run\(|\bg\.Server\(|\.Spin\(\)/;
 const CONSUMES =
   /\.(Consume|ConsumeClaim|Subscribe|QueueSubscribe|ReadMessage|FetchMessage|BRPop|BLPop|XReadGroup)\(|asynq\.NewServer|\bMustNewQueue\(|worker\.New\(/;
-
-const MIGRATES_ON_REQUEST =
-  /"((?:[A-Z]+_)*(?:AUTO_?MIGRAT(?:E|IONS?)|RUN_MIGRATIONS?|MIGRATE_ON_START\w*))"(\) == "1")?/;
 
 /** The folder that a program's relative paths start from. */
 function workingFolder(repo: Repository, dir: string, root: string, sources: string[], configs: string[]): string {
@@ -40,23 +37,6 @@ function workingFolder(repo: Repository, dir: string, root: string, sources: str
   const loadsFromAbove = loaded.length > 0 && loaded.every((file) => dirname(join(dir, file)) === root);
   const opens = (cwd: string) => filesOpenedFrom(repo, cwd, sources).length > 0;
   return hasOwnConfig || loadsFromAbove || (opens(dir) && !opens(root)) ? dir : root;
-}
-
-/** A local server has no TLS, and its database is empty, whatever the program's defaults expect. */
-function localSwitches(repo: Repository, program: Program): Record<string, string> {
-  const stated = [...upward(program.dir).flatMap((dir) => envSettingsIn(repo, dir)), ...program.settings];
-  const lacks = (name: string, value: string) => stated.find(({ variable }) => variable === name)?.value !== value;
-  const read = [
-    ...program.sources().flatMap((file) => variablesIn(repo, file)),
-    ...program.settings.map(({ key }) => key),
-  ];
-  const modes = read.filter((name) => /^[A-Z_]*SSL_?MODE$/.test(name) && lacks(name, 'disable'));
-  const [, migrates, isNumber] = findInSource(repo, program.sources(), MIGRATES_ON_REQUEST)?.match ?? [];
-  const on = isNumber ? '1' : 'true';
-  return {
-    ...(sqlDriversOf(program).includes('postgres') && Object.fromEntries(modes.map((name) => [name, 'disable']))),
-    ...(migrates && lacks(migrates, on) && !program.recipe?.env[migrates] && { [migrates]: on }),
-  };
 }
 
 /** How the repository runs a package: as a recipe says, or else as air does. */
@@ -98,7 +78,10 @@ function programOf(repo: Repository, root: string, dir: string, isAlone: boolean
   });
   const settings = settingsOfGo(repo, found, [...filesNamedIn(repo, cwd, run.args), ...configs]);
   const configured = withEnvFiles(repo, { ...found, settings }, onlyLocalEnvFile(repo, cwd));
-  const program = revised(configured, { env: localSwitches(repo, configured) });
+  const program = revised(configured, {
+    env: localSwitches(repo, configured),
+    ownEnvFile: viperEnvFile(repo, found)?.copy,
+  });
   const isQuiet = !listens || (WORKER_NAME.test(basename(dir)) && dirname(listens.file) !== dir);
   // Gin's Run with no address reads PORT by itself.
   const readsPort = framework.id === 'gin' && /\.Run\(\)/.test(repo.text(listens?.file));
