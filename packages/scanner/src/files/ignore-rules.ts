@@ -36,8 +36,14 @@ function nameTest(source: string): (name: string) => boolean {
   return (name) => known.get(name) ?? known.set(name, name !== '' && rules.ignores(name)).get(name) ?? true;
 }
 
+/** A line that is meant for a compiled binary also matches the folder of its source, which is committed all the same. */
+function sparingPrograms(source: string): string {
+  const binaries = /^(server|api|app|main|web|backend|service|gateway|worker|consumer|migrate|seed)\r?$/gm;
+  return source.replace(binaries, '$1\n!**/cmd/$1/\n!**/internal/$1/');
+}
+
 export function withRulesOf(dir: string, outer: IgnoreRules): IgnoreRules {
-  const source = rulesIn(dir);
+  const source = sparingPrograms(rulesIn(dir));
   return [
     { base: dir.endsWith('/') ? dir : `${dir}/`, rules: newRules().add(source), isNamed: nameTest(source) },
     ...outer,

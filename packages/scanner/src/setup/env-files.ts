@@ -136,7 +136,9 @@ export function addEnvFiles(repo: Repository, inferred: Inferred, programs: read
   const opensData = ({ chore }: Program) => !chore || chore === 'migrate' || chore === 'seed' || chore === 'run';
   const readsItsOwn = ({ dir }: Program) => programs.some((other) => other.dir === dir && other.ownEnvFile);
   // A database's own client needs none of the application's variables.
-  for (const program of programs.filter((each) => opensData(each) && each.framework.id !== 'sql' && !readsItsOwn(each))) {
+  for (const program of programs.filter(
+    (each) => opensData(each) && each.framework.id !== 'sql' && !readsItsOwn(each),
+  )) {
     const owner = program.chore
       ? programs.find((other) => !other.chore && other.dir === program.dir && filesOf(other).length > 0)
       : undefined;

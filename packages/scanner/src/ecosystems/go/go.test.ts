@@ -199,6 +199,11 @@ key:
     expect(all.api.needs).toEqual([name]);
   });
 
+  test("a .gitignore line for the binary does not hide the program's source", async () => {
+    const files = { 'go.mod': 'module api', 'cmd/server/main.go': main('', SERVES), '.gitignore': 'server\n' };
+    expect((await allIn(files)).api.cmd).toBe('go run ./cmd/server');
+  });
+
   test('generated code that is committed is left alone', async () => {
     expect(Object.keys(await allIn({ ...api('api/docs'), 'docs/docs.go': 'package docs' }))).toEqual(['api']);
   });
