@@ -93,6 +93,7 @@ const cases = [
   ['gradio', py('gradio', 'demo.launch()'), 'python3 main.py', { env: { GRADIO_SERVER_PORT: '${PORT}' } }],
   ['aiohttp', py('aiohttp', 'web.run_app(app, port=os.environ["PORT"])'), 'python3 main.py'],
   ['tornado', py('tornado', 'app.listen(os.getenv("PORT"))'), 'python3 main.py'],
+  ['python-worker', py('flask\narq', 'app = Flask(x)\nclass WorkerSettings: pass'), 'arq main.WorkerSettings', { noPort: true }],
   ['celery', py('celery', 'app = Celery("a")'), 'python3 -m celery -A main:app worker --loglevel INFO', { noPort: true }],
   ['python', py('grpcio', 'if __name__ == "__main__":\n  s.add_insecure_port(os.environ["PORT"])'), 'python3 main.py'],
   ['rails', { ...gem('rails', 'config/application.rb'), 'config/routes.rb': 'draw do\n  get "up" => "rails/health#show"' }, 'bundle exec rails server -p ${PORT}', { healthPath: '/up' }],

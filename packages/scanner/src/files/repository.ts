@@ -27,6 +27,7 @@ export class Repository {
   private readonly prefix: string;
   private readonly manifestDirs: Set<string>;
   private readonly texts = new Map<string, string>();
+  private readonly utf16 = new Set<string>();
   private readonly values = new Map<string, unknown>();
 
   constructor(
@@ -145,6 +146,10 @@ export class Repository {
     return content;
   }
 
+  isUtf16(file: string): boolean {
+    return this.text(file) !== '' && this.utf16.has(file);
+  }
+
   json(file: string | undefined): Table {
     return table(this.parse(file, 'JSON'));
   }
@@ -203,6 +208,7 @@ export class Repository {
       const plain = fs.readFileSync(absolute, 'utf8');
       if (!NOT_PLAIN_UTF8.test(plain)) return plain;
       bytes = fs.readFileSync(absolute);
+      if (bytes[0] === 0xff || bytes[0] === 0xfe) this.utf16.add(file);
     } catch (error) {
       return skip(`it cannot be read (${errorCode(error)})`);
     }

@@ -1,4 +1,5 @@
 import { activeRecord } from './active-record.ts';
+import { aerich } from './aerich.ts';
 import { alembic } from './alembic.ts';
 import { d1 } from './d1.ts';
 import { dbmate } from './dbmate.ts';
@@ -15,6 +16,7 @@ import { goose } from './goose.ts';
 import { flyway, liquibase } from './maven-plugins.ts';
 import { packageScripts, packageTools } from './package-tools.ts';
 import { prisma } from './prisma.ts';
+import { pythonScripts } from './python-scripts.ts';
 import type { SchemaTool } from './schema-tool.ts';
 import { seaOrm } from './sea-orm.ts';
 import { sqlMigrate } from './sql-migrate.ts';
@@ -25,6 +27,8 @@ import { tern } from './tern.ts';
 export const schemaTools: readonly SchemaTool[] = [
   django,
   alembic,
+  aerich,
+  pythonScripts,
   activeRecord,
   eloquent,
   doctrine,

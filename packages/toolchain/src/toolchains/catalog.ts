@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { foldersUpToGitRoot } from '@port-daddy/system';
+import { libpq, mysqlDevel } from './kinds/client-libraries.ts';
 import { gcc, go, rust } from './kinds/compiled.ts';
 import { gradle, java, maven } from './kinds/jvm.ts';
 import { anyPackage, dotnet, elixir, php, ruby } from './kinds/others.ts';
@@ -13,6 +14,8 @@ export const TOOLCHAINS: ReadonlyMap<string, Toolchain> = new Map(
     ...{ python, uv, poetry, go, rust, java, maven, ruby, php, dotnet, elixir },
     'conda:gradle': gradle,
     'conda:gcc': gcc,
+    'conda:libpq': libpq,
+    'conda:mysql-devel': mysqlDevel,
   }),
 );
 

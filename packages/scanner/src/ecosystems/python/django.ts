@@ -4,20 +4,14 @@ import { basename, dirname, isWithin, relative } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { newProgram, withHealthRoute, withUse } from '../../model/new-program.ts';
 import type { Program } from '../../model/program.ts';
-import { writtenCommand } from '../../source/instructions.ts';
 import { code, findInSource, lazily, sourceFiles } from '../../source/source-files.ts';
 import type { Module } from '../modules.ts';
 import { fromModules } from '../modules.ts';
+import { chosenSettings, developmentVariables, engineOf, settingsFiles } from './django-settings.ts';
 import { pythonFor } from './environment.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 
 const django = byId(FRAMEWORKS, 'django');
-const ENGINES: Record<string, string> = {
-  postgresql: 'postgres',
-  postgis: 'postgres',
-  mysql: 'mysql',
-  sqlite3: 'sqlite',
-};
 
 /** `modules` is the project around a `manage.py`, if there is one, and its libraries. */
 export function djangoProgram(repo: Repository, manage: string, modules: Module[]): Program {
@@ -28,30 +22,23 @@ export function djangoProgram(repo: Repository, manage: string, modules: Module[
   const sources = lazily(() => sourceFiles(repo, cwd, /\.py$/));
   const target = shellQuote(relative(dir, manage));
   // As a variable, it reaches the workers and the migration too.
-  const chosen = writtenCommand(repo, dir, /runserver.*--settings|DJANGO_SETTINGS_MODULE=.*runserver/)?.line.match(
-    /(?:--settings[ =]|DJANGO_SETTINGS_MODULE=)["']?([\w.]+)/,
-  )?.[1];
+  const chosen = chosenSettings(repo, dir, manage);
+  const settings = settingsFiles(repo, manage, sources(), chosen);
   const program = newProgram(django, manage, 'has manage.py', {
     dir,
     cmd: commandOf(django, { python: runner.python }).replace('manage.py', () => target),
     interpreter: runner.python,
     target,
-    env: { ...runner.env, ...(chosen && { DJANGO_SETTINGS_MODULE: chosen }) },
+    env: {
+      ...runner.env,
+      ...(chosen && { DJANGO_SETTINGS_MODULE: chosen }),
+      ...developmentVariables(repo, dir, settings),
+    },
     sources,
     ...fromModules(modules),
   });
 
-  const settings = sources().filter(
-    (file) => /settings/.test(relative(cwd, file)) && !/prod|test/.test(basename(file)),
-  );
-  const engines = settings.flatMap((file) =>
-    Array.from(
-      code(repo, file).matchAll(/db\.backends\.(postgresql|postgis|mysql|sqlite3)/g),
-      ([, name = '']) => [ENGINES[name] ?? name, file] as const,
-    ),
-  );
-  // With several engines a variable chooses, and SQLite is what runs without it.
-  const engine = engines.find(([id]) => id === 'sqlite') ?? engines[0];
+  const engine = engineOf(repo, settings);
   const configured = engine ? withUse(program, ...engine) : program;
 
   const urlconf = findInSource(repo, settings, /ROOT_URLCONF = ["']([\w.]+)/)?.match[1];

@@ -1,8 +1,10 @@
-import { firstFound, keys } from '../../files/data.ts';
+import semver from 'semver';
+import { at, firstFound, keys, table, text, texts } from '../../files/data.ts';
 import { dirname, join, relative, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
+import type { Program } from '../../model/program.ts';
 import { guideFor } from '../../source/instructions.ts';
-import { listsToInstall } from './requirements.ts';
+import { listsToInstall, pinsIn, withIncluded } from './requirements.ts';
 
 const MANAGERS = ['uv', 'poetry', 'pdm'] as const;
 
@@ -36,14 +38,45 @@ export function environmentOf(repo: Repository, dir: string): Environment {
   return nearest && !isApart ? nearest : { tool: 'pip', dir: own ?? (manifest ? dirname(manifest) : dir) };
 }
 
-/** How to run Python in a folder. */
-export function pythonFor(repo: Repository, dir: string): { python: string; env: Record<string, string> } {
+/** How to run the Python of a folder, from `cwd`. */
+export function pythonFor(repo: Repository, dir: string, cwd = dir): { python: string; env: Record<string, string> } {
   const { tool, dir: home, lock } = environmentOf(repo, dir);
   const cachesShow = !repo.wouldIgnore(join(dir, '__pycache__/a.pyc'));
   const env: Record<string, string> = cachesShow ? { PYTHONDONTWRITEBYTECODE: '1' } : {};
   // Otherwise each `uv run` may rewrite the lock file.
   if (tool === 'uv' && lock) env.UV_FROZEN = '1';
   if (tool !== 'pip') return { python: `${tool} run python`, env };
-  const [made, usual] = ['.venv/bin', 'venv/bin'].map((bin) => join(relative(dir, home), bin));
+  const [made, usual] = ['.venv/bin', 'venv/bin'].map((bin) => join(relative(cwd, home), bin));
   return { python: 'python3', env: { PATH: `${made}:${usual}:\${PATH}`, ...env } };
+}
+
+/** A command that one of a program's packages installs. */
+export function toolCommand({ interpreter = '' }: Program, command: string): string {
+  return interpreter.replace(/python3?$/, '') + command;
+}
+
+/** What an environment's lists and manifest ask for, one requirement a line. */
+export function requirementsOf(repo: Repository, { dir, tool }: Environment): string[] {
+  const lists = tool === 'pip' ? withIncluded(repo, listsToInstall(repo, dir)) : [];
+  if (lists.length > 0) return lists.flatMap((file) => repo.text(file).split('\n'));
+  return texts(at(repo.toml(repo.first(dir, 'pyproject.toml')), 'project', 'dependencies'));
+}
+
+/** The versions that an environment's lock file holds, or else those that its requirements pin. */
+export function pinsOf(repo: Repository, environment: Environment): Map<string, string> {
+  const { tool, lock } = environment;
+  // A marker such as python_version < "3.9" keeps a requirement from the Pythons that it would fail on.
+  if (!lock) return pinsIn(requirementsOf(repo, environment).filter((line) => !/;.*python_/.test(line)));
+  if (tool === 'pipenv') {
+    const packages = Object.entries(table(repo.json(lock).default));
+    return pinsIn(packages.map(([name, entry]) => name + text(at(entry, 'version'))));
+  }
+  const entries = repo.text(lock).matchAll(/^name = "(.+)"\nversion = "(.+)"/gm);
+  return pinsIn(Array.from(entries, ([, name, version]) => `${name}==${version}`));
+}
+
+/** Whether a package is held to a release before `version`. */
+export function isOlder(repo: Repository, environment: Environment, name: string, version: string): boolean {
+  const pinned = semver.coerce(pinsOf(repo, environment).get(name));
+  return pinned !== null && semver.satisfies(pinned, `<${version}`);
 }

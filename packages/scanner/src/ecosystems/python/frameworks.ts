@@ -1,6 +1,8 @@
 import { frameworkRows } from '@port-daddy/frameworks';
 
 const UVICORN = '<python> -m uvicorn <app> --reload --port ${PORT}';
+export const LISTENS =
+  /add_(in)?secure_port\(|serve_forever\(|run_app\(|\.listen\(|start_server\(|uvicorn\.(run|Server)\(|\.run\([^)]*port=|\bserve\(/;
 
 // biome-ignore format: one row a line
 export const FRAMEWORKS = frameworkRows({}, [
@@ -16,5 +18,6 @@ export const FRAMEWORKS = frameworkRows({}, [
   ['aiohttp', 'aiohttp', 'aiohttp', '<python> <file>', 8080, { ownSocket: true }],
   ['tornado', 'Tornado', 'tornado', '<python> <file>', 8888, { ownSocket: true }],
   ['celery', 'Celery', 'celery', '<python> -m celery -A <app> worker --loglevel INFO', undefined, { type: 'worker' }],
+  ['python-worker', 'RQ, arq, Dramatiq, Taskiq, Huey', '', '<python> -m <queue>', undefined, { type: 'worker', marker: 'a worker command that the repository names' }],
   ['python', 'Python', '', '<python> <file>', undefined, { ownSocket: true, marker: 'a script that listens, or that a `Dockerfile` runs' }],
 ]);

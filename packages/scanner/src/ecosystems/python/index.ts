@@ -1,6 +1,8 @@
 import { at } from '../../files/data.ts';
 import type { Ecosystem } from '../ecosystem.ts';
 import { oneInstallEach, toolsByFolder } from '../set-up.ts';
+import { databaseSettings } from './django-settings.ts';
+import { withDriverSchemes } from './drivers.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { pythonInstall } from './install.ts';
 import { pythonPrograms } from './programs.ts';
@@ -20,7 +22,10 @@ export const python: Ecosystem = {
         at(repo.toml('pyproject.toml'), 'project', 'name') ?? at(repo.toml('pyproject.toml'), 'tool', 'poetry', 'name'),
     },
   ],
-  typedSettings: (repo, _, startUp) => pydanticSettings(repo, startUp),
+  typedSettings: (repo, program, startUp) => [
+    ...databaseSettings(repo, program),
+    ...withDriverSchemes(repo, program, startUp, pydanticSettings(repo, startUp)),
+  ],
   installs: oneInstallEach(pythonInstall),
   tools: toolsByFolder(pythonTools),
 };

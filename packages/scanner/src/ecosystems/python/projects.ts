@@ -8,10 +8,11 @@ export interface PythonProject extends Module {
   name: string;
 }
 
+export const FOR_SERVING = /^(main|server|api|web|app|backend|prod\w*)$/;
 const NOT_FOR_RUNNING = /test|docs?\b|lint|ci\b/;
 
 /** The name in a requirement, and `name/extra` for each of its extras. */
-function namesIn(requirement: string): string[] {
+export function namesIn(requirement: string): string[] {
   const [, name, extras = ''] = requirement.match(/^\s*(?:-e\s+\S*\/)?([A-Za-z][\w.-]*)\s*(?:\[([^\]]*)\])?/) ?? [];
   return name ? [name, ...captures(extras, /([\w-]+)/g).map((extra) => `${name}/${extra}`)].map(normalName) : [];
 }
@@ -29,7 +30,7 @@ function requirementFiles(repo: Repository, dir: string): string[] {
   return withIncluded(repo, direct);
 }
 
-function readProject(repo: Repository, dir: string): PythonProject {
+export function readProject(repo: Repository, dir: string): PythonProject {
   const pyproject = repo.toml(repo.first(dir, 'pyproject.toml'));
   const poetry = table(at(pyproject, 'tool', 'poetry'));
   const withExtras = (packages: unknown) =>
@@ -40,9 +41,7 @@ function readProject(repo: Repository, dir: string): PythonProject {
     ...table(at(pyproject, 'project', 'optional-dependencies')),
     ...table(pyproject['dependency-groups']),
   });
-  const forServing = groups.flatMap(([group, names]) =>
-    /^(main|server|api|web|app|backend|prod\w*)$/.test(group) ? texts(names) : [],
-  );
+  const forServing = groups.flatMap(([group, names]) => (FOR_SERVING.test(group) ? texts(names) : []));
   const lists: [file: string, requirements: string[]][] = [
     [
       join(dir, 'pyproject.toml'),
@@ -54,7 +53,10 @@ function readProject(repo: Repository, dir: string): PythonProject {
   ];
   const file = lists.find(([, requirements]) => requirements.length > 0)?.[0] ?? join(dir, 'pyproject.toml');
   const name = normalName(text(at(pyproject, 'project', 'name') ?? poetry.name) || basename(dir));
-  return { dir, file, name, dependencies: unique(lists.flatMap(([, requirements]) => requirements.flatMap(namesIn))) };
+  const names = unique(lists.flatMap(([, requirements]) => requirements.flatMap(namesIn)));
+  // A frozen list has Celery's AMQP client, whichever broker it uses.
+  const isUnused = (name: string) => name === 'amqp' && names.includes('kombu') && names.includes('redis');
+  return { dir, file, name, dependencies: names.filter((name) => !isUnused(name)) };
 }
 
 export function pythonProjects(repo: Repository): PythonProject[] {

@@ -26,5 +26,8 @@ function managerOf(repo: Repository, environment: Environment): Tools {
 
 export function pythonTools(repo: Repository, dir: string): Tools {
   const environment = environmentOf(repo, dir);
-  return { python: pythonRange(repo, environment.dir, environment.lock), ...managerOf(repo, environment) };
+  return {
+    python: pythonRange(repo, environment),
+    ...managerOf(repo, environment),
+  };
 }

@@ -1,10 +1,12 @@
 import semver from 'semver';
-import { at, captures, firstFound, text, texts } from '../../files/data.ts';
+import { at, firstFound, text } from '../../files/data.ts';
 import { join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { guideFor } from '../../source/instructions.ts';
 import { pinnedVersion } from '../../source/version-files.ts';
-import { listsToInstall, pinsIn, withIncluded } from './requirements.ts';
+import type { Environment } from './environment.ts';
+import { pinsOf } from './environment.ts';
+import { listsToInstall } from './requirements.ts';
 import { ANY_PYTHON, overlap, type Span, spanOfLock, spanOfPins } from './wheels.ts';
 
 const MINORS = Array.from({ length: 30 }, (_, minor) => minor);
@@ -63,16 +65,9 @@ function usedMinor(repo: Repository, dir: string): number | undefined {
   return firstFound(upward(dir), inFolder) ?? minorIn(compiled);
 }
 
-function installableSpan(repo: Repository, dir: string, lock: string | undefined): Span {
-  const locked = repo.text(lock);
-  if (locked.includes('.whl')) return spanOfLock(locked);
-  const requirements = [
-    ...texts(at(repo.toml(repo.first(dir, 'pyproject.toml')), 'project', 'dependencies')),
-    ...withIncluded(repo, listsToInstall(repo, dir)).flatMap((file) => repo.text(file).split('\n')),
-    ...captures(locked, /"([\w.-]+": \{[^{}]*"version": "==[\d.]+)/g).map((entry) => entry.replace(/".*"/s, '')),
-  ];
-  // A marker such as python_version < "3.9" keeps a requirement from the Pythons that it would fail on.
-  return spanOfPins(pinsIn(requirements.filter((line) => !/;.*python_/.test(line))));
+function installableSpan(repo: Repository, environment: Environment): Span {
+  const locked = repo.text(environment.lock);
+  return locked.includes('.whl') ? spanOfLock(locked) : spanOfPins(pinsOf(repo, environment));
 }
 
 function asWritten({ oldest, newest }: Span): string {
@@ -81,8 +76,9 @@ function asWritten({ oldest, newest }: Span): string {
   return ends.filter(Boolean).join(' ') || '*';
 }
 
-/** The range of Python for the environment in `dir`. Patch versions are left open, as they take the same wheels. */
-export function pythonRange(repo: Repository, dir: string, lock: string | undefined): string {
+/** The range of Python for an environment. Patch versions are left open, as they take the same wheels. */
+export function pythonRange(repo: Repository, environment: Environment): string {
+  const { dir } = environment;
   const only = (minor: number | undefined) => (minor ? { oldest: minor, newest: minor } : undefined);
   const pinned = only(pinnedMinor(repo, dir));
   if (pinned) return asWritten(pinned);
@@ -91,7 +87,7 @@ export function pythonRange(repo: Repository, dir: string, lock: string | undefi
   // The surest comes first, and what contradicts it is passed over.
   const spans = [
     declared,
-    installableSpan(repo, dir, lock),
+    installableSpan(repo, environment),
     declared ? undefined : only(usedMinor(repo, dir)),
     declared || !told ? undefined : { ...ANY_PYTHON, oldest: told },
   ];

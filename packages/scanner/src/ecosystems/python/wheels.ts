@@ -86,7 +86,9 @@ export function spanOfPins(pins: Map<string, string>): Span {
 }
 
 /** The Pythons for which every compiled package of a lock file has a wheel. */
-export function spanOfLock(lock: string): Span {
+export function spanOfLock(written: string): Span {
+  // One release may spell its name in several ways.
+  const lock = written.toLowerCase();
   const minors = new Map<string, number[]>();
   const portable = new Set(captures(lock, /[/"]([\w.]+)-[^/"\s]*-(?:none-any|abi3-[\w.]+)\.whl/g));
   for (const [, name = '', minor] of lock.matchAll(/[/"]([\w.]+)-[^/"\s-]+-cp3(\d+)-cp\w+-manylinux[\w.]+\.whl/g))

@@ -21,7 +21,10 @@ export function sitePrograms(repo: Repository): Program[] {
     if (!dir) return [];
     const framework = byId(FRAMEWORKS, isMkdocs ? 'mkdocs' : 'hugo');
     const { python = '', env = {} } = isMkdocs ? pythonFor(repo, dir) : {};
-    return [newProgram(framework, file, `has ${basename(file)}`, { dir, cmd: commandOf(framework, { python }), env })];
+    const tools = isMkdocs ? undefined : { 'conda:hugo': '*' };
+    return [
+      newProgram(framework, file, `has ${basename(file)}`, { dir, cmd: commandOf(framework, { python }), env, tools }),
+    ];
   });
   return [...new Map(programs.map((program) => [program.dir, program])).values()];
 }

@@ -15,7 +15,7 @@ const USES_CGO = /mattn\/go-sqlite3|confluent-kafka-go|go-duckdb|duckdb-go|pg_qu
 const firstOnPath = (commands: string[], { cwd, env }: Errand) => commands.find((each) => locate(each, cwd, env));
 const compilerOf = (errand: Errand) => errand.env.CC || firstOnPath(['cc', 'gcc', 'clang'], errand);
 /** On macOS, only Apple's tools can link. */
-const compilerIfLacking = (errand: Errand) => (isLinux && !compilerOf(errand) ? ['conda:gcc'] : []);
+export const compilerIfLacking = (errand: Errand) => (isLinux && !compilerOf(errand) ? ['conda:gcc'] : []);
 const goFile = (name: string, { cwd }: Errand) => readIfPresent(path.join(cwd, name));
 
 export const gcc: Toolchain = {
