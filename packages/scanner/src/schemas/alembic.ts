@@ -123,7 +123,9 @@ export const alembic: SchemaTool = {
     // The application's own way to make its tables then answers.
     if (isUnusable && (makesOwnTables(repo, app) || pythonScripts.inApplication?.(repo, app)?.migrate))
       return undefined;
-    const notes = files.length === 0 ? ['It has no revisions. To make the first: alembic revision --autogenerate'] : [];
+    const maker = app.dependencies.has('flask-migrate') ? 'flask db migrate' : 'alembic revision --autogenerate';
+    const notes =
+      files.length === 0 ? [`It has no revisions, and so makes no tables. To make the first: ${maker}`] : [];
     return { migrate: () => ({ ...migration(repo, app, setup, revisions), notes }) };
   },
 };

@@ -5,7 +5,8 @@ describe('Django', () => {
   const site = (files) =>
     servicesIn({
       'manage.py': 'import django',
-      'shop/settings.py': 'INSTALLED_APPS = ["notes.apps.Config"]\nDATABASES = {"ENGINE": "django.db.backends.sqlite3"}',
+      'shop/settings.py':
+        'INSTALLED_APPS = ["notes.apps.Config"]\nDATABASES = {"ENGINE": "django.db.backends.sqlite3"}',
       ...files,
     });
   const MODEL = 'class Note(models.Model):\n    pass';
@@ -20,19 +21,37 @@ describe('Django', () => {
 
   test("loads the guide's fixtures and seeds, and no other command", async () => {
     const { seed } = await site({
-      'README.md': ['loaddata tags', 'loaddata <your file>', 'loaddata gone', 'seed_notes --count 3', 'send_mail', 'seed_notes'].map((rest) => `./manage.py ${rest}`).join('\n'),
+      'README.md': [
+        'loaddata tags',
+        'loaddata <your file>',
+        'loaddata gone',
+        'seed_notes --count 3',
+        'send_mail',
+        'seed_notes',
+      ]
+        .map((rest) => `./manage.py ${rest}`)
+        .join('\n'),
       'notes/views.py': '',
       'notes/fixtures/tags.json': '[]',
       'notes/management/commands/seed_notes.py': '',
       'notes/management/commands/send_mail.py': '',
     });
-    expect(seed).toMatchObject({ cmd: 'python3 manage.py loaddata tags && python3 manage.py seed_notes --count 3', once: true });
+    expect(seed).toMatchObject({
+      cmd: 'python3 manage.py loaddata tags && python3 manage.py seed_notes --count 3',
+      once: true,
+    });
   });
 
-  test.each(['Note.objects.all().delete()', 'input("Sure?")', 'requests.get(url)'])('leaves off a seed with %s', async (source) => {
-    const { seed } = await site({ 'README.md': 'python manage.py seed', 'notes/management/commands/seed.py': source });
-    expect(seed.autostart).toBe(false);
-  });
+  test.each(['Note.objects.all().delete()', 'input("Sure?")', 'requests.get(url)'])(
+    'leaves off a seed with %s',
+    async (source) => {
+      const { seed } = await site({
+        'README.md': 'python manage.py seed',
+        'notes/management/commands/seed.py': source,
+      });
+      expect(seed.autostart).toBe(false);
+    },
+  );
 });
 
 describe('Alembic', () => {
@@ -74,11 +93,16 @@ describe('Alembic', () => {
     ['op.create_table("a")\nwith op.batch_alter_table("a") as batch_op:\n    batch_op.drop_column("b")', true],
   ])('beside create_all, with %j, runs: %s', async (revision, runs) => {
     const db = 'url = os.environ["DATABASE_URL"]\nBase.metadata.create_all(engine)';
-    expect('migrate' in (await api({ 'alembic.ini': 'script_location = db', ...scripts('db', revision), 'app/db.py': db }))).toBe(runs);
+    expect(
+      'migrate' in (await api({ 'alembic.ini': 'script_location = db', ...scripts('db', revision), 'app/db.py': db })),
+    ).toBe(runs);
   });
 
   test('gives way to Aerich', async () => {
-    const { migrate } = await api({ 'pyproject.toml': '[tool.aerich]\ntortoise_orm = "app.db.ORM"', 'migrations/models/0.py': '' });
+    const { migrate } = await api({
+      'pyproject.toml': '[tool.aerich]\ntortoise_orm = "app.db.ORM"',
+      'migrations/models/0.py': '',
+    });
     expect([migrate.cmd, migrate.autostart]).toEqual(['aerich upgrade', undefined]);
   });
 });
@@ -109,7 +133,10 @@ describe('Flask', () => {
   });
 
   test('runs the seed that its guide names', async () => {
-    const { seed } = await site({ 'README.md': 'python scripts/seed_users.py', 'scripts/seed_users.py': 'from app import db' });
+    const { seed } = await site({
+      'README.md': 'python scripts/seed_users.py',
+      'scripts/seed_users.py': 'from app import db',
+    });
     expect([seed.cmd, seed.needs, seed.autostart]).toEqual(['python3 -m scripts.seed_users', ['migrate'], undefined]);
   });
 });

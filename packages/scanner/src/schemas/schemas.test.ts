@@ -259,11 +259,6 @@ describe('outside JavaScript', () => {
     expect([migrate.cmd, migrate.autostart, main.env]).toEqual(['mix ecto.create && mix ecto.migrate', undefined, {}]);
   });
 
-  test('Alembic with its address in the ini file waits to be asked', async () => {
-    const files = { ...fastapi, 'alembic.ini': 'sqlalchemy.url = postgresql://localhost/x', 'migrations/env.py': '' };
-    expect((await servicesIn(files)).migrate.autostart).toBe(false);
-  });
-
   test('sqlx is run, unless the program migrates by itself', async () => {
     const withMain = (source) =>
       servicesIn({

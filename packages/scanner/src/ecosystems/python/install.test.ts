@@ -2,7 +2,12 @@ import { describe, expect, test } from 'vitest';
 import { allIn, scanned } from '../../testing/fixture.ts';
 
 const IGNORED = { '.gitignore': '.venv\n__pycache__' };
-const flask = (files, list = 'flask') => ({ ...IGNORED, 'requirements.txt': list, 'app.py': 'app = Flask(x)', ...files });
+const flask = (files, list = 'flask') => ({
+  ...IGNORED,
+  'requirements.txt': list,
+  'app.py': 'app = Flask(x)',
+  ...files,
+});
 const project = (rest, files = {}) => ({
   ...IGNORED,
   'pyproject.toml': `[project]\ndependencies = ["flask"]\n${rest}`,
@@ -69,9 +74,16 @@ describe('the installer', () => {
     expect(install.cmd.split('-r requirements.txt')[1]).toBe(added);
   });
 
+  test('adds the drivers that only the list for production has', async () => {
+    const { install } = await allIn(flask({ 'requirements/production.txt': 'psycopg[c]\nuwsgi' }));
+    expect(install.cmd).toMatch(/requirements.txt 'psycopg\[binary\]'$/);
+  });
+
   test('leaves out what only Windows has, also from a list in UTF-16', async () => {
     const list = 'flask\r\npywin32==306\r\npywinpty==2; os_name == "nt"\r\n';
-    const commands = [list, Buffer.from(`\ufeff${list}`, 'utf16le')].map(async (each) => (await allIn(flask({}, each))).install.cmd.split('; ')[1]);
+    const commands = [list, Buffer.from(`\ufeff${list}`, 'utf16le')].map(
+      async (each) => (await allIn(flask({}, each))).install.cmd.split('; ')[1],
+    );
     expect(await Promise.all(commands)).toEqual([
       "grep -vE '^(pywin32)' requirements.txt | .venv/bin/pip install -r /dev/stdin",
       "iconv -f UTF-16 -t UTF-8 requirements.txt | grep -vE '^(pywin32)' | .venv/bin/pip install -r /dev/stdin",

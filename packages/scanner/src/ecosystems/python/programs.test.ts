@@ -42,7 +42,10 @@ test('Litestar runs by the name that the project gives it, whatever manage.py sa
     'shop/db/alembic.ini': '',
     'shop/db/env.py': 'import advanced_alchemy',
   });
-  expect([app.cmd, migrate.cmd]).toEqual(['uv run shop run --port ${PORT}', 'uv run shop database upgrade --no-prompt']);
+  expect([app.cmd, migrate.cmd]).toEqual([
+    'uv run shop run --port ${PORT}',
+    'uv run shop database upgrade --no-prompt',
+  ]);
 });
 
 // biome-ignore format: one case a line
@@ -70,7 +73,12 @@ describe('Django', () => {
   const manage = (module) => `import django\nos.environ.setdefault("DJANGO_SETTINGS_MODULE", "${module}")`;
   const engine = (name, rest = '') => `DATABASES = {"default": {"ENGINE": "django.db.backends.${name}", ${rest}}}\n`;
   const site = (settings, files = {}) =>
-    servicesIn({ 'requirements.txt': 'django', 'manage.py': manage('shop.settings'), 'shop/settings.py': settings, ...files });
+    servicesIn({
+      'requirements.txt': 'django',
+      'manage.py': manage('shop.settings'),
+      'shop/settings.py': settings,
+      ...files,
+    });
 
   test('takes the settings for development from a package that has none of its own', async () => {
     const { app, postgres } = await servicesIn({
@@ -83,12 +91,20 @@ describe('Django', () => {
   });
 
   test('runs on the last DATABASES that is not parked in a string', async () => {
-    expect(Object.keys(await site(`${engine('sqlite3')}${engine('mysql')}"""\n${engine('postgresql')}"""`))).toContain('mysql');
+    expect(Object.keys(await site(`${engine('sqlite3')}${engine('mysql')}"""\n${engine('postgresql')}"""`))).toContain(
+      'mysql',
+    );
   });
 
   test('gets its database in variables of any name', async () => {
-    const { app } = await site(engine('postgresql', '"HOST": config("SERVER"), "PORT": config("SOCKET"), "NAME": config("BASE")'));
-    expect(app.env).toMatchObject({ SERVER: '127.0.0.1', SOCKET: '${PORT_postgres}', BASE: expect.stringMatching(/\w/) });
+    const { app } = await site(
+      engine('postgresql', '"HOST": config("SERVER"), "PORT": config("SOCKET"), "NAME": config("BASE")'),
+    );
+    expect(app.env).toMatchObject({
+      SERVER: '127.0.0.1',
+      SOCKET: '${PORT_postgres}',
+      BASE: expect.stringMatching(/\w/),
+    });
   });
 
   // biome-ignore format: one case a line
@@ -101,6 +117,12 @@ describe('Django', () => {
   ])('with %s answers on this machine', async (settings, files, expected) => {
     const { PATH, PYTHONDONTWRITEBYTECODE, ...rest } = (await site(settings, files)).app.env;
     expect(rest).toEqual(expected);
+  });
+
+  test('gets the local settings that git ignores from their example', async () => {
+    const files = { '.gitignore': 'local.py', 'shop/__init__.py': '', 'shop/local.py.example': '' };
+    const cmds = Object.values(await site('', files)).map(({ cmd }) => cmd);
+    expect(cmds).toContain('{ [ -e shop/local.py ] || cp shop/local.py.example shop/local.py; }');
   });
 
   test('has its worker import from the folder of manage.py', async () => {

@@ -81,7 +81,11 @@ export function pythonPrograms(repo: Repository): Program[] {
     const program = djangoProgram(repo, file, modules);
     return project
       ? programsOf(repo, { dir: program.dir, project, modules, files: program.sources() }, program)
-      : [revised(program, { notes: ['Nothing lists its dependencies. Put them in a requirements.txt, and scan again.'] })];
+      : [
+          revised(program, {
+            notes: ['Nothing lists its dependencies. Put them in a requirements.txt, and scan again.'],
+          }),
+        ];
   });
   const others = projects.flatMap((project) => {
     const { dir } = project;
