@@ -93,25 +93,47 @@ test.for(['npm', 'pnpm@9.15.9', 'yarn@1.22.22', 'yarn@4.9.2', 'bun@1.2.4'])(
   },
 );
 
-const MAKE_WHEEL = `import sys, zipfile
-with zipfile.ZipFile(sys.argv[1] + '/words-1-py3-none-any.whl', 'w') as wheel:
-    wheel.writestr('words.py', 'greeting = "hello"')
-    wheel.writestr('words-1.dist-info/METADATA', 'Metadata-Version: 2.1\\nName: words\\nVersion: 1\\n')
-    wheel.writestr('words-1.dist-info/WHEEL', 'Wheel-Version: 1.0\\nRoot-Is-Purelib: true\\nTag: py3-none-any\\n')
-    wheel.writestr('words-1.dist-info/RECORD', '')`;
-
-test('a Django site answers from its database after pd up alone', async ({ box, skip }) => {
-  if (spawnSync(PYTHON, ['-c', 'import django, ensurepip']).status !== 0) {
-    if (process.env.REQUIRE_BINARIES) throw new Error('Django or venv is not installed, and REQUIRE_BINARIES is set');
-    skip('Django or venv is not installed');
+function withPython(box, skip) {
+  if (spawnSync(PYTHON, ['-c', 'import ensurepip']).status !== 0) {
+    if (process.env.REQUIRE_BINARIES) throw new Error('venv is not installed, and REQUIRE_BINARIES is set');
+    skip('venv is not installed');
   }
   onlyNode(box);
-  await box.run(PYTHON, ['-c', MAKE_WHEEL, box.base]);
-  Object.assign(box.env, { PIP_NO_INDEX: '1', PIP_FIND_LINKS: box.base });
+}
+
+test("a Flask site gets its tables, from a list written on Windows, in the user's own venv", async ({ box, skip }) => {
+  withPython(box, skip);
+  const port = box.sparePort();
+  box.write('.env.example', `PORT=${port}\n`);
+  box.write('.gitignore', '.env\ninstance\n');
+  fs.writeFileSync(path.join(box.DIR, 'requirements.txt'), '\ufeffflask-sqlalchemy\r\npywin32==306\r\n', 'utf16le');
+  box.write(
+    'app.py',
+    `from flask import Flask
+from flask_sqlalchemy import SQLAlchemy
+app = Flask(__name__)
+app.config['SQLALCHEMY_DATABASE_URI'] = 'sqlite:///notes.db'
+db = SQLAlchemy(app)
+class Note(db.Model):
+    id = db.Column(db.Integer, primary_key=True)
+@app.route('/')
+def count():
+    return str(Note.query.count())`,
+  );
+  await commit(box);
+  await box.run(PYTHON, ['-m', 'venv', '--prompt', 'mine', path.join(box.DIR, '.venv')]);
+
+  await upTwice(box, ['install', 'migrate']);
+  expect(await (await fetch(`http://127.0.0.1:${port}`)).text()).toBe('0');
+  expect(fs.readFileSync(path.join(box.DIR, '.venv/pyvenv.cfg'), 'utf8')).toContain('mine');
+});
+
+test('a Django site answers from its database after pd up alone', async ({ box, skip }) => {
+  withPython(box, skip);
   const port = box.sparePort();
   box.write('.gitignore', '__pycache__\n.env\ndb.sqlite3\n');
   box.write('.env.example', `PORT=${port}\nSECRET_KEY=changeme\n`);
-  box.write('requirements.txt', 'django\nwords==1\n');
+  box.write('requirements.txt', 'django\n');
   box.write(
     'manage.py',
     `import os, sys
@@ -130,11 +152,10 @@ DATABASES = {'default': {'ENGINE': 'django.db.backends.sqlite3', 'NAME': 'db.sql
   );
   box.write(
     'urls.py',
-    `import words
-from django.contrib.auth.models import User
+    `from django.contrib.auth.models import User
 from django.http import HttpResponse
 from django.urls import path
-urlpatterns = [path('', lambda request: HttpResponse(f'{words.greeting} {User.objects.count()}'))]`,
+urlpatterns = [path('', lambda request: HttpResponse(f'hello {User.objects.count()}'))]`,
   );
   await commit(box);
 

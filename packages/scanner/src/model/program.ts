@@ -108,6 +108,8 @@ interface Listening {
   /** Where it listens when run by hand, which is how other programs' settings refer to it. */
   usualPorts: readonly number[];
   healthPath?: string;
+  /** Its page at `/` is a front end's build, which a fresh clone lacks. */
+  lacksPage?: boolean;
   healthTimeout?: number;
 }
 

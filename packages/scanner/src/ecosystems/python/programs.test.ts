@@ -32,6 +32,14 @@ test('a script that makes its tables in its main block runs as a script', async 
   expect([app.cmd, app.port, migrate]).toEqual(['python3 app.py', 5000, undefined]);
 });
 
+test.each([
+  [{}, undefined],
+  [{ 'templates/index.html': '' }, '/'],
+])("a server of a front end's build, with %j, is first asked for %s", async (files, path) => {
+  const source = 'app = Flask(x, static_folder="../web/dist")\nrender_template("index.html")';
+  expect((await servicesIn({ 'requirements.txt': 'flask', 'app.py': source, ...files })).app.firstRequest).toBe(path);
+});
+
 test('Litestar runs by the name that the project gives it, whatever manage.py says', async () => {
   const { app, migrate } = await servicesIn({
     'pyproject.toml': '[project]\ndependencies = ["litestar[standard]"]\n[project.scripts]\nshop = "shop:cli"',

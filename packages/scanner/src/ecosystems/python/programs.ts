@@ -1,3 +1,4 @@
+import { withKnownPage } from './pages.ts';
 import type { Framework } from '@port-daddy/frameworks';
 import { byId, commandOf, markedBy } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
@@ -57,7 +58,7 @@ function programsOf(repo: Repository, unit: Unit, django: Program | undefined): 
       ? revised(alone, { role: 'worker', uses: main.uses, env: { ...sharedWith(main).env, ...alone.env } })
       : alone;
   const workers = worker ? celeryPrograms(repo, worker) : [main && queueWorker(repo, main)];
-  const programs = [main, ...workers].filter((program) => program !== undefined);
+  const programs = [main && withKnownPage(repo, main), ...workers].filter((program) => program !== undefined);
   return programs.length > 0 ? programs : [scriptProgram(repo, unit) ?? []].flat();
 }
 
