@@ -17,6 +17,7 @@ export async function loadSource(file) {
     write: false,
     format: 'esm',
     platform: 'node',
+    mainFields: ['module', 'main'],
     // Its CommonJS dependencies require Node's own modules.
     banner: { js: "const require = process.getBuiltinModule('module').createRequire('/');" },
   });

@@ -106,7 +106,7 @@ test("a Flask site gets its tables, from a list written on Windows, in the user'
   const port = box.sparePort();
   box.write('.env.example', `PORT=${port}\n`);
   box.write('.gitignore', '.env\ninstance\n');
-  fs.writeFileSync(path.join(box.DIR, 'requirements.txt'), '\ufeffflask-sqlalchemy\r\npywin32==306\r\n', 'utf16le');
+  fs.writeFileSync(box.path('requirements.txt'), '\ufeffflask-sqlalchemy\r\npywin32==306\r\n', 'utf16le');
   box.write(
     'app.py',
     `from flask import Flask
@@ -121,11 +121,11 @@ def count():
     return str(Note.query.count())`,
   );
   await commit(box);
-  await box.run(PYTHON, ['-m', 'venv', '--prompt', 'mine', path.join(box.DIR, '.venv')]);
+  await box.run(PYTHON, ['-m', 'venv', '--prompt', 'mine', box.path('.venv')]);
 
   await upTwice(box, ['install', 'migrate']);
   expect(await (await fetch(`http://127.0.0.1:${port}`)).text()).toBe('0');
-  expect(fs.readFileSync(path.join(box.DIR, '.venv/pyvenv.cfg'), 'utf8')).toContain('mine');
+  expect(fs.readFileSync(box.path('.venv/pyvenv.cfg'), 'utf8')).toContain('mine');
 });
 
 test('a Django site answers from its database after pd up alone', async ({ box, skip }) => {

@@ -71,7 +71,9 @@ export function programService(program: Program, parts: Parts): ScannedService {
     ...{ chore, inputs: ifAny(inputs), outputs, once, watch, autostart },
     healthPath: listens ? program.healthPath : undefined,
     firstRequest:
-      listens && !container && program.healthPath !== '/' && !program.lacksPage && speaksHttp(parts.repo, program) ? '/' : undefined,
+      listens && !container && program.healthPath !== '/' && !program.lacksPage && speaksHttp(parts.repo, program)
+        ? '/'
+        : undefined,
     healthTimeout: listens ? healthTimeout : undefined,
     ...withoutOwnName(program.fields ?? {}, nameOf(program)),
     ...(container && given(containerValues(container, parts.compose, parts.memberOf, referring(parts)))),

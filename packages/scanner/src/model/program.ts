@@ -150,6 +150,8 @@ interface Knowledge {
   /** The presets that its configuration chooses outright, and the file that does. */
   uses: ReadonlyMap<string, string>;
   schemas: readonly DeclaredSchema[];
+  /** A URL scheme for which its code takes no synonym, as `postgres` beside `postgresql`. */
+  exactScheme?: string;
   /** Its source files, the likeliest to hold its start-up code first. */
   sources(): string[];
   settings: readonly Setting[];

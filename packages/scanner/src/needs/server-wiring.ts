@@ -40,13 +40,15 @@ function localOptions(rest: string): string[] {
   );
 }
 
-function urlFor(server: Server, dir: string, { prefix = '', scheme = '', rest = '' }: Address, secret: boolean): Wire {
+function urlFor(server: Server, { dir, exactScheme }: Program, address: Address, secret: boolean): Wire {
+  const { prefix = '', scheme = '', rest = '' } = address;
   const at = (refer: Parameters<Wire>[0]) => `${HOST}:${refer(server, 'PORT')}`;
   const part = (field: keyof Login) => encodeURIComponent(loginFor(server, dir)[field].replaceAll('$$', '$'));
   const kept = secret || !server.type.family ? [] : localOptions(rest);
   const query = kept.length > 0 ? `?${kept.join('&')}` : '';
   if (prefix) return (refer) => `${prefix}${scheme}://${at(refer)}/${part('database')}${query}`;
-  const driver = /\+(?!srv)|^(mysql2|trilogy|postgis|ecto|pgsql)$/.test(scheme) ? scheme : undefined;
+  const exact = exactScheme && server.type.scheme?.test(exactScheme) ? exactScheme : undefined;
+  const driver = /\+(?!srv)|^(mysql2|trilogy|postgis|ecto|pgsql)$/.test(scheme) ? scheme : exact;
   const index = server.type.id === 'redis' && !secret ? (rest.match(/^\/\d+/)?.[0] ?? '') : '';
   const ending = index + query;
   return (refer) => {
@@ -58,12 +60,12 @@ function urlFor(server: Server, dir: string, { prefix = '', scheme = '', rest = 
   };
 }
 
-function valueFor(server: Server, dir: string, address: Address, secret: boolean): Wire {
-  if (address.form === 'url') return urlFor(server, dir, address, secret);
+function valueFor(server: Server, program: Program, address: Address, secret: boolean): Wire {
+  if (address.form === 'url') return urlFor(server, program, address, secret);
   if (address.form === 'host') return () => HOST;
   const options = secret ? '' : localOptions(address.rest ?? '').join('&');
   return (refer) => {
-    const { user, password, database } = loginFor(server, dir);
+    const { user, password, database } = loginFor(server, program.dir);
     const port = refer(server, 'PORT');
     switch (address.form) {
       case 'ado':
@@ -156,6 +158,6 @@ export function wireToServer(
     if (isLocal(address.host) && !isAnothersPort) server.usualPort ??= address.port;
   }
   if (!variable) return;
-  stack.wire(program, variable, server, valueFor(server, program.dir, address, secret));
+  stack.wire(program, variable, server, valueFor(server, program, address, secret));
   if (!holdsLogin) wireBeside(stack, program, server, setting, address, known);
 }

@@ -52,3 +52,10 @@ export function withDriverSchemes(repo: Repository, program: Program, files: str
     ...read.flatMap((setting) => completed(setting) ?? []),
   ];
 }
+
+/** Tortoise knows PostgreSQL only as `postgres`, and some settings test for that spelling. */
+export function withExactScheme(repo: Repository, program: Program): Program {
+  const tests = findInSource(repo, program.sources(), /startswith\(["']postgres:\/\/["']\)/)?.file;
+  const isExact = program.dependencies.has('tortoise-orm') || (tests && !repo.text(tests).includes('postgresql'));
+  return isExact ? { ...program, exactScheme: 'postgres' } : program;
+}

@@ -69,6 +69,8 @@ test.each([
 test.each([
   ['asyncpg', 'create_async_engine(os.environ["DATABASE_URL"])', 'postgresql+asyncpg://'],
   ['psycopg[binary]', 'create_engine(os.getenv("DATABASE_URL"))', 'postgresql+psycopg://'],
+  ['tortoise-orm\nasyncpg', 'os.getenv("DATABASE_URL")', 'postgres://'],
+  ['asyncpg', 'os.getenv("DATABASE_URL").startswith("postgres://")', 'postgres://'],
   ['pymysql', 'create_engine(os.getenv("DATABASE_URL"))', 'mysql+pymysql://'],
   ['asyncpg', 'class A(BaseSettings):\n    pass\nclass B(A):\n    database_url: str\ncreate_async_engine(u)', 'postgresql+asyncpg://'],
   ['asyncpg', 'create_async_engine(os.getenv("DATABASE_URL").replace("postgresql://", x))', '${URL_postgres}'],

@@ -1,4 +1,3 @@
-import { withKnownPage } from './pages.ts';
 import type { Framework } from '@port-daddy/frameworks';
 import { byId, commandOf, markedBy } from '@port-daddy/frameworks';
 import { shellQuote } from '@port-daddy/system';
@@ -11,8 +10,10 @@ import { steeredFromSource } from '../../source/port-in-source.ts';
 import { findInSource, sourceFiles } from '../../source/source-files.ts';
 import { fromModules, withLinked } from '../modules.ts';
 import { djangoProgram } from './django.ts';
+import { withExactScheme } from './drivers.ts';
 import { pythonFor } from './environment.ts';
 import { FRAMEWORKS, LISTENS } from './frameworks.ts';
+import { withKnownPage } from './pages.ts';
 import { pythonProjects } from './projects.ts';
 import type { Unit } from './servers.ts';
 import { dockerScript, frameworkProgram } from './servers.ts';
@@ -108,5 +109,5 @@ export function pythonPrograms(repo: Repository): Program[] {
       ? programs
       : repo.passOver(dir, 'a Python project with no application object or server script');
   });
-  return [...sites, ...others];
+  return [...sites, ...others].map((program) => withExactScheme(repo, program));
 }
