@@ -157,4 +157,6 @@ interface Knowledge {
   settings: readonly Setting[];
   /** The variables without which its framework does not start it, each with a value that will do. */
   required?: readonly Setting[];
+  /** Its framework applies its SQL files at start-up, and would fail on tables that are already there. */
+  loadsSchema?: boolean;
 }

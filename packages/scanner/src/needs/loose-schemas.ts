@@ -20,8 +20,7 @@ function makesItsTables(repo: Repository, app: Program): boolean {
   const byFramework = app.settings.some(
     ({ key, value }) => /ddl-?auto|generation/.test(key) && /update|create/.test(value),
   );
-  const byLibrary = [...app.dependencies.keys()].some((name) => /flyway|liquibase/.test(name));
-  return byFramework || byLibrary || findInSource(repo, app.sources(), MAKES_TABLES) !== undefined;
+  return byFramework || findInSource(repo, app.sources(), MAKES_TABLES) !== undefined;
 }
 
 /** The files that give an application's database its tables, where nothing of the repository's own does that. */
@@ -33,7 +32,7 @@ function filesFor(repo: Repository, app: Program, server: Server, apps: readonly
   const guide = guideFor(repo, app.dir);
   const files = [own, unowned].map((some) => schemaFilesAmong(repo, some, guide)).find((some) => some.length > 0) ?? [];
   const [first] = files;
-  if (!first || findInSource(repo, app.sources(), new RegExp(literally(basename(first))))) return [];
+  if (!first || app.loadsSchema || findInSource(repo, app.sources(), new RegExp(literally(basename(first))))) return [];
   return guide.includes(basename(first)) || !makesItsTables(repo, app) ? files : [];
 }
 

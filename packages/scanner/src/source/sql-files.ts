@@ -4,8 +4,8 @@ import type { Repository } from '../files/repository.ts';
 
 const MOST_DEPTH = 4;
 const MOST_FILES = 400;
-/** Folders whose SQL a framework or a hosted service applies. */
-const OWNED = /(^|\/)(src\/main|supabase|prisma|drizzle|backups?|old|archive)(\/|$)/i;
+/** Folders whose SQL a framework or a hosted service applies, or that is for another database. */
+const OWNED = /(^|\/)(src\/main\/(java|kotlin)|h2|hsqldb|supabase|prisma|drizzle|backups?|old|archive)(\/|$)/i;
 const NOT_FOR_SET_UP = /(^|[._-])(down|rollback|drop|reset|teardown|tests?|undo)([._-]|$)|^up\./i;
 /** A file that holds both directions, for a tool to tell apart. */
 const FOR_A_TOOL = /^-- ?(\+goose|\+migrate|migrate:(up|down))|^-+ create above/m;
@@ -17,7 +17,7 @@ const LIKELY_NAMES = [/schema|structure/i, /init|setup|create|tables/i, /databas
 export const looseSqlFiles = remembered((repo: Repository): string[] =>
   repo
     .folders(/./)
-    .filter((dir) => dir.split('/').length <= MOST_DEPTH && !OWNED.test(dir))
+    .filter((dir) => dir.replace('src/main/resources', '.').split('/').length <= MOST_DEPTH && !OWNED.test(dir))
     .flatMap((dir) => repo.filesIn(dir, /\.p?sql$/i))
     .filter((file) => !NOT_FOR_SET_UP.test(basename(file)))
     .slice(0, MOST_FILES)

@@ -19,6 +19,7 @@ import { configurationOf } from './properties.ts';
 import { describedAsQuarkus } from './quarkus.ts';
 import { modulesOf } from './reactor.ts';
 import { describedAsSpring } from './spring.ts';
+import { loadsSchema } from './tables.ts';
 
 const MAIN = /\bvoid main\(|\bfun main\(/;
 const LISTENS =
@@ -59,24 +60,20 @@ function programOf(repo: Repository, build: Build, isUsed: boolean): Program | u
   const takesPort = framework.id === 'ktor' && !/embeddedServer/.test(repo.text(listener?.file));
   const modules = modulesOf(repo, build);
   const apart = modules.find((module) => tool === 'maven' && module.root !== build.root);
-  const program = newProgram(
-    framework,
-    entry?.file ?? file,
-    entry ? 'has the main class' : 'is built with its plugin',
-    {
-      dir,
-      cmd: runCommand(repo, build, framework, entry?.file, takesPort ? '-port=${PORT}' : undefined),
-      env: profiles.chosen ? { SPRING_PROFILES_ACTIVE: profiles.chosen } : {},
-      aliases: [name, ...valuesOf(/^\w+\.application\.name$/)],
-      usualPorts: valuesOf(/^((micronaut\.)?server|quarkus\.http)\.port$/)
-        .map(Number)
-        .filter(Boolean),
-      settings,
-      notes: apart ? [`No pom.xml builds it together with ${apart.dir}, so run "mvn install" there first.`] : [],
-      sources: () => unique([entry?.file ?? file, ...(framework.ownSocket ? configured : []), ...files]),
-      ...fromModules(modules.filter((module) => module === build || !repo.first(module.dir, 'package.json'))),
-    },
-  );
+  const found = newProgram(framework, entry?.file ?? file, entry ? 'has the main class' : 'is built with its plugin', {
+    dir,
+    cmd: runCommand(repo, build, framework, entry?.file, takesPort ? '-port=${PORT}' : undefined),
+    env: profiles.chosen ? { SPRING_PROFILES_ACTIVE: profiles.chosen } : {},
+    aliases: [name, ...valuesOf(/^\w+\.application\.name$/)],
+    usualPorts: valuesOf(/^((micronaut\.)?server|quarkus\.http)\.port$/)
+      .map(Number)
+      .filter(Boolean),
+    settings,
+    notes: apart ? [`No pom.xml builds it together with ${apart.dir}, so run "mvn install" there first.`] : [],
+    sources: () => unique([entry?.file ?? file, ...(framework.ownSocket ? configured : []), ...files]),
+    ...fromModules(modules.filter((module) => module === build || !repo.first(module.dir, 'package.json'))),
+  });
+  const program = { ...found, loadsSchema: loadsSchema(repo, found) };
   if (boot) return describedAsSpring(repo, build, program, configuration);
   if (framework.id === 'quarkus') return describedAsQuarkus(repo, program);
   if (takesPort || !framework.ownSocket) return program;

@@ -194,3 +194,14 @@ test("a driver's class follows the database, and a client of OAuth gets an id", 
   const { envFile } = await apiOf(withProperties('postgresql', text));
   expect(envFile[0].defaults).toEqual({ DRIVER: 'org.postgresql.Driver', CLIENT: 'unset' });
 });
+
+test.each([
+  ['', ['api/src/main/resources/schema.sql']],
+  ['spring.sql.init.mode=always', undefined],
+])('with "%s", the preset loads %j', async (line, init) => {
+  const { postgres } = await servicesIn({
+    ...withProperties('postgresql', `${url('postgresql://localhost/shop')}\n${line}`),
+    'api/src/main/resources/schema.sql': 'CREATE TABLE items (id int);',
+  });
+  expect(postgres.init).toEqual(init);
+});
