@@ -1,0 +1,4 @@
+CREATE TABLE words (
+  word VARCHAR(200) PRIMARY KEY,
+  uses INT NOT NULL
+);
