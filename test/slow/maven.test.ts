@@ -17,6 +17,13 @@ const module = (name, ...parts) =>
 const label = (prefix) =>
   `package shop; public class Label { public static String of(String name) { return "${prefix}" + name; } }`;
 
+const STARTERS = [
+  names(BOOT, 'spring-boot-starter-web'),
+  names(BOOT, 'spring-boot-starter-jdbc'),
+  names('org.postgresql', 'postgresql'),
+];
+const FLYWAY = names('org.flywaydb', 'flyway-database-postgresql', '${flyway.version}');
+
 const FILES = {
   '.gitignore': 'target/\n',
   'pom.xml': project(
@@ -26,19 +33,6 @@ const FILES = {
   ),
   'core/pom.xml': module('core'),
   'core/src/main/java/shop/Label.java': label('old '),
-  'api/pom.xml': module(
-    'api',
-    dependencies(
-      names(GROUP, 'core', '1'),
-      names(BOOT, 'spring-boot-starter-web'),
-      names(BOOT, 'spring-boot-starter-jdbc'),
-      names('org.postgresql', 'postgresql'),
-    ),
-    `<build><plugins><plugin>${names('org.flywaydb', 'flyway-maven-plugin')}`,
-    '<configuration><url>jdbc:postgresql://127.0.0.1:1/elsewhere</url></configuration>',
-    dependencies(names('org.flywaydb', 'flyway-database-postgresql', '${flyway.version}')),
-    '</plugin></plugins></build>',
-  ),
   'api/src/main/resources/db/migration/V1__items.sql': 'CREATE TABLE items (name text);',
   'api/src/main/resources/application.properties': `server.address=127.0.0.1
 spring.config.import=file:.env[.properties]
@@ -58,25 +52,39 @@ import org.springframework.web.bind.annotation.*;
 }`,
 };
 
-test("Maven modules start under their local profile, migrated by Flyway's plugin, and install nothing", async ({
-  box,
-  skip,
-}) => {
+async function start(box, skip, files) {
   requireBinary(skip, 'postgres');
-  for (const [file, text] of Object.entries(FILES)) box.write(file, text);
+  for (const [file, text] of Object.entries({ ...FILES, ...files })) box.write(file, text);
   await box.ok('scan');
   box.withoutPreferredPorts();
-  const store = async (body) => {
-    const url = `http://127.0.0.1:${(await box.status()).api.port}/items`;
-    await fetch(url, { method: 'POST', body });
-    return (await fetch(url)).json();
-  };
-
   await box.ok('up -d');
-  expect(await store('tea')).toEqual(['old tea']);
+}
+
+/** Adds an item, and gives all that there are. */
+async function store(box, body) {
+  const url = `http://127.0.0.1:${(await box.status()).api.port}/items`;
+  await fetch(url, { method: 'POST', body });
+  return (await fetch(url)).json();
+}
+
+test('Maven modules start under their local profile, follow a change, and install nothing', async ({ box, skip }) => {
+  await start(box, skip, {
+    'api/pom.xml': module('api', dependencies(names(GROUP, 'core', '1'), FLYWAY, ...STARTERS)),
+  });
+  expect(await store(box, 'tea')).toEqual(['old tea']);
 
   box.write('core/src/main/java/shop/Label.java', label('new '));
   await box.ok('restart api');
-  expect(await store('jam')).toEqual(['old tea', 'new jam']);
+  expect(await store(box, 'jam')).toEqual(['old tea', 'new jam']);
   expect(fs.existsSync(path.join(os.homedir(), '.m2/repository', ...GROUP.split('.')))).toBe(false);
+});
+
+test("Flyway's plugin migrates the stack's database, whichever the pom.xml names", async ({ box, skip }) => {
+  const plugin = `<plugin>${names('org.flywaydb', 'flyway-maven-plugin')}${dependencies(FLYWAY)}
+    <configuration><url>jdbc:postgresql://127.0.0.1:${box.sparePort()}/elsewhere</url></configuration></plugin>`;
+  await start(box, skip, {
+    'api/pom.xml': module('api', dependencies(...STARTERS), `<build><plugins>${plugin}</plugins></build>`),
+    'api/src/main/java/shop/Label.java': label('own '),
+  });
+  expect(await store(box, 'tea')).toEqual(['own tea']);
 });

@@ -7,7 +7,7 @@ import { newTask } from '../model/new-program.ts';
 import type { Program } from '../model/program.ts';
 import { guideFor } from '../source/instructions.ts';
 import { findInSource } from '../source/source-files.ts';
-import { databaseNamedIn, looseSqlFiles, runsWithoutErrors, schemaFilesAmong } from '../source/sql-files.ts';
+import { addsRows, databaseNamedIn, looseSqlFiles, runsWithoutErrors, schemaFilesAmong } from '../source/sql-files.ts';
 import { loginFor } from './logins.ts';
 import { initOf } from './preset-options.ts';
 import type { Login, Server } from './server.ts';
@@ -16,10 +16,10 @@ import type { Stack } from './stack.ts';
 const MAKES_TABLES =
   /CREATE TABLE|\.sync\(|synchronize: *(?!false)|createTable|create_all|AutoMigrate\(|generate_schemas|updateSchema\(|migrate!|migrate\.(latest|New\w*)\(|\bmigrate\(|goose\.Up/i;
 
-function makesItsTables(repo: Repository, app: Program): boolean {
-  const byFramework = app.settings.some(
-    ({ key, value }) => /ddl-?auto|generation/.test(key) && /update|create/.test(value),
-  );
+function makesItsTables(repo: Repository, app: Program, files: readonly string[]): boolean {
+  // An update keeps the tables that it finds, and would leave them without the rows that the application expects.
+  const modes = files.some((file) => addsRows(repo, file)) ? /create/ : /update|create/;
+  const byFramework = app.settings.some(({ key, value }) => /ddl-?auto|generation/.test(key) && modes.test(value));
   return byFramework || findInSource(repo, app.sources(), MAKES_TABLES) !== undefined;
 }
 
@@ -33,7 +33,7 @@ function filesFor(repo: Repository, app: Program, server: Server, apps: readonly
   const files = [own, unowned].map((some) => schemaFilesAmong(repo, some, guide)).find((some) => some.length > 0) ?? [];
   const [first] = files;
   if (!first || app.loadsSchema || findInSource(repo, app.sources(), new RegExp(literally(basename(first))))) return [];
-  return guide.includes(basename(first)) || !makesItsTables(repo, app) ? files : [];
+  return guide.includes(basename(first)) || !makesItsTables(repo, app, files) ? files : [];
 }
 
 function loadTask(stack: Stack, app: Program, server: Server, files: string[], sqlFiles: SqlFiles): Program {

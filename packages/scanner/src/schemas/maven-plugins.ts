@@ -1,6 +1,7 @@
 import { buildIn, launcher } from '../ecosystems/jvm/builds.ts';
 import type { Pom } from '../ecosystems/jvm/pom.ts';
 import { configured, pomOf, usesPlugin } from '../ecosystems/jvm/pom.ts';
+import { needsReactor } from '../ecosystems/jvm/reactor.ts';
 import { join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import { EMBEDDED_URL } from '../model/infrastructure.ts';
@@ -27,7 +28,9 @@ function onlyPlugin(repo: Repository, app: Program, id: string): Pom | undefined
 
 function step(repo: Repository, app: Program, goals: string): Step {
   const cmd = `${launcher(repo, app.dir, 'maven')} ${goals}`;
-  return { file: join(app.dir, 'pom.xml'), cmd, inputs: ['src/main/resources'], connects: [], env: {} };
+  const build = buildIn(repo, app.dir);
+  const extra = build && needsReactor(repo, build) ? 'it needs "mvn install -DskipTests" at the root first' : undefined;
+  return { file: join(app.dir, 'pom.xml'), cmd, inputs: ['src/main/resources'], connects: [], env: {}, extra };
 }
 
 /** These variables beat whatever the pom.xml says. */
@@ -55,7 +58,7 @@ export const liquibase: SchemaTool = {
       migrate: () => ({
         ...step(repo, app, `resources:resources liquibase:update ${options.join(' ')}`),
         reads: jdbc('LIQUIBASE_URL', 'LIQUIBASE_USERNAME', 'LIQUIBASE_PASSWORD'),
-        extra: isFixed ? 'its pom.xml names a database, which beats the command line' : undefined,
+        ...(isFixed && { extra: 'its pom.xml names a database, which beats the command line' }),
       }),
     };
   },

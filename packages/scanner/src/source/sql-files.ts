@@ -28,7 +28,7 @@ const isNumbered = (file: string) => /^v?\d+[._-]/i.test(basename(file));
 const byNumber = (a: string, b: string) =>
   Number(basename(a).match(/\d+/)?.[0]) - Number(basename(b).match(/\d+/)?.[0]);
 
-const addsRows = (repo: Repository, file: string) => /^\s*INSERT INTO\b/im.test(repo.text(file));
+export const addsRows = (repo: Repository, file: string) => /^\s*INSERT INTO\b/im.test(repo.text(file));
 
 /** Of these files, those that a person would load into an empty database, in order. `guide` is what they are told. */
 export function schemaFilesAmong(repo: Repository, files: readonly string[], guide: string): string[] {

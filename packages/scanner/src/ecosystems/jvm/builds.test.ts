@@ -120,6 +120,15 @@ describe("a schema tool's Maven plugin", () => {
     expect(await withPlugin(id, `${id}-core`)).not.toHaveProperty('api-migrate');
   });
 
+  test('is off where Maven would look for a sibling in ~/.m2', async () => {
+    const services = await servicesIn({
+      ...springApp('postgresql core', {}, plugins(artifact('plugin', 'flyway-maven-plugin'))),
+      'pom.xml': '<project><modules><module>api</module><module>core</module></modules></project>',
+      'core/pom.xml': pom('core'),
+    });
+    expect(services['api-migrate'].autostart).toBe(false);
+  });
+
   test('is off when it cannot be steered', async () => {
     const services = await withPlugin(
       'liquibase',

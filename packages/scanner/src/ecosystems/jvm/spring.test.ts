@@ -205,3 +205,15 @@ test.each([
   });
   expect(postgres.init).toEqual(init);
 });
+
+test.each([
+  ['update', 'INSERT INTO roles VALUES (1);', ['dump.sql']],
+  ['update', '', undefined],
+  ['create', 'INSERT INTO roles VALUES (1);', undefined],
+])('when Hibernate is to %s the tables, a dump with "%s" is loaded: %j', async (mode, rows, init) => {
+  const { postgres } = await servicesIn({
+    ...withProperties('postgresql', `${url('postgresql://localhost/shop')}\nspring.jpa.hibernate.ddl-auto=${mode}`),
+    'dump.sql': `CREATE TABLE roles (id int);\n${rows}`,
+  });
+  expect(postgres.init).toEqual(init);
+});
