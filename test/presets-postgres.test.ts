@@ -120,3 +120,15 @@ test('data of another major version is named, and left alone', async ({ box, ski
   await box.ok('up -d');
   expect(await sql('SELECT amount FROM apples')).toBe('7');
 });
+
+test('with "tls" it serves clients that insist on TLS, and the others too', async ({ box, skip }) => {
+  const { psql, url } = postgres(box, skip);
+  box.config({ db: { use: 'postgres', tls: true } }, { env: { DB: '${URL_db}' } });
+  await box.ok('up -d');
+  const isEncrypted = async (mode) => {
+    const query = 'SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()';
+    return (await box.run(psql, [`${await url()}?sslmode=${mode}`, '-XAtc', query])).stdout.trim();
+  };
+  expect([await isEncrypted('require'), await isEncrypted('disable')]).toEqual(['t', 'f']);
+  expect(processesMentioning('PRIVATE KEY', false)).toEqual([]);
+});

@@ -148,6 +148,10 @@ export type ServiceEntry = {
    */
   replicaSet?: boolean | string | null;
   /**
+   * For postgres: also offer TLS, with a certificate that no authority has signed.
+   */
+  tls?: boolean | null;
+  /**
    * For a preset: more arguments for its server. For an image service: the container's command. Takes the references that env does.
    */
   args?: (string | number)[] | null;

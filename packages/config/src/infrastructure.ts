@@ -6,7 +6,7 @@ import type { MergedService } from './merged.ts';
 import type { ServiceSource } from './model.ts';
 import type { Report } from './problems.ts';
 
-const PRESET_FIELDS: readonly PresetOption[] = ['init', 'databases', 'extensions', 'buckets', 'replicaSet'];
+const PRESET_FIELDS: readonly PresetOption[] = ['init', 'databases', 'extensions', 'buckets', 'replicaSet', 'tls'];
 const IMAGE_FIELDS = ['containerPort', 'entrypoint', 'volumes', 'healthExec'] as const;
 const SHARED_FIELDS = ['args', 'platform', 'aliases'] as const;
 /** What only a preset or an image service can have. */
@@ -52,14 +52,14 @@ export function checkInfrastructureFields(name: string, entry: MergedService, re
 }
 
 export function presetSource(name: string, use: string, entry: MergedService, root: string, report: Report) {
-  const { image, cmd, databases, extensions, buckets, replicaSet } = entry;
+  const { image, cmd, databases, extensions, buckets, replicaSet, tls } = entry;
   const ids = presets.map(({ id }) => id);
   if (!findPreset(use)) report(['use'], `There is no preset "${use}".`, suggestion(use, ids, 'presets'));
   if (entry.task) report(['task'], `"${name}" uses a preset, which never completes.`, 'Remove "task".');
   const init = [entry.init ?? []].flat().map((file) => hostPath(root, file));
   return {
     ...{ type: 'preset', use, image, cmd },
-    ...used({ init, databases, extensions, buckets, replicaSet: replicaSet === true ? 'rs0' : replicaSet || '' }),
+    ...used({ init, databases, extensions, buckets, tls, replicaSet: replicaSet === true ? 'rs0' : replicaSet || '' }),
     ...sharedFields(entry),
   } satisfies ServiceSource;
 }

@@ -37,7 +37,7 @@ export interface DockerRecipe {
   /** `databases` and `extensions` as an init file. */
   firstSql?(instance: PresetInstance): Promise<string>;
   /** Variables that the container needs besides the settings, and that win over them. */
-  env?(request: PresetRequest): Settings;
+  env?(request: PresetRequest): Settings | Promise<Settings>;
   /** Further options for `docker run`. They show in `ps`, as do `args`. */
   options?: readonly string[];
   /** The server, for an image that does not put it before arguments by itself. */

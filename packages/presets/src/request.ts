@@ -17,6 +17,7 @@ export interface PresetOptions extends ContainerOptions {
   extensions?: string[];
   buckets?: string[];
   replicaSet?: string;
+  tls?: boolean;
 }
 
 /** The options that only some presets have. */

@@ -99,7 +99,7 @@ export async function launchPresetContainer(
       ...(recipe.dataPath ? [`${name}:${recipe.dataPath}`] : []),
       ...(isNew ? await initMounts(recipe, engine, request) : []),
     ],
-    env: { ...Object.fromEntries(settings), ...recipe.env?.(request) },
+    env: { ...Object.fromEntries(settings), ...(await recipe.env?.(request)) },
     options: recipe.options,
     args: [...(request.args && recipe.command ? [recipe.command] : []), ...own, ...(request.args ?? [])],
   });

@@ -9,11 +9,13 @@ import type { PresetLaunch } from '../request.ts';
 import { installProgram } from '../standalone/install.ts';
 import { copyOutside } from './postgres-copy.ts';
 import { accountScripts, databasesOf, missingMark } from './postgres-sql.ts';
+import { storeKey, tlsArguments, tlsVariables } from './postgres-tls.ts';
 import type { HostContext } from './recipe.ts';
 import { FIRST_START_TIMEOUT, SYSTEM_PATH } from './shell.ts';
 import { unprivileged } from './unprivileged.ts';
 
 const CLUSTER = 'cluster';
+const KEY_FILE = 'server.pem';
 /** A cluster is made here and renamed when complete. So this folder never holds data, and the other is never half made. */
 const UNFINISHED = 'cluster.unfinished';
 /** The log settings keep the statements, with their password, out of the log. */
@@ -150,7 +152,8 @@ export async function launchPostgres(context: HostContext): Promise<PresetLaunch
     'fi',
     access(`host all all ${HOST}/32 ${settings.POSTGRES_HOST_AUTH_METHOD ?? 'scram-sha-256'}`, cluster),
     ...settle(cluster),
-    `exec ${server} -D ${cluster}${args} -h ${HOST} -p ${port} -k ''`,
+    ...(context.tls ? [storeKey(`${cluster}/${KEY_FILE}`, prefix)] : []),
+    `exec ${server} -D ${cluster}${context.tls ? words(tlsArguments(KEY_FILE)) : ''}${args} -h ${HOST} -p ${port} -k ''`,
   ];
   const user = shellQuote(settings.POSTGRES_USER ?? '');
   const isReady = installation.programs.has('pg_isready')
@@ -160,6 +163,7 @@ export async function launchPostgres(context: HostContext): Promise<PresetLaunch
     cmd: lines.join('\n'),
     env: {
       ...copy?.variables,
+      ...(await tlsVariables(context)),
       // conda-forge's PostGIS would download grids in the middle of a query.
       ...(installation.variables?.PROJ_NETWORK && { PROJ_NETWORK: settings.PROJ_NETWORK ?? 'OFF' }),
       // On macOS the server refuses to start without a valid LC_ALL.

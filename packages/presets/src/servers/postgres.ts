@@ -1,4 +1,5 @@
 import { address, definePreset, HOST } from '../catalog/row.ts';
+import { containerArguments, tlsVariables } from '../host/postgres-tls.ts';
 import type { HostRecipe } from '../host/recipe.ts';
 
 const server = () => import('../host/postgres.ts');
@@ -79,7 +80,7 @@ export const postgres = definePreset({
     load: (files) => `psql -X -h ${HOST} ${files.map((file) => `-f ${file}`).join(' ')}`,
     variables: { port: 'PGPORT', user: 'PGUSER', password: 'PGPASSWORD', database: 'PGDATABASE' },
   },
-  options: ['init', 'databases', 'extensions'],
+  options: ['init', 'databases', 'extensions', 'tls'],
   defaults: { POSTGRES_USER: 'postgres', POSTGRES_PASSWORD: 'postgres', POSTGRES_DB: 'postgres' },
   derive: (given) => ({ POSTGRES_DB: given.POSTGRES_DB ?? given.POSTGRES_USER ?? 'postgres' }),
   url(instance) {
@@ -97,7 +98,8 @@ export const postgres = definePreset({
     firstSql: async (instance) => (await import('../host/postgres-sql.ts')).imageScript(instance),
     // The images of different versions disagree on the default.
     dataPath: '/data',
-    env: () => ({ PGDATA: '/data/cluster' }),
+    env: async (request) => ({ PGDATA: '/data/cluster', ...(await tlsVariables(request)) }),
+    args: containerArguments,
     check: { exec: ['sh', '-c', `pg_isready -q -h ${HOST} -U "$POSTGRES_USER" -d postgres`] },
   },
 });

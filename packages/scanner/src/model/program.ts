@@ -32,6 +32,7 @@ export type Fields = Pick<
   | 'extensions'
   | 'buckets'
   | 'replicaSet'
+  | 'tls'
   | 'health'
   | 'healthLog'
   | 'shutdownCmd'

@@ -31,3 +31,10 @@ test.each([
   });
   expect(services['api-migrate'].cmd).toBe(`npx --no -- drizzle-kit ${command}`);
 });
+
+test.each([
+  ['new Pool({ ssl: { rejectUnauthorized: false } });', true],
+  ['new Pool({ ssl: isProduction && { rejectUnauthorized: false } });', undefined],
+])('PostgreSQL for "%s" has TLS: %s', async (source, tls) => {
+  expect((await servicesIn(express('api', 'pg', source))).postgres.tls).toBe(tls);
+});

@@ -16,6 +16,10 @@ const MOST_SCHEMA_FILES = 300;
 const USES_TRANSACTIONS =
   /\.(start|with)Transaction\(|\.(start|with)_transaction\(|\.WithTransaction\(|[?&]replicaSet=/;
 
+/** No variable switches these off. */
+const INSISTS_ON_TLS =
+  /\bssl: *(\{\s*(require: *true,\s*)?rejectUnauthorized: *false|["']require["'])|sslmode["']? *[=:] *["']?require/;
+
 const schemaSources = remembered((repo: Repository) =>
   repo
     .folders(/(^|\/)(migrations?|migrate|drizzle|prisma|versions|db|sql)(\/[^/]+)?$/)
@@ -38,11 +42,13 @@ function extensionsOf(repo: Repository, { image = '', init = [] }: Server): stri
 /** The keys of a preset for what its users' code takes for granted. */
 export function expectedFeatures(repo: Repository, server: Server, users: readonly Program[]): Fields {
   const takes = (option: PresetOption) => server.type.preset.options.includes(option);
-  const inSource = (pattern: RegExp) => users.some((user) => findInSource(repo, user.sources(), pattern));
+  const inSource = (pattern: RegExp) =>
+    users.some((user) => findInSource(repo, [...(user.connects ?? []), ...user.sources()], pattern));
   const extensions = takes('extensions') ? extensionsOf(repo, server) : [];
   const hasSchema = users.some(({ schemas }) => schemas.some(({ database }) => database === server.type.id));
   return {
     ...(extensions.length > 0 && { extensions }),
+    ...(takes('tls') && inSource(INSISTS_ON_TLS) && { tls: true }),
     // Only a replica set has transactions, which a client that is generated from a schema always uses.
     ...(takes('replicaSet') && (hasSchema || inSource(USES_TRANSACTIONS)) && { replicaSet: true }),
   };

@@ -7,7 +7,7 @@ const KEYS = [
   'use', 'image', 'platform', 'cmd', 'entrypoint', 'args', 'cwd', 'needs', 'tags', 'autostart',
   'task', 'inputs', 'outputs', 'once', 'watch', 'tty',
   'noPort', 'port', 'preferPort', 'containerPort', 'ports', 'aliases', 'volumes',
-  'init', 'databases', 'extensions', 'buckets', 'replicaSet',
+  'init', 'databases', 'extensions', 'buckets', 'replicaSet', 'tls',
   'healthPath', 'health', 'healthLog', 'healthExec', 'firstRequest', 'healthTimeout',
   'restart', 'shutdownCmd', 'stopSignal', 'stopTimeout', 'tools', 'envFile', 'env',
 ] as const;
