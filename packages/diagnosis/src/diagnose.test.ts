@@ -46,6 +46,7 @@ const CASES = [
   ['no pg_config', 'conda:libpq', { output: '      Error: pg_config executable not found.\nerror: subprocess-exited-with-error' }],
   ['no MySQL client library', 'libmysqlclient-dev', { output: '      /bin/sh: 1: pkg-config: not found\n      Specify MYSQLCLIENT_CFLAGS and MYSQLCLIENT_LDFLAGS env vars manually' }],
   ['no MySQL client library', 'client library', { output: '      OSError: mysql_config not found' }],
+  ['no database library', 'libpq-dev', { output: '  = note: /usr/bin/ld: cannot find -lpq: No such file or directory' }],
   ['no OpenSSL', 'libssl-dev', { output: '  Could not find directory of OpenSSL installation, and this `-sys` crate cannot' }],
   ['no compiler', 'conda:c-compiler', { output: "      error: [Errno 2] No such file or directory: 'gcc'" }],
   ['no compiler', 'C compiler', { output: 'error: linker `cc` not found' }],

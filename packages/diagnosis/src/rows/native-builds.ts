@@ -25,6 +25,12 @@ export const NATIVE_BUILD_ROWS: OutputRow[] = [
     'Install them: apt install pkg-config libssl-dev, or brew install openssl.',
   ),
   lacks(
+    'no database library',
+    [/(?:cannot find|unable to find library|library not found for) -l(?:pq|sqlite3|mysqlclient)\b/],
+    "A crate links to its database's C library, which is not installed.",
+    'Install the one that the linker names: apt install libpq-dev, libsqlite3-dev or default-libmysqlclient-dev, or brew install libpq.',
+  ),
+  lacks(
     'no compiler',
     [
       /No such file or directory: '(?:[\w-]+-)?(?:g?cc|clang)'|command '(?:[\w-]+-)?(?:g?cc|clang)' failed: No such file/,

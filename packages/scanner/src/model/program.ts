@@ -125,6 +125,8 @@ interface Task {
   connects?: string[];
   /** By preset, the variables from which its command takes its database, as in a framework's conventions. */
   reads?: Record<string, Record<string, string>>;
+  /** Of a migration or a seed: the folders of further applications that it works for. */
+  alsoFor?: readonly string[];
   /** Of a migration or a seed: it must not run twice on the same data. */
   once?: boolean;
 }

@@ -91,7 +91,7 @@ export function connectTask(
   );
   const owners = [
     ...apps.filter(({ dir }) => dir === task.dir),
-    ...apps.filter(({ libraries }) => libraries.includes(task.dir)),
+    ...apps.filter(({ dir, libraries }) => libraries.includes(task.dir) || task.alsoFor?.includes(dir)),
   ];
   const lender = owners.find((app) => databasesOf(stack, app).length > 0) ?? owners[0];
   if (lender) borrow(stack, task, lender);

@@ -6,7 +6,7 @@ import type { Repository } from '../files/repository.ts';
 import { newTask } from '../model/new-program.ts';
 import type { Program } from '../model/program.ts';
 import { guideFor } from '../source/instructions.ts';
-import { findInSource } from '../source/source-files.ts';
+import { findInSource, libraryFiles } from '../source/source-files.ts';
 import { addsRows, databaseNamedIn, looseSqlFiles, runsWithoutErrors, schemaFilesAmong } from '../source/sql-files.ts';
 import { loginFor } from './logins.ts';
 import { initOf } from './preset-options.ts';
@@ -20,7 +20,8 @@ function makesItsTables(repo: Repository, app: Program, files: readonly string[]
   // An update keeps the tables that it finds, and would leave them without the rows that the application expects.
   const modes = files.some((file) => addsRows(repo, file)) ? /create/ : /update|create/;
   const byFramework = app.settings.some(({ key, value }) => /ddl-?auto|generation/.test(key) && modes.test(value));
-  return byFramework || findInSource(repo, app.sources(), MAKES_TABLES) !== undefined;
+  const crates = libraryFiles(repo, app.libraries, 40).filter((file) => file.endsWith('.rs'));
+  return byFramework || findInSource(repo, [...app.sources(), ...crates], MAKES_TABLES) !== undefined;
 }
 
 /** The files that give an application's database its tables, where nothing of the repository's own does that. */
@@ -69,7 +70,8 @@ export function loadLooseSchemas(
     const users = programs.filter((program) => stack.needsOf(program).includes(server));
     const hasInit = server.containers.some((container) => initOf(repo, container).length > 0);
     const isMigrated = users.some(({ chore }) => chore === 'migrate');
-    const app = users.find((user) => apps.includes(user));
+    const ownUsers = users.filter((user) => apps.includes(user));
+    const app = ownUsers.find((user) => makesItsTables(repo, user, [])) ?? ownUsers[0];
     const { sqlFiles } = server.type.preset;
     if (!app || !sqlFiles || server.asImage || hasInit || isMigrated) return [];
     const files = filesFor(repo, app, server, apps);

@@ -46,7 +46,12 @@ function opensItself(repo: Repository, app: Program, dir: string): boolean {
   const named = new RegExp(`"(file://)?(\\./)?${literally(relative(app.cwd ?? app.dir, dir))}(/\\*[^"]*|/)?"`);
   const embeds = (file: string) =>
     captures(repo.text(file), /^\/\/go:embed (?:all:)?([^\s*]*)/gm).some((path) => join(dirname(file), path) === dir);
-  return app.sources().some((file) => embeds(file) || (!file.includes('config') && named.test(code(repo, file))));
+  return app
+    .sources()
+    .some(
+      (file) =>
+        embeds(file) || (!/config|docs/.test(file) && named.test(code(repo, file)) && /migrat/i.test(repo.text(file))),
+    );
 }
 
 export function goMigrator({ id, owns, inSource, command, reads }: GoMigrator): SchemaTool {

@@ -1,6 +1,7 @@
 import { firstFound, literally, reachable, unique } from '../files/data.ts';
 import { basename, dirname, isWithin, join, relative, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
+import { wordsOf } from '../model/names.ts';
 import type { Program } from '../model/program.ts';
 import type { Dialect } from '../model/sql-drivers.ts';
 import { sqlDriversOf } from '../model/sql-drivers.ts';
@@ -55,7 +56,9 @@ export function migrationFolder(
     const dialect = isCandidate ? dialectOf(repo, dir, files, drivers) : undefined;
     return dialect ? [{ dir, files, dialect }] : [];
   });
-  const [best] = drivers.flatMap((driver) => found.filter(({ dialect }) => dialect === driver));
+  const fitting = drivers.flatMap((driver) => found.filter(({ dialect }) => dialect === driver));
+  const [name = ''] = wordsOf(basename(app.dir));
+  const best = fitting.find(({ dir }) => wordsOf(relative(top, dir)).includes(name)) ?? fitting[0];
   return best && !isRunAtInit(repo, best.dir) ? best : undefined;
 }
 

@@ -3,6 +3,7 @@ import { SCRIPT_FILE, withImports } from '../ecosystems/node/entry.ts';
 import type { NodePackage } from '../ecosystems/node/packages.ts';
 import { packagesOf } from '../ecosystems/node/packages.ts';
 import { packageDetails } from '../ecosystems/node/step-program.ts';
+import { join } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import { newTask, sharedWith, withUse } from '../model/new-program.ts';
 import type { Chore, Program } from '../model/program.ts';
@@ -24,6 +25,17 @@ function applicationTasks(repo: Repository, app: Program): Program[] {
   return tasksOf(schemas, (chore, { file, finding = `goes with ${app.framework.title}`, ...step }) =>
     newTask(chore, app.framework.id, file, finding, { ...sharedWith(app), cwd: app.cwd, ...step }),
   );
+}
+
+/** The applications of one module find the same task, which must not run twice, or twice at once. */
+function shared(tasks: readonly Program[]): Program[] {
+  const workOf = ({ chore, evidence, cwd, dir, inputs = ['.'] }: Program) =>
+    [chore, evidence[0]?.file, join(cwd ?? dir, inputs[0] ?? '.')].join();
+  return tasks.flatMap((task) => {
+    const [first, ...others] = tasks.filter((other) => workOf(other) === workOf(task));
+    if (first !== task) return [];
+    return others.length > 0 ? { ...task, alsoFor: others.map(({ dir }) => dir) } : task;
+  });
 }
 
 function packageTasks(repo: Repository, found: NodePackage): Program[] {
@@ -48,7 +60,7 @@ export function withSchemaTasks(repo: Repository, programs: readonly Program[]):
   const services = programs.filter(({ chore }) => !chore);
   return [
     ...services,
-    ...services.filter(({ role }) => !role).flatMap((app) => applicationTasks(repo, app)),
+    ...shared(services.filter(({ role }) => !role).flatMap((app) => applicationTasks(repo, app))),
     ...programs.filter(({ chore }) => chore),
     ...packagesOf(repo).all.flatMap((found) => packageTasks(repo, found)),
   ];

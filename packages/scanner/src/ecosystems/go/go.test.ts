@@ -124,6 +124,20 @@ describe('migrations', () => {
     expect(all.api.needs).toContain('migrate');
   });
 
+  test('programs that share a folder of migrations wait for one task, and those that have their own get one each', async () => {
+    const source = main(PQ, `os.Getenv("PORT"); os.Getenv("DATABASE_URL"); ${SERVES}`);
+    const files = { 'go.mod': 'module shop', 'cmd/admin/main.go': source, 'cmd/store/main.go': source };
+    const shared = await allIn({ ...files, ...UP });
+    expect(shared.store.needs).toEqual(['admin-migrate', 'postgres']);
+    const own = await allIn({ ...files, 'db/admin/1_a.up.sql': '', 'db/store/1_a.up.sql': '' });
+    expect([own['admin-migrate'].inputs, own['store-migrate'].inputs]).toEqual([['db/admin'], ['db/store']]);
+  });
+
+  test('migrations behind a build tag are compiled in', async () => {
+    const { api: service } = await allIn({ ...onUrl(), 'init.go': '//go:build migrate\n\npackage main' });
+    expect(service.cmd).toBe('go run -tags migrate .');
+  });
+
   test('a SQLite file is made where the program opens it', async () => {
     const { migrate } = await allIn({ ...api('modernc.org/sqlite', 'sql.Open("sqlite", "./data/shop.db")'), ...UP });
     expect(migrate.cmd).toMatch(/^mkdir -p data && .* -database "sqlite:\/\/data\/shop.db" up$/);
@@ -131,7 +145,7 @@ describe('migrations', () => {
   });
 
   test.each([
-    ['opens the folder', onUrl(PQ, 'apply("file://db/schema")')],
+    ['opens the folder', onUrl(PQ, 'migrate("file://db/schema")')],
     ['has its ORM make the tables', onUrl(PQ, 'db.AutoMigrate(&Item{})')],
   ])('there is none for a program that %s', async (_, files) => {
     expect((await allIn({ ...files, ...UP })).migrate).toBeUndefined();

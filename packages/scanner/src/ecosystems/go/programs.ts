@@ -65,7 +65,8 @@ function programOf(repo: Repository, root: string, dir: string, isAlone: boolean
     written && isWithin(written.step.cwd, root) ? written.step.cwd : workingFolder(repo, dir, root, files, configs);
   const air = airConfigFor(repo, cwd, dir);
   const subcommand = findInSource(repo, files, /\b(?:Use|Name): +"(serve|server)\b/)?.match[1];
-  const run = written?.run ?? air?.run ?? { dir, flags: [], args: subcommand ? [subcommand] : [] };
+  const flags = files.some((file) => /^\/\/go:build migrate$/m.test(repo.text(file))) ? ['-tags', 'migrate'] : [];
+  const run = written?.run ?? air?.run ?? { dir, flags, args: subcommand ? [subcommand] : [] };
   const found = newProgram(framework, files[0] ?? dir, 'is a main package', {
     dir,
     cwd,
