@@ -1,5 +1,6 @@
 import { customarySettings } from '../ecosystems/all.ts';
 import { isWithin } from '../files/paths.ts';
+import type { Repository } from '../files/repository.ts';
 import { isLocal } from '../model/address.ts';
 import { isDatabase } from '../model/infrastructure.ts';
 import type { Program } from '../model/program.ts';
@@ -10,11 +11,13 @@ import type { ProgramSettings } from '../needs/settings.ts';
 import { isServer, type Stack } from '../needs/stack.ts';
 import { writtenConnection } from '../needs/written-connection.ts';
 import { startedBefore } from '../runners/apply.ts';
+import { guideFor } from '../source/instructions.ts';
 import { findInSource } from '../source/source-files.ts';
 import { variablesIn } from '../source/variables.ts';
 import { pinToFile, usesEmbedded } from './database-file.ts';
 
 const MAKES_TABLES = /CREATE TABLE|\.sync\(|synchronize|createTable|create_all|migrate\(/i;
+const ALWAYS_SYNCS = /\bsynchronize: *true\b|\.sync\(\{ *alter: *true/;
 const CALLS_ITS_APP =
   /\b(fetch|axios\.\w+|requests\.\w+|httpx\.\w+)\(\s*f?["'`](http:\/\/(localhost|127\.0\.0\.1)|\$?\{\w*(URL|Url|BASE|API))/;
 const NAMES_A_DATABASE =
@@ -55,10 +58,20 @@ function doubtAbout(stack: Stack, task: Program, server: Server, settings: Progr
     (written || findInSource(repo, connects, /new (pg\.)?(Pool|Client)\(\)|\bpostgres\(\)/))
   )
     return undefined;
-  if (server.fixed?.file && !settings.mentions(`PORT_${server.type.id}`)) return undefined;
+  // It takes its host from the stack, whose server is on the port that it takes for granted.
+  const readsHost = stack
+    .wiresOf(task)
+    .some(([name, { to }]) => to === server && /HOST/.test(name) && read.includes(name));
+  if ((server.fixed?.file || (server.fixed && readsHost)) && !settings.mentions(`PORT_${server.type.id}`))
+    return undefined;
   return settings.mentions(`PORT_${server.type.id}`)
     ? undefined
     : `nothing shows that it reaches the stack's ${server.type.id}`;
+}
+
+/** Migrations that nobody is told to run, beside an ORM that syncs its schema at every start, are mostly stale. */
+function outgrewMigrations(repo: Repository, app: Program): boolean {
+  return findInSource(repo, app.sources(), ALWAYS_SYNCS) !== undefined && !/migrat/i.test(guideFor(repo, app.dir));
 }
 
 /** Takes over the database of the program that it works for, and the way there. */
@@ -114,6 +127,9 @@ export function connectTask(
     doubts.push("nothing shows that its database is the stack's own");
   // Another runner's file starts it on a database that the same file starts.
   if (!startedBefore(task, around.programs).some(({ provides }) => provides)) stack.leaveOff(task, doubts[0]);
+
+  if (task.chore === 'migrate' && !task.label && owners.some((app) => outgrewMigrations(settings.repo, app)))
+    stack.leaveOff(task, 'the application makes its own tables, and its guide names no migration');
 
   const file = task.evidence[0]?.file ?? task.dir;
   const migrations = earlier.filter(

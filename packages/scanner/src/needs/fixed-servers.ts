@@ -1,6 +1,7 @@
 import { markedBy } from '@port-daddy/frameworks';
 import { FOR_TESTS, isLocal } from '../model/address.ts';
 import { isDatabase } from '../model/infrastructure.ts';
+import { isPage } from '../model/pages.ts';
 import type { Program } from '../model/program.ts';
 import { findInSource } from '../source/source-files.ts';
 import { offerLogin } from './logins.ts';
@@ -62,6 +63,8 @@ export function settleUnwired(stack: Stack, program: Program, server: Server, se
     stack.note(program, `${written.file} names the host "${written.host}", ${kind}. ${remedy}`);
     return;
   }
+  // Compose may have a front end wait for a database that it never opens.
+  if (isPage(program) && !written && !markedBy(type, names) && !program.uses.has(type.id)) return;
   const takesLibpq = type.id === 'postgres' && markedBy(LIBPQ_DRIVERS, names) && !markedBy(SUPPLIES_A_PORT, names);
   if (takesLibpq && !written?.port && !findInSource(repo, startUp, /\b5432\b/)) {
     const known = { settings: LIBPQ.map(blank), read: () => [] };

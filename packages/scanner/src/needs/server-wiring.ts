@@ -126,7 +126,7 @@ export function wireBeside(
   }
   const login: Login = address.prefix ? { database: loginInUrl(setting.value).database } : {};
   for (const field of ['user', 'password', 'database'] as const) {
-    const own = address.form === 'host' ? ownSettingOf(server, field) : undefined;
+    const own = address.form === 'host' || address.scheme === 'http' ? ownSettingOf(server, field) : undefined;
     const found = beside(LOGIN_ENDINGS[field]) ?? all.find(({ key }) => key === own);
     if (!found || (field === 'database' && /redis|minio|search/.test(type.id))) continue;
     if (!found.secret) login[field] ??= found.value;

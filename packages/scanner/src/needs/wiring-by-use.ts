@@ -24,6 +24,7 @@ const FIELDS = {
   user: 'user|username',
   password: 'password|passwd',
   database: 'database|dbname',
+  dialect: 'dialect',
 };
 const IN_ORDER = new RegExp(`new Sequelize\\(\\s*${READ}[^,]*,\\s*${READ}[^,]*,\\s*${READ}`);
 
@@ -82,6 +83,7 @@ export function wireByUse(stack: Stack, program: Program, server: Server, settin
         password: stated('password'),
         database: stated('database'),
       });
+    if (!stated('dialect')) set(fields.dialect, () => server.type.id);
     set(fields.host, () => '127.0.0.1');
     set(fields.port, (refer) => refer(server, 'PORT'));
     for (const field of ['user', 'password', 'database'] as const)

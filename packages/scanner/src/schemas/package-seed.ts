@@ -29,6 +29,9 @@ function needsAPerson(repo: Repository, dir: string, files: string[]): string | 
     ),
   ].find((name) => VENDORS.test(name));
   if (vendor) return `it calls an outside service through ${vendor}`;
+  const first = code(repo, files[0]);
+  if (/process\.argv/.test(first) && /\b(missing|provide|required?)\b[^\n]*\b(arg|email)/i.test(first))
+    return 'it takes arguments';
   const asks =
     imported.some((name) => PROMPTS.test(name)) || findInSource(repo, files.slice(0, 1), /node:readline|Usage:/);
   return asks ? 'it asks for input' : undefined;

@@ -1,7 +1,8 @@
 import { isMigrationPackage } from '../ecosystems/node/packages.ts';
-import { oneOf, reachable } from '../files/data.ts';
+import { captures, oneOf, reachable } from '../files/data.ts';
 import { basename, join, relative } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
+import { code } from '../source/source-files.ts';
 import { migratingScripts, packageMigration } from './package-migration.ts';
 import { packageSeed } from './package-seed.ts';
 import type { PackageSite, SchemaTool, Step } from './schema-tool.ts';
@@ -52,6 +53,12 @@ const named =
   (repo, { dir }) =>
     repo.filesIn(dir, name);
 
+function sequelizeConfigs(repo: Repository, dir: string): string[] {
+  const written = code(repo, repo.first(dir, '.sequelizerc')).match(/\bconfig["']?: *([^)\n]*)/)?.[1] ?? '';
+  const moved = repo.first(dir, join('.', ...captures(written, /["']([^"']+)["']/g)));
+  return moved ? [moved] : repo.filesIn(join(dir, 'config'), /^(config|database)\.js(on)?$/);
+}
+
 /** JavaScript tools whose command needs no more than their package and a folder of migrations. */
 export const packageTools: readonly SchemaTool[] = [
   row('@adonisjs/lucid', 'node ace migration:run', {
@@ -61,8 +68,7 @@ export const packageTools: readonly SchemaTool[] = [
   row('knex', 'knex migrate:latest', { scriptName: 'knex', configs: named(/^knexfile\.\w+$/), needsConfig: true }),
   row('sequelize-cli', 'sequelize-cli db:migrate', {
     scriptName: 'sequelize',
-    configs: (repo, { dir, installed }) =>
-      installed.includes('sequelize-cli') ? repo.filesIn(join(dir, 'config'), /^(config|database)\.js(on)?$/) : [],
+    configs: (repo, { dir, installed }) => (installed.includes('sequelize-cli') ? sequelizeConfigs(repo, dir) : []),
   }),
   row('@mikro-orm/cli', 'mikro-orm migration:up', { configs: named(/^mikro-orm[.-]config\.\w+$/) }),
   row('node-pg-migrate', 'node-pg-migrate up'),

@@ -94,7 +94,7 @@ function inherit(task: Program, { stack }: Inferred, programs: readonly Program[
     script.includes('env') || schemaTools.some(({ id, generator }) => generator && script.includes(id));
   const isIdle =
     task.chore === 'install'
-      ? !readsVariables && !/nuxt|next|generate|artisan/.test(script) && task.framework.id !== 'composer'
+      ? !readsVariables && !/nuxt|next|generate|artisan|migrat/.test(script) && task.framework.id !== 'composer'
       : task.chore === 'build' && !readsVariables;
   const opensNothing = task.chore === 'configure' || task.connects?.length === 0;
   const dependents =

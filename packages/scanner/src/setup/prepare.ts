@@ -1,8 +1,10 @@
 import type { Scene } from '../ecosystems/ecosystem.ts';
+import { isWithin } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { Program } from '../model/program.ts';
 import type { Inferred } from '../needs/infer.ts';
 import type { Member } from '../needs/stack.ts';
+import { isServer, type Stack } from '../needs/stack.ts';
 import { generatorsOf } from '../schemas/tasks.ts';
 import { addConfigCopies } from './config-copies.ts';
 import { addContainerSettings } from './container-settings.ts';
@@ -23,6 +25,16 @@ export interface Prepared {
   tools: ChosenTools;
 }
 
+/** An install whose own scripts migrate needs the databases of its folder's migration. */
+function waitForDatabases(stack: Stack, installs: Iterable<Program>, programs: readonly Program[]): void {
+  for (const install of installs) {
+    if (!/\bmigrat|db[: ]push/.test(install.script ?? '')) continue;
+    const migrations = programs.filter(({ chore, dir }) => chore === 'migrate' && isWithin(dir, install.dir));
+    for (const server of migrations.flatMap((task) => stack.needsOf(task)).filter(isServer))
+      stack.need(install, server, install.evidence[0]?.file ?? install.dir, 'its scripts migrate');
+  }
+}
+
 export function prepare(repo: Repository, inferred: Inferred): Prepared {
   const { stack, servers, programs: found } = inferred;
   markExtras(repo, inferred);
@@ -36,6 +48,7 @@ export function prepare(repo: Repository, inferred: Inferred): Prepared {
   const builds = addEcosystemTasks('builds', scene, stack, new Map());
   const built = [...found, ...builds.keys()];
   const installs = addEcosystemTasks('installs', { ...scene, programs: built }, stack, builds);
+  waitForDatabases(stack, installs.keys(), found);
   const added = [
     ...installs.keys(),
     ...addConfigCopies(repo, stack, built),

@@ -10,7 +10,9 @@ import { guideFor } from '../source/instructions.ts';
 
 const STAGE = '([._-](local|dev|development))*';
 const SAMPLE = '(example|sample|template|dist|defaults?)';
-const EXAMPLE = new RegExp(`^(\\.?env${STAGE}[._-]${SAMPLE}${STAGE}|\\.?${SAMPLE}\\.env${STAGE})$`);
+const EXAMPLE = new RegExp(
+  `^(\\.?env${STAGE}[._-]${SAMPLE}${STAGE}|\\.?${SAMPLE}\\.env${STAGE}|\\.?(local|dev|development)\\.env\\.${SAMPLE})$`,
+);
 /** One of several to choose from, such as `env-example-relational` or `.env.postgres.example`. */
 const VARIANT = new RegExp(
   `^(?!.*(test|prod|stag|e2e|deploy|\\bci\\b|\\.([cm]?[jt]s|json|md|sh|py|ya?ml)$))\\.?env([._-]${SAMPLE}[._-]\\w+|[._-]\\w+[._-]${SAMPLE})$`,

@@ -1,5 +1,6 @@
 import { type Table, table, text } from '../files/data.ts';
 import { join } from '../files/paths.ts';
+import { infrastructure } from '../model/infrastructure.ts';
 import type { Chore } from '../model/program.ts';
 import type { ScannedService } from '../model/scan.ts';
 
@@ -13,11 +14,12 @@ const CHORE_WORDS: Record<Chore, RegExp> = {
   seed: /seed/,
   run: /^$/,
 };
-const SERVER_COMMANDS: Record<string, string> = {
-  postgres: 'pg_ctl|postgres',
-  mongodb: 'mongod?',
-  redis: 'redis|valkey',
-};
+
+/** The words by which a command shows that it starts a preset's server. */
+function serverWords(use: string): string {
+  const { programs = [], preset } = infrastructure.find(({ id }) => id === use) ?? {};
+  return [use, ...programs, ...(preset?.signs.images.split(/\s+/) ?? [])].join('|');
+}
 
 /** Pairs scanned services with entries, which people rename and rewrite. The surest signs are tried first. */
 export function pair(services: ScannedService[], entries: Map<string, Table | null>): Map<string, string> {
@@ -39,10 +41,7 @@ export function pair(services: ScannedService[], entries: Map<string, Table | nu
     ({ use, image }, _, entry) =>
       !use && image !== undefined && image.split(':')[0] === text(entry?.image).split(':')[0],
     ({ use }, _, entry) =>
-      Boolean(
-        use &&
-          (entry?.use === use || mentions(entry, SERVER_COMMANDS[use] ?? use) || text(entry?.remote).startsWith(use)),
-      ),
+      Boolean(use && (entry?.use === use || mentions(entry, serverWords(use)) || text(entry?.remote).startsWith(use))),
     ({ use, dir, chore }, name, entry) =>
       !use &&
       (!chore || (Boolean(entry?.task) && CHORE_WORDS[chore].test(`${name} ${text(entry?.cmd)}`))) &&
