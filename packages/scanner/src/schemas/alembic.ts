@@ -76,15 +76,15 @@ function migration(repo: Repository, app: Program, { file, cwd, scripts }: Setup
   };
   if (/advanced_alchemy/.test(repo.text(environment)) && app.framework.id === 'litestar')
     return viaApplication(`${litestarCommand(repo, app)} database upgrade --no-prompt`);
+  const target = hasBranches(revisions) ? 'heads' : 'head';
   const isFlask = app.dependencies.has('flask-migrate') && /^(flask|quart)$/.test(app.framework.id);
   const folder = relative(app.cwd ?? app.dir, scripts);
   if (isFlask && !/^script_location/m.test(repo.text(file)))
     return viaApplication(
-      `${flaskCommand(app)} db upgrade${folder === 'migrations' ? '' : ` -d ${shellQuote(folder)}`}`,
+      `${flaskCommand(app)} db upgrade${target === 'heads' ? ' heads' : ''}${folder === 'migrations' ? '' : ` -d ${shellQuote(folder)}`}`,
     );
 
   const config = relative(cwd, file);
-  const target = hasBranches(revisions) ? 'heads' : 'head';
   const flag = /^(alembic\.ini|pyproject\.toml)$/.test(config) ? '' : ` -c ${shellQuote(config)}`;
   const written = repo.text(file).match(/^sqlalchemy\.url *= *((?!driver:)[\w+]+:\/\/[^\s%$]*)$/m)?.[1];
   const address = SETS_ADDRESS.test(pythonCode(repo, environment)) ? undefined : written;

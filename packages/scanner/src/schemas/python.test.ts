@@ -120,6 +120,7 @@ describe('Flask', () => {
   // biome-ignore format: one case a line
   test.each([
     ['python3 -m flask --app app:app db upgrade', { 'migrations/alembic.ini': '', 'migrations/env.py': '', 'migrations/versions/1.py': '' }, ''],
+    ['python3 -m flask --app app:app db upgrade heads', { 'migrations/alembic.ini': '', 'migrations/versions/1.py': 'revision = "x1"', 'migrations/versions/2.py': 'revision = "x2"' }, ''],
     ['python3 -m flask --app app:app init-db', { 'README.md': 'flask init-db' }, command('init-db')],
     ['python3 -m create_tables', { 'create_tables.py': 'from app import db\ndb.create_all()' }, ''],
     [`python3 -c 'from app import app; app.app_context().push(); app.extensions["sqlalchemy"].create_all()'`, {}, ''],

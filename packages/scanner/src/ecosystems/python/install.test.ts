@@ -53,6 +53,8 @@ describe('the installer', () => {
     [{ poetry: '>=2' }, 'poetry install --no-interaction --no-root', project('', { 'poetry.lock': 'lock-version = "2.1"' })],
     [{ uv: '>=0.6' }, 'uv sync --frozen --extra server', project('[project.optional-dependencies]\nserver = []\n[tool.uv]\nrequired-version = ">=0.6"', { 'uv.lock': '' })],
     [{ uv: '*' }, '[ -d .venv ] || uv venv; uv pip install -r pyproject.toml', project('')],
+    [{ uv: '*' }, '[ -d .venv ] || uv venv; uv pip install -r pyproject.toml', project('[build-system]')],
+    [{}, '[ -d .venv ] || python3 -m venv .venv; .venv/bin/pip install -e .', project('name = "shop"\n[build-system]', { 'shop/__init__.py': '' })],
   ])('is %j: %s', async (manager, cmd, files) => {
     const { tools, all } = await scanned(files);
     expect([tools, all.install.cmd]).toEqual([{ python: '*', ...manager }, cmd]);

@@ -16,7 +16,9 @@ const FOR_WINDOWS =
 /** pip cannot install the dependencies of a pyproject.toml without building the project, which few applications allow. */
 export function pipNeedsUv(repo: Repository, dir: string): boolean {
   const pyproject = repo.toml(repo.first(dir, 'pyproject.toml'));
-  return listsToInstall(repo, dir).length === 0 && 'project' in pyproject && !('build-system' in pyproject);
+  const isLaidOut = keys(pyproject.tool).some((tool) => /^(setuptools|hatch|flit)$/.test(tool)) || isPackage(repo, dir);
+  const builds = 'build-system' in pyproject && (isLaidOut || repo.hasFolder(join(dir, 'src')));
+  return listsToInstall(repo, dir).length === 0 && 'project' in pyproject && !builds;
 }
 
 /** Leaves out what `pip freeze` lists on Windows, and no other system can install. PowerShell writes the list in UTF-16. */
@@ -65,7 +67,7 @@ function extrasOf(repo: Repository, dir: string): string {
     .join('');
 }
 
-function isPoetryPackage(repo: Repository, dir: string): boolean {
+function isPackage(repo: Repository, dir: string): boolean {
   const pyproject = repo.toml(repo.first(dir, 'pyproject.toml'));
   const name = text(at(pyproject, 'tool', 'poetry', 'name') ?? at(pyproject, 'project', 'name')).replaceAll('-', '_');
   return (
@@ -84,7 +86,7 @@ export function pythonInstall(repo: Repository, program: Program): Program | und
     : '';
   const commands: Record<string, string> = {
     uv: `uv sync${lock ? ' --frozen' : ''}${members}${extrasOf(repo, dir)}`,
-    poetry: `poetry install --no-interaction${isPoetryPackage(repo, dir) ? '' : ' --no-root'}`,
+    poetry: `poetry install --no-interaction${isPackage(repo, dir) ? '' : ' --no-root'}`,
     pdm: lock ? 'pdm sync' : 'pdm install --frozen-lockfile',
     pipenv: lock ? 'pipenv sync --dev' : 'pipenv install --dev --skip-lock',
   };

@@ -40,6 +40,11 @@ test.each([
   expect((await servicesIn({ 'requirements.txt': 'flask', 'app.py': source, ...files })).app.firstRequest).toBe(path);
 });
 
+test('a server that mounts files at / is not asked for them', async () => {
+  const { api } = await servicesIn(fastapi({ 'api/main.py': `${APP}\napp.mount("/", StaticFiles(directory=BUILT))` }));
+  expect(api.firstRequest).toBeUndefined();
+});
+
 test('Litestar runs by the name that the project gives it, whatever manage.py says', async () => {
   const { app, migrate } = await servicesIn({
     'pyproject.toml': '[project]\ndependencies = ["litestar[standard]"]\n[project.scripts]\nshop = "shop:cli"',
