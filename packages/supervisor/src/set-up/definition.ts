@@ -40,10 +40,6 @@ function reach(from: ServiceConfig[], { services }: StackConfig, passes: (task: 
   return [...reached];
 }
 
-export function presetsBehind(service: ServiceConfig, config: StackConfig): ServiceConfig[] {
-  return reach([service], config, () => true).filter(holdsData);
-}
-
 /** A second seed has the data of the first. An install that the migration needs too is no data. */
 function makersOf(service: ServiceConfig, config: StackConfig): SetUp['makers'] {
   const direct = reach([service], config, ({ once, outputs }) => once && !outputs).filter(({ outputs }) => outputs);
