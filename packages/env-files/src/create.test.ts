@@ -139,7 +139,14 @@ test('an example that cannot be read, and a place that cannot be written, are na
 });
 
 test("a file is made from the config's defaults, alone or after what its example has", async () => {
-  const defaults = { JWT_SECRET: '', JWT_EXPIRES_IN: '', SESSION_TTL: '', S3_REGION: '', TITLE: 'my $hop', MODE: 'config' };
+  const defaults = {
+    JWT_SECRET: '',
+    JWT_EXPIRES_IN: '',
+    SESSION_TTL: '',
+    S3_REGION: '',
+    TITLE: 'my $hop',
+    MODE: 'config',
+  };
   write({
     '.portdaddyrc': {
       services: {
@@ -154,7 +161,7 @@ test("a file is made from the config's defaults, alone or after what its example
   const [made] = await create();
   expect(made.announcements).toEqual(['Created api/.env, with random values for JWT_SECRET']);
   expect(variablesIn('api/.env')).toEqual({
-    ...{ JWT_SECRET: expect.stringMatching(/^[\da-f]{64}$/), JWT_EXPIRES_IN: '1d', SESSION_TTL: '86400' },
+    ...{ JWT_SECRET: expect.stringMatching(/^[\da-f]{64}$/), JWT_EXPIRES_IN: '24h', SESSION_TTL: '86400' },
     ...{ TITLE: 'my \\$hop', MODE: 'config', S3_REGION: 'us-east-1' },
   });
   expect(variablesIn('web/.env')).toEqual({ ...variablesIn('api/.env'), MODE: 'example' });

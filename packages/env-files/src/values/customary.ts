@@ -20,5 +20,6 @@ export function customaryValue(written: string, { format, required }: Demand): s
   if (/(AWS|S3)_(\w+_)?REGION$/.test(name)) return 'us-east-1';
   if (name === 'NODE_ENV') return required ? 'development' : undefined;
   if (!ABOUT_A_LOGIN.test(name) || !SPAN.test(name)) return undefined;
-  return IN_UNITS.find(([unit]) => unit.test(name))?.[1] ?? (format === 'number' ? '86400' : '1d');
+  // Go's durations have no days, and the libraries of every language read hours.
+  return IN_UNITS.find(([unit]) => unit.test(name))?.[1] ?? (format === 'number' ? '86400' : '24h');
 }

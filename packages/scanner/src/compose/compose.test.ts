@@ -152,6 +152,11 @@ describe('a container with no preset', () => {
     expect([services.api.needs, services.api.env.OTEL_ENDPOINT]).toEqual([[], '${URL_traces}']);
   });
 
+  test('is not waited for when it only observes, even if compose waits', async () => {
+    const compose = '  traces: { image: jaeger, ports: ["4318:4318"] }\n  api: { build: api, depends_on: [traces] }';
+    expect((await withCompose(compose)).services.api.needs).toEqual([]);
+  });
+
   test('is a task when compose waits for it to end', async () => {
     const { services } = await withCompose(
       `  db: { image: postgres }

@@ -15,7 +15,7 @@ import { settleUnwired } from './fixed-servers.ts';
 import { FrontEnds } from './front-ends.ts';
 import { loadLooseSchemas } from './loose-schemas.ts';
 import { separateFixedPorts } from './ports.ts';
-import { ProgramNeeds } from './program-needs.ts';
+import { OBSERVER, ProgramNeeds } from './program-needs.ts';
 import type { Server } from './server.ts';
 import { ServerNeeds, type Surroundings } from './server-needs.ts';
 import { Servers } from './servers.ts';
@@ -45,6 +45,7 @@ function followDependsOn(
     for (const other of compose.filter((container) => container.dir === dir && dependsOn.has(container.name))) {
       const needed = memberOf(other);
       if (needed && isServer(needed) && isDatabase(needed.type) && switchedOff(needed.type, settings.all)) continue;
+      if (needed && !isServer(needed) && needed.container && OBSERVER.test(needed.framework.id)) continue;
       const isInfrastructure = needed && (isServer(needed) || needed.container);
       if (needed && (isInfrastructure ? program.framework.type !== 'browser' : !(needed as Program).chore))
         stack.need(program, needed, file, `${name} depends on ${other.name}`);

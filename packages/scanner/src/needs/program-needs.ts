@@ -17,8 +17,8 @@ import type { Stack, Wire } from './stack.ts';
 export const LINK =
   /CORS|(?<!(API|BACKEND)_)ORIGIN|CALLBACK|REDIRECT|ALLOWED|WHITELIST|TRUSTED|RETURN|LINK|DOMAIN|WEBHOOK_URL|ISSUER/;
 /** An application runs without what only watches it. */
-const ONLY_OBSERVES =
-  /OTEL|OTLP|TRAC(E|ING)|TELEMETRY|METRICS|jaeger|zipkin|grafana|prometheus|loki|tempo|\bseq\b|admin/;
+export const OBSERVER = /jaeger|zipkin|grafana|prometheus|loki|tempo\b|\bseq\b|\botel|opentelemetry/;
+const ONLY_OBSERVES = new RegExp(`OTEL|OTLP|TRAC(E|ING)|TELEMETRY|METRICS|admin|${OBSERVER.source}`);
 export const CALLED = /API|BACKEND|SERVER|GRAPHQL|GQL|SERVICE|PROXY|ENDPOINT/;
 const OWN_ADDRESS = /^((APP|SERVER|HTTP|LISTEN|BIND|GRPC)_)?(HOST(NAME)?|ADDR(ESS)?)$|^ASPNETCORE_|^KESTREL|^URLS$/;
 const DECORATION =
