@@ -75,6 +75,30 @@ describe('readiness', () => {
     expect(box.serviceProcesses()).toEqual([]);
   });
 
+  test('a program that takes its port during the start does not pass for the service', async ({ box }) => {
+    const listen = `require('http').createServer((_, reply) => reply.end()).listen(process.env.PORT)`;
+    box.write('app.js', listen);
+    box.config({
+      api: { cmd: 'echo $PORT > port; until test -f go; do sleep 0.05; done; node app.js', healthPath: '/' },
+    });
+    const up = box.start('up -d');
+    await eventually(() => expect(box.read('port')).toMatch(/\d\n/));
+    const port = Number(box.read('port'));
+    const stranger = http.createServer((_, reply) => reply.end()).listen(port);
+    try {
+      await eventually(async () =>
+        expect((await box.ok('info api --json')).json.lastCheck.detail).toContain(`port ${port} was taken by`),
+      );
+      expect((await box.status()).api.status).toBe('starting');
+    } finally {
+      stranger.closeAllConnections();
+      await new Promise((resolve) => stranger.close(resolve));
+    }
+    box.write('go', '');
+    expect((await up.done).code).toBe(0);
+    expect(up.stdout + up.stderr).toContain(`(pid ${process.pid}`);
+  });
+
   test('a service whose process died is not healthy, whoever answers', async ({ box }) => {
     box.config({ api: box.puppet({ health: 'until test -f go; do sleep 0.05; done' }) });
     const up = box.start('up -d');

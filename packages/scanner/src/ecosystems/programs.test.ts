@@ -96,8 +96,9 @@ test('Phoenix keeps its port when PORT is read in production alone', async () =>
 });
 
 describe('the JVM', () => {
+  const plugin = '<plugins><plugin><artifactId>spring-boot-maven-plugin</artifactId></plugin></plugins>';
   const pom = (id, ...names) =>
-    `<project><artifactId>${id}</artifactId><dependencies>${names.map((name) => `<dependency><artifactId>${name}</artifactId></dependency>`).join('')}</dependencies></project>`;
+    `<project><artifactId>${id}</artifactId><build>${plugin}</build><dependencies>${names.map((name) => `<dependency><artifactId>${name}</artifactId></dependency>`).join('')}</dependencies></project>`;
   const boot = (dir, ...names) => ({
     [`${dir}/pom.xml`]: pom(dir, 'spring-boot-starter-web', ...names),
     [`${dir}/src/main/java/org/samples/App.java`]: '@SpringBootApplication class App {}',

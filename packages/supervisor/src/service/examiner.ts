@@ -18,12 +18,14 @@ import {
   untilSettledDown,
   untilUnderWay,
 } from '../health/readiness.ts';
+import { strangerOn } from '../health/stranger.ts';
 import type { Evidence } from './evidence.ts';
 import { explainAnswer, explainComplaint, explainCrash } from './explain.ts';
 import { probeFor } from './launch.ts';
 import type { Examined } from './surroundings.ts';
 
 const PORT_ANSWER_MS = 500;
+const STRANGER_LOOK_MS = 1000;
 /** The app that a build has made must stay running too. */
 const AFTER_BUILD_MS = 1500;
 /** Servers log an error around the time they answer, and some only afterwards. */
@@ -97,11 +99,14 @@ export class Examiner {
       observer.onCheck(result);
     };
     if (probe) {
-      await race(
-        signal,
-        (scope) => untilProbePasses(probe, onResult, scope, portWasFree),
-        (scope) => (probe.mode === 'command' ? never() : untilProbePassesOnOutput(probe, log, onResult, scope)),
-      );
+      for (let isClosed = portWasFree; ; isClosed = false) {
+        await race(
+          signal,
+          (scope) => untilProbePasses(probe, onResult, scope, isClosed),
+          (scope) => (probe.mode === 'command' ? never() : untilProbePassesOnOutput(probe, log, onResult, scope)),
+        );
+        if (!(await this.waitedForStranger(onResult, signal))) break;
+      }
     } else if (check?.mode === 'log' && !record.wasHealthy) {
       onResult({ ok: false, detail: `no line of its output matches /${check.pattern}/`, latencyMs: 0 });
       await untilLogMatches(log, record.logStart, check.pattern, observer.notify, signal);
@@ -171,6 +176,22 @@ export class Examiner {
     // A compiler reports an error once, however many requests then fail of it.
     const earlier = errorLine([...output, ...answer.page]) ? [] : this.evidence.lastLines();
     return explainAnswer(this.evidence.setting(errorLine(earlier) ? earlier : output), answer);
+  }
+
+  /** Waits while another program has its port, and says whether one had. */
+  private async waitedForStranger(onResult: (result: CheckResult) => void, signal: AbortSignal): Promise<boolean> {
+    const { run, root, spec, record, observer } = this.examined;
+    const { probe } = this;
+    if (!probe || probe.mode === 'command' || probe.port !== spec.port) return false;
+    if (spec.source.type !== 'command' || record.launch.shutdownCmd !== undefined) return false;
+    for (let looks = 0; ; looks++) {
+      const stranger = await strangerOn(probe.port, run, root);
+      if (!stranger) return looks > 0;
+      const detail = `port ${probe.port} was taken by ${stranger}`;
+      onResult({ ok: false, detail, latencyMs: 0 });
+      if (looks === 0) observer.notify(`While it was starting, ${detail}. Stop that, or start this service again.`);
+      await sleep(STRANGER_LOOK_MS, signal);
+    }
   }
 
   /** A compiler, or a watcher that has yet to start its app, has not shown that the app runs. */
