@@ -33,6 +33,15 @@ test('it is as the image is, lends its clients, and takes PostGIS later', async 
   expect(await queryPostgres(url, NEAREST)).toEqual([[5]]);
 });
 
+test('a version that stores passwords as MD5 takes its login, and no other', async ({ box }) => {
+  box.config({ db: { use: 'postgres', image: 'postgres:13' } });
+  await box.ok('up -d');
+  const url = new URL(await urlOf(box, 'db'));
+  expect(await queryPostgres(url.href, "SELECT current_setting('server_version_num')::int / 10000")).toEqual([[13]]);
+  url.password = 'wrong';
+  await expect(queryPostgres(url.href, 'SELECT 1')).rejects.toThrow('password authentication failed');
+});
+
 test('init files run through the real psql', async ({ box }) => {
   box.env.PATH += ':/usr/bin:/bin';
   await expectPostgresInit(box);

@@ -150,7 +150,8 @@ export async function launchPostgres(context: HostContext): Promise<PresetLaunch
     ...(runsInit ? await firstRun() : []),
     `${prefix}mv ${unfinished} ${cluster}`,
     'fi',
-    access(`host all all ${HOST}/32 ${settings.POSTGRES_HOST_AUTH_METHOD ?? 'scram-sha-256'}`, cluster),
+    // The method "md5" means SCRAM for a password that is stored that way, as versions from 14 on do.
+    access(`host all all ${HOST}/32 ${settings.POSTGRES_HOST_AUTH_METHOD ?? 'md5'}`, cluster),
     ...settle(cluster),
     ...(context.tls ? [storeKey(`${cluster}/${KEY_FILE}`, prefix)] : []),
     `exec ${server} -D ${cluster}${context.tls ? words(tlsArguments(KEY_FILE)) : ''}${args} -h ${HOST} -p ${port} -k ''`,
