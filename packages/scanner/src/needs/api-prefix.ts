@@ -4,7 +4,7 @@ import { findInSource, libraryFiles } from '../source/source-files.ts';
 
 /** Where a server mounts its routes, as Express, Nest, Fastify, FastAPI, Django, Gin and Spring spell it. */
 const MOUNT =
-  /(?:\.(?:use|route|Route|Group|Mount|PathPrefix|basePath|nest)\(|setGlobalPrefix\(|[pP]refix\w*(?:: *str)? *[:=] *|API_V\d_STR(?:: *str)? *= *|\bpath\(|RequestMapping\()\s*["'`]\/?(api(?:\/v\d)?)\b/;
+  /(?:\.(?:use|route|Route|Group|Mount|PathPrefix|basePath|nest)\(|setGlobalPrefix\((?:[^\n;]{0,80}(?:\?\?|\|\|))?|[pP]refix\w*(?:: *str)? *[:=] *|API_V\d_STR(?:: *str)? *= *|\bpath\(|RequestMapping\()\s*["'`]\/?(api(?:\/v\d)?)\b/;
 
 /** What a front end expects its API's address to end with: the part of the routes' prefix that its own calls leave out. */
 export function apiPrefix(repo: Repository, page: Program, api: Program): string {

@@ -1,6 +1,5 @@
 import { customarySettings } from '../ecosystems/all.ts';
 import { isWithin } from '../files/paths.ts';
-import type { Repository } from '../files/repository.ts';
 import { isLocal } from '../model/address.ts';
 import { isDatabase } from '../model/infrastructure.ts';
 import type { Program } from '../model/program.ts';
@@ -18,6 +17,8 @@ import { pinToFile, usesEmbedded } from './database-file.ts';
 
 const MAKES_TABLES = /CREATE TABLE|\.sync\(|synchronize|createTable|create_all|migrate\(/i;
 const ALWAYS_SYNCS = /\bsynchronize: *true\b|\.sync\(\{ *alter: *true/;
+const SWITCHES_SYNC = /^(DB|DATABASE|TYPEORM)_SYNC(HRONI[SZ]E)?$/;
+const RUNS_A_MIGRATION = /\b(npm|npx|pnpm|yarn|bun|make|typeorm)\b[^\n`]*migrat/;
 const CALLS_ITS_APP =
   /\b(fetch|axios\.\w+|requests\.\w+|httpx\.\w+)\(\s*f?["'`](http:\/\/(localhost|127\.0\.0\.1)|\$?\{\w*(URL|Url|BASE|API))/;
 const NAMES_A_DATABASE =
@@ -70,7 +71,9 @@ function doubtAbout(stack: Stack, task: Program, server: Server, settings: Progr
 }
 
 /** Migrations that nobody is told to run, beside an ORM that syncs its schema at every start, are mostly stale. */
-function outgrewMigrations(repo: Repository, app: Program): boolean {
+function outgrewMigrations({ repo, all }: ProgramSettings, app: Program): boolean {
+  const isAsked = all.some(({ key, value }) => SWITCHES_SYNC.test(key) && value === 'true');
+  if (isAsked) return !RUNS_A_MIGRATION.test(guideFor(repo, app.dir));
   return findInSource(repo, app.sources(), ALWAYS_SYNCS) !== undefined && !/migrat/i.test(guideFor(repo, app.dir));
 }
 
@@ -128,7 +131,7 @@ export function connectTask(
   // Another runner's file starts it on a database that the same file starts.
   if (!startedBefore(task, around.programs).some(({ provides }) => provides)) stack.leaveOff(task, doubts[0]);
 
-  if (task.chore === 'migrate' && !task.label && owners.some((app) => outgrewMigrations(settings.repo, app)))
+  if (task.chore === 'migrate' && !task.label && owners.some((app) => outgrewMigrations(settings, app)))
     stack.leaveOff(task, 'the application makes its own tables, and its guide names no migration');
 
   const file = task.evidence[0]?.file ?? task.dir;

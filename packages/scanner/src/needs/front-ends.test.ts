@@ -8,6 +8,7 @@ const CALL = 'const base = import.meta.env.VITE_API_BASE_URL;';
 test.each([
   ['fetch(`${base}/notes`);', '', ''],
   ['fetch(`${base}/notes`);', "app.use('/api/v1/notes', notes);", '/api/v1'],
+  ['fetch(`${base}/notes`);', "app.setGlobalPrefix(config.get('prefix') ?? 'api/v1');", '/api/v1'],
   ['fetch(`${base}/v1/notes`);', "app.use('/api/v1/notes', notes);", '/api'],
   ['fetch(`${base}/api/notes`);', "app.use('/api/notes', notes);", ''],
 ])('an unset address leads to the only API: %s on %s ends in "%s"', async (call, routes, path) => {

@@ -14,6 +14,7 @@ import {
 } from '../model/infrastructure.ts';
 import type { Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
+import { findInSource } from '../source/source-files.ts';
 import type { Server } from './server.ts';
 import { wireToServer } from './server-wiring.ts';
 import type { Servers } from './servers.ts';
@@ -25,6 +26,7 @@ import { wireByUse } from './wiring-by-use.ts';
 import { writtenConnection } from './written-connection.ts';
 
 const ANY_DATABASE = /(^|_)(DB|DATABASE|DATASOURCE|SQL)(_|$)|^CONNECTION_STRINGS/;
+const STATED_DIALECT = /\b(?:dialect|client|type)["']?: *["'](postgres|pg|mysql|mariadb|(?:better-)?sqlite)/;
 
 export interface Surroundings {
   stack: Stack;
@@ -225,6 +227,14 @@ export class ServerNeeds {
     const embedded =
       type.family &&
       (this.program.uses.has('sqlite') || markedBy(EMBEDDED_DATABASE, [...this.program.dependencies.keys()]));
-    return rivals.length === 0 && !embedded;
+    return (rivals.length === 0 && !embedded) || this.isStatedDialect(type);
+  }
+
+  /** Of several SQL drivers, the one that the ORM's settings name first, which is where those of development stand. */
+  private isStatedDialect(type: Infrastructure): boolean {
+    const { repo, startUp } = this.settings;
+    const stated = findInSource(repo, startUp, STATED_DIALECT)?.match[1];
+    const named = stated && infrastructureOfScheme(stated === 'pg' ? 'postgres' : stated);
+    return Boolean(named && speaksSame(named, type));
   }
 }

@@ -2,7 +2,7 @@ import { findPreset } from '@port-daddy/presets';
 import { conventionsOf } from '../ecosystems/all.ts';
 import type { Address } from '../model/address.ts';
 import { companion, isLocal } from '../model/address.ts';
-import { infrastructure } from '../model/infrastructure.ts';
+import { infrastructure, isDatabase } from '../model/infrastructure.ts';
 import type { Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
 import { loginFor, loginInUrl, loginOf, offerDatabase, offerLogin, ownSettingOf } from './logins.ts';
@@ -23,6 +23,8 @@ export interface Known {
   own?: readonly Setting[];
   /** Every variable that the program's source reads. */
   read(): string[];
+  /** Whether the source puts a path of its own after a variable's value. */
+  appendsTo?(variable: string): boolean;
 }
 
 export const blank = (key: string): Setting => ({ key, variable: key, value: '', file: '' });
@@ -57,6 +59,16 @@ function urlFor(server: Server, { dir, exactScheme }: Program, address: Address,
     const usual = findPreset(server.type.id)?.url({ port: 1, ports: {}, settings: {} }).split(':')[0];
     const login = part('password') ? `${part('user')}:${part('password')}@` : part('user') && `${part('user')}@`;
     return `${driver ?? usual}://${login}${at(refer)}${part('database') && `/${part('database')}`}${ending}`;
+  };
+}
+
+/** For a server that makes a database on first use, and a program that names its own. */
+function withoutDatabase(server: Server, { dir }: Program): Wire {
+  return (refer) => {
+    const { user, password } = loginFor(server, dir);
+    const login =
+      user && `${[user, password].map((part) => encodeURIComponent(part.replaceAll('$$', '$'))).join(':')}@`;
+    return `${server.type.id}://${login}${HOST}:${refer(server, 'PORT')}`;
   };
 }
 
@@ -158,6 +170,8 @@ export function wireToServer(
     if (isLocal(address.host) && !isAnothersPort) server.usualPort ??= address.port;
   }
   if (!variable) return;
-  stack.wire(program, variable, server, valueFor(server, program, address, secret));
+  const value = valueFor(server, program, address, secret);
+  const isContinued = holdsLogin && isDatabase(server.type) && !server.type.family && known.appendsTo?.(variable);
+  stack.wire(program, variable, server, isContinued ? withoutDatabase(server, program) : value);
   if (!holdsLogin) wireBeside(stack, program, server, setting, address, known);
 }

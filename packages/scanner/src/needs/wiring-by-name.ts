@@ -5,13 +5,21 @@ import type { Infrastructure } from '../model/infrastructure.ts';
 import { infrastructure, isDatabase } from '../model/infrastructure.ts';
 import type { Program } from '../model/program.ts';
 import { isMissed } from '../source/environment.ts';
+import { findInSource } from '../source/source-files.ts';
 import type { Server } from './server.ts';
 import { blank, type Known, wireToServer } from './server-wiring.ts';
 import type { ProgramSettings } from './settings.ts';
 import type { Stack } from './stack.ts';
 
 export function knownTo(settings: ProgramSettings): Known {
-  return { settings: settings.all, own: settings.own, read: () => [...settings.mentioned('everywhere').keys()] };
+  return {
+    settings: settings.all,
+    own: settings.own,
+    read: () => [...settings.mentioned('everywhere').keys()],
+    appendsTo: (variable) =>
+      /^\w+$/.test(variable) &&
+      findInSource(settings.repo, settings.startUp, new RegExp(`\\b${variable}(\\}| *\\+ *["'])/`)) !== undefined,
+  };
 }
 
 /** The form of address that a variable's name asks for, if it is about this kind of server at all. */

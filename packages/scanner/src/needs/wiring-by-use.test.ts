@@ -6,6 +6,8 @@ const LOGIN = { HOST: '127.0.0.1', LOGIN: 'postgres', PW: 'postgres', STORE: 'po
 test.each([
   ['mongoose', 'mongoose.connect(process.env.ATLAS);', { ATLAS: '${URL_mongodb}' }],
   ['mongoose', 'const uri = process.env.DB;\nmongoose\n  .connect(uri);', { DB: '${URL_mongodb}' }],
+  ['mongoose', 'mongoose.connect(`${process.env.DB}/list`);', { DB: 'mongodb://127.0.0.1:${PORT_mongodb}' }],
+  ['mongoose', 'open(process.env.DB_URI + "/" + name);', { DB_URI: 'mongodb://127.0.0.1:${PORT_mongodb}' }],
   ['mongoose', 'open(process.env.DB_URI);', { DB_URI: '${URL_mongodb}' }],
   [
     'pg',
@@ -62,4 +64,40 @@ test('a seed that calls the API runs after it', async () => {
     'api/seed.js': "open(process.env.DATABASE_URL); run('CREATE TABLE a'); fetch('http://localhost:3000/users');",
   });
   expect([services.api.needs, services['api-seed'].needs]).toEqual([['postgres'], ['api', 'postgres']]);
+});
+
+test.each([
+  ['mysql', ['mysql']],
+  ['postgres', ['postgres']],
+  ['sqlite', []],
+])('of several drivers, the dialect %s in the settings for development decides', async (dialect, needs) => {
+  const config = JSON.stringify({ development: { host: '127.0.0.1', dialect }, production: { dialect: 'postgres' } });
+  const files = {
+    ...express('api', 'sequelize mysql2 pg sqlite3', "require(__dirname + '/config/config.json');"),
+    'api/config/config.json': config,
+  };
+  expect((await servicesIn(files)).api.needs).toEqual(needs);
+});
+
+test('a port that follows the application among the arguments of listen is fixed', async () => {
+  const { api } = await servicesIn({ ...express('api'), 'api/server.js': 'ViteExpress.listen(app, 3000, done);' });
+  expect(api.port).toBe(3000);
+});
+
+test.each([
+  ['DB_SYNCHRONIZE=true', 'In production, use migrations.', false],
+  ['DB_SYNCHRONIZE=true', 'Run `npm run migration:run`.', undefined],
+  ['DB_SYNCHRONIZE=false', '', undefined],
+])('with %s and the guide "%s", autostart of the migration is %s', async (setting, guide, autostart) => {
+  const scripts = { dev: 'node server.js', 'migration:run': 'typeorm migration:run -d source.js' };
+  const services = await servicesIn({
+    ...express('api', '', "require('./source.js');"),
+    'api/package.json': JSON.stringify({ scripts, dependencies: { express: '*', typeorm: '*', pg: '*' } }),
+    'api/source.js': 'new DataSource({ url: process.env.DATABASE_URL });',
+    'api/migrations/1.js': '',
+    'api/.env.example': `DATABASE_URL=postgres://localhost/shop\n${setting}`,
+    'README.md': guide,
+  });
+  const migration = Object.values(services).find(({ cmd }) => cmd?.includes('migration:run'));
+  expect(migration.autostart).toBe(autostart);
 });

@@ -16,7 +16,7 @@ const OWN_VARIABLE = oneOf('((APP|HTTP|SERVER|SERVICE|LISTEN|BIND|API|WEB|BACKEN
 const CLIENT_VARIABLE =
   /DB|DATABASE|PG|POSTGRES|SQL|REDIS|MONGO|SMTP|MAIL|AMQP|RABBIT|MQ|KAFKA|NATS|CACHE|METRIC|OTEL|PROXY|DEBUG|S3|QUEUE|ADDR/;
 const LISTENS_ON_NUMBER =
-  /\b(?:listen|ListenAndServe|Listen|Run|Start|bind|serve|run|forPort|add_insecure_port|\w*Server)\(\s*(?:[^()\n]{0,60}?\bport\s*[:=]\s*|\{\s*(?:[^{}()]{0,80}?)\bport:\s*|"tcp",\s*|\(+(?:\[[\d, ]+\]|["'][\w.]*["']),\s*|["'][\w.:[\]]*:)?(\d{4,5}|80)\b/;
+  /\b(?:listen|ListenAndServe|Listen|Run|Start|bind|serve|run|forPort|add_insecure_port|\w*Server)\(\s*(?:[^()\n]{0,60}?\bport\s*[:=]\s*|\{\s*(?:[^{}()]{0,80}?)\bport:\s*|(?:"tcp"|app|server),\s*|\(+(?:\[[\d, ]+\]|["'][\w.]*["']),\s*|["'][\w.:[\]]*:)?(\d{4,5}|80)\b/;
 const NAMES_A_NUMBER =
   /\b(?:default_?|listen_?|http_?|server_?)?(?:port|addr)\b(?:: *\w+)? *:?[:=] *(?:["'][\w.]*:|["']|SocketAddr::from\(\(\[[\d, ]+\], *)?(\d{4,5})\b/i;
 const PORT_FLAG =

@@ -8,6 +8,7 @@ export const LISTENS =
   /\.listen\(|\bserve(<[^>(]*>)?\(|\bcreateServer\(|\.bindAsync\(|\bstartStandaloneServer\(|new (WebSocket\.?)?Server\(|export default (app\b|\{[^}]*\bfetch\b)/;
 
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*["']([^"'\n]+)["']/g;
+const FROM_ITS_FOLDER = /\brequire\(\s*(?:__dirname\s*\+\s*["']|`\$\{__dirname\})(\/[^"'`\n]+)/g;
 const MOST_IMPORTED = 40;
 
 function resolve(repo: Repository, target: string): string | undefined {
@@ -57,7 +58,8 @@ export function entryOf(repo: Repository, found: NodePackage, words: string[]): 
 }
 
 export function importsOf(repo: Repository, file: string): string[] {
-  return captures(repo.text(file), IMPORT);
+  const source = repo.text(file);
+  return [...captures(source, IMPORT), ...captures(source, FROM_ITS_FOLDER).map((path) => `.${path}`)];
 }
 
 /** A file and those of its package that it imports, nearest first. */
