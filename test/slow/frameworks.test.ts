@@ -1,10 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
 import { isListening, REPOSITORY, test } from '../rig/index.ts';
-
-const DEBIAN_PYTHON = '/usr/bin/python3';
 
 function copy(box, folder) {
   const filter = (file) => !/^(node_modules|\.portdaddyrc)$/.test(path.basename(file));
@@ -54,21 +51,8 @@ test('Next.js, Vite, Express, Fastify, Hono and NestJS run as scanned', async ({
   await expectCleanStop(box, ports);
 });
 
-test('Flask and Django run as scanned', async ({ box, skip }) => {
-  const python = ['python3', DEBIAN_PYTHON].find(
-    (name) => spawnSync(name, ['-c', 'import flask, django']).status === 0,
-  );
-  if (!python && process.env.REQUIRE_BINARIES)
-    throw new Error('Flask or Django is not installed, and REQUIRE_BINARIES is set');
-  if (!python) skip('Flask or Django is not installed');
-  if (python === DEBIAN_PYTHON) {
-    // All of /usr/bin could bring another Node with it.
-    fs.mkdirSync(path.join(box.base, 'bin'));
-    fs.symlinkSync(python, path.join(box.base, 'bin/python3'));
-    box.env.PATH = `${box.base}/bin:${box.env.PATH}`;
-  }
+test('Flask and Django run as scanned', async ({ box }) => {
   copy(box, 'test/slow/frameworks/python');
-  box.env.PIP_NO_INDEX = '1';
   const { frameworks, ports, get } = await scanThenUp(box);
   expect(frameworks).toEqual({ 'django-site': 'django', 'flask-app': 'flask' });
   expect(await get('flask-app', '/health')).toBe('flask, django');

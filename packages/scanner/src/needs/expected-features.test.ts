@@ -38,3 +38,16 @@ test.each([
 ])('PostgreSQL for "%s" has TLS: %s', async (source, tls) => {
   expect((await servicesIn(express('api', 'pg', source))).postgres.tls).toBe(tls);
 });
+
+test.each([
+  ['^0.22.0', 'push --dialect postgresql --schema ./schema.ts --url "$DATABASE_URL"'],
+  ['^0.30.0', 'push --force'],
+])('a strict drizzle-kit %s is not asked to confirm', async (range, ending) => {
+  const dependencies = { express: '*', pg: '*', 'drizzle-orm': '*', 'drizzle-kit': range };
+  const services = await servicesIn({
+    ...express('api'),
+    'api/package.json': JSON.stringify({ scripts: { dev: 'node server.js' }, dependencies }),
+    'api/drizzle.config.ts': `export default { schema: './schema.ts', strict: true, dialect: 'postgresql', dbCredentials: { url: process.env.DATABASE_URL } };`,
+  });
+  expect(Object.values(services).map(({ cmd }) => cmd)).toContain(`npx --no -- drizzle-kit ${ending}`);
+});

@@ -1,5 +1,6 @@
+import { shellQuote } from '@port-daddy/system';
 import { localScripts } from '../ecosystems/node/local-scripts.ts';
-import { captures, unique } from '../files/data.ts';
+import { at, captures, text, unique } from '../files/data.ts';
 import { join, relative } from '../files/paths.ts';
 import { code } from '../source/source-files.ts';
 import type { Way } from './package-migration.ts';
@@ -28,6 +29,15 @@ function isBehind({ repo, found }: PackageSite, history: string[], schemas: stri
   );
 }
 
+/** Before 0.23 there is no `--force`, but with its settings as options it reads no config, and so is not strict. */
+function unaskedPush({ found: { manifest } }: PackageSite, config: string, [schema]: string[]): string {
+  const range = text(at(manifest, 'devDependencies', 'drizzle-kit') ?? at(manifest, 'dependencies', 'drizzle-kit'));
+  const dialect = config.match(/\bdialect["']?: *["'](\w+)/)?.[1];
+  const variable = config.match(/\burl["']?: *(?:process\.)?env\.(\w+)/)?.[1];
+  if (!/^[~^]?0\.2[12]\./.test(range) || !dialect || !schema || !variable) return 'drizzle-kit push --force';
+  return `drizzle-kit push --dialect ${dialect} --schema ${shellQuote(schema)} --url "$${variable}"`;
+}
+
 function wayOf(site: PackageSite, file: string): Way {
   const { repo, found } = site;
   const config = code(repo, file);
@@ -49,7 +59,7 @@ function wayOf(site: PackageSite, file: string): Way {
     return { file, runs: /^(?!.*push)/, command: 'drizzle-kit migrate', inputs: [relative(found.dir, out)] };
   // In strict mode it asks before every statement, and only new data makes it safe to say yes.
   if (!isOld && /\bstrict: *true/.test(config))
-    return { file, scripts: [], command: 'drizzle-kit push --force', once: true };
+    return { file, scripts: [], command: unaskedPush(site, config, named), once: true };
   const inputs = named.map((path) => join(path).replace(/[^/*]+\.[jt]s$/, '**/*{schema,table,model}*.{js,ts}'));
   const folders = named.map((path) => join(path).replace(/\/index\.[jt]s$/, ''));
   return { file, scripts: pushingScripts(site), runs: /push/, command: push, inputs: unique([...folders, ...inputs]) };
