@@ -5,6 +5,7 @@ import { databaseSettings } from './django-settings.ts';
 import { withDriverSchemes } from './drivers.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { pythonInstall } from './install.ts';
+import { logFolders } from './log-folders.ts';
 import { pythonPrograms } from './programs.ts';
 import { pydanticSettings } from './pydantic.ts';
 import { pythonTools } from './tools.ts';
@@ -26,6 +27,7 @@ export const python: Ecosystem = {
     ...databaseSettings(repo, program),
     ...withDriverSchemes(repo, program, startUp, pydanticSettings(repo, startUp)),
   ],
+  builds: logFolders,
   installs: oneInstallEach(pythonInstall),
   tools: toolsByFolder(pythonTools),
 };

@@ -100,3 +100,18 @@ describe('the installer', () => {
     expect((await allIn(flask({}, `flask\n${driver}`))).install.tools).toEqual(tools);
   });
 });
+
+// biome-ignore format: one case a line
+test.each([
+  ["LOGGING = {'filename': os.path.join(BASE_DIR, 'logs/debug.log')}", {}, ['mkdir -p logs']],
+  ['LOGGING = {"filename": BASE_DIR / "var" / "app.log"}', {}, ['mkdir -p var']],
+  ['FileHandler("logs/app.log")', { 'logs/.gitkeep': '' }, []],
+  ['os.makedirs("logs")\nFileHandler("logs/app.log")', {}, []],
+  ['FileHandler("app.log")', {}, []],
+])('the folder of a log file is made where nothing else makes it: %s', async (source, files, commands) => {
+  const services = await allIn(flask({ 'app.py': `app = Flask(x)\n${source}`, ...files }));
+  const made = Object.entries(services).filter(([, { cmd }]) => cmd.startsWith('mkdir'));
+  expect(made.map(([, { cmd }]) => cmd)).toEqual(commands);
+  const app = Object.values(services).find(({ task }) => !task);
+  expect(app.needs).toEqual(expect.arrayContaining(made.map(([name]) => name)));
+});
