@@ -60,6 +60,17 @@ describe('the first request', () => {
     await eventually(async () => expect((await box.statuses()).api).toBe('healthy'));
   });
 
+  test('a missing route that a handler turns into a 500 is no failure', async ({ box }) => {
+    const error = 'org.springframework.web.servlet.resource.NoResourceFoundException: No static resource .';
+    const answer = (body) => `s.statusCode = 500; s.end('${body}');`;
+    box.config({
+      logs: web(box, 'logs', `console.error('${error}'); ${answer('')}`, { firstRequest: '/' }),
+      says: web(box, 'says', answer('Cannot GET /'), { firstRequest: '/' }),
+    });
+    await box.ok('up -d');
+    expect(await box.statuses()).toEqual({ logs: 'healthy', says: 'healthy' });
+  });
+
   test('follows redirects only to itself, and a 404 is no failure', async ({ box }) => {
     const port = box.sparePort();
     let visits = 0;

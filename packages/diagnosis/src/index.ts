@@ -9,6 +9,7 @@ export type { Member, Watcher } from './crashes/watchers.ts';
 export { watchersAmong } from './crashes/watchers.ts';
 export { diagnose, hintFor } from './diagnose.ts';
 export { withLocalPrograms } from './local-programs.ts';
+export { meansNoRoute } from './no-route.ts';
 export { EXAMINED_LINES, errorLine, telling } from './output.ts';
 export { migrates } from './rows/schemas.ts';
 export type { Advice, Peer, Scene, Trouble } from './scene.ts';

@@ -6,6 +6,9 @@ test.each([
   ['CREATE EXTENSION IF NOT EXISTS "uuid-ossp"; SELECT uuid_generate_v4();', undefined],
   ['CREATE EXTENSION IF NOT EXISTS vector; CREATE TABLE a (at vector(3));', ['vector']],
   ['CREATE EXTENSION vector; CREATE TABLE a (at vector(3));', undefined],
+  ['ALTER TABLE a ALTER COLUMN mail TYPE citext;', ['citext']],
+  ['CREATE EXTENSION citext; CREATE TABLE a (mail citext);', undefined],
+  ["CREATE INDEX ON a USING gin (b gin_trgm_ops); SELECT gen_salt('bf');", ['pg_trgm', 'pgcrypto']],
   ['CREATE TABLE a (words tsvector, geometry text);', undefined],
 ])('a migration with %s asks for %j', async (sql, extensions) => {
   const { postgres } = await servicesIn({ ...express('api', 'pg'), 'api/migrations/1.sql': sql });

@@ -8,6 +8,11 @@ import type { Server } from './server.ts';
 /** How a schema shows that it uses an extension. With the image that brings it, a looser sign will do. */
 const EXTENSIONS: { name: string; used: RegExp; image?: RegExp; usedWithImage?: RegExp }[] = [
   { name: 'uuid-ossp', used: /\buuid_generate_v\d/ },
+  { name: 'citext', used: /\bcitext\b/i },
+  { name: 'hstore', used: /\bhstore\b/i },
+  { name: 'ltree', used: /\bltree\b/i },
+  { name: 'pg_trgm', used: /\b(gin|gist)_trgm_ops\b/ },
+  { name: 'pgcrypto', used: /\b(gen_salt|gen_random_bytes|pgp_sym_encrypt)\(/ },
   { name: 'vector', used: /\bvector\((dim=)?\d|\bpgvector\b/i, image: /pgvector/, usedWithImage: /\bvector\b/i },
   { name: 'postgis', used: /\bpostgis\b/i, image: /postgis/, usedWithImage: /\bgeo(metry|graphy)\b/i },
   { name: 'timescaledb', used: /\bcreate_hypertable\(/, image: /timescale/, usedWithImage: /timescaledb|hypertable/i },

@@ -17,6 +17,7 @@ test.each([
   ],
   [{ 'a.sql': TABLE, 'b.sql': TABLE, 'README.md': 'Import b.sql' }, ['b.sql']],
   [{ 'mysql.sql': 'CREATE TABLE notes (id int AUTO_INCREMENT);' }, undefined],
+  [{ 'api/src/internal/db/migrate/001_init.sql': TABLE }, ['api/src/internal/db/migrate/001_init.sql']],
   [{ 'queries.sql': 'SELECT 1;' }, undefined],
 ])('of %j, the preset loads %j', async (files, init) => {
   expect((await withFiles(files)).postgres.init).toEqual(init);

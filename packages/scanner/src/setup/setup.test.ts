@@ -18,6 +18,8 @@ describe('the install', () => {
   // biome-ignore format: one case a line
   test.each([
     [web({ 'package-lock.json': {} }), /^npm install --no-save/, ['package.json', 'package-lock.json']],
+    [web({ 'pnpm-lock.yaml': 'lockfileVersion: 9' }), /^pnpm install --no-lockfile/, ['package.json', 'pnpm-lock.yaml']],
+    [web({ 'pnpm-lock.yaml': 'lockfileVersion: 9', 'package-lock.json': '{}' }), /^npm /, ['package.json', 'package-lock.json']],
     [web({ 'pnpm-lock.yaml': '' }), /^pnpm install --frozen-lockfile/, ['package.json', 'pnpm-lock.yaml']],
     [web({}, { packageManager: 'pnpm@9.1.0' }), /^pnpm install --no-lockfile/, ['package.json']],
     [web({ 'yarn.lock': '# v1' }), /^yarn install --pure-lockfile/, ['package.json', 'yarn.lock']],

@@ -1,5 +1,5 @@
 import { captures, remembered } from '../files/data.ts';
-import { basename, dirname } from '../files/paths.ts';
+import { basename, dirname, relative, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 
 const MOST_DEPTH = 4;
@@ -13,11 +13,16 @@ const MAKES_A_TABLE = /^\s*CREATE TABLE\b/im;
 const OTHER_DIALECT = /\bAUTOINCREMENT\b|\bIDENTITY ?\(1|^GO$|\bVARCHAR2\b/im;
 const LIKELY_NAMES = [/schema|structure/i, /init|setup|create|tables/i, /database|\bdb\b|dump/i];
 
+function depthInPackage(repo: Repository, dir: string): number {
+  const root = upward(dir).find((folder) => repo.hasManifest(folder)) ?? '.';
+  return relative(root, dir).replace('src/main/resources', '.').split('/').length;
+}
+
 /** The SQL files of a repository that no tool is known to apply. */
 export const looseSqlFiles = remembered((repo: Repository): string[] =>
   repo
     .folders(/./)
-    .filter((dir) => dir.replace('src/main/resources', '.').split('/').length <= MOST_DEPTH && !OWNED.test(dir))
+    .filter((dir) => depthInPackage(repo, dir) <= MOST_DEPTH && !OWNED.test(dir))
     .flatMap((dir) => repo.filesIn(dir, /\.p?sql$/i))
     .filter((file) => !NOT_FOR_SET_UP.test(basename(file)))
     .slice(0, MOST_FILES)

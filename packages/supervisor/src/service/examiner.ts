@@ -1,6 +1,6 @@
 import type { Failure } from '@port-daddy/client';
 import type { Variables } from '@port-daddy/config';
-import { errorLine, type PortState, speaksForItself } from '@port-daddy/diagnosis';
+import { errorLine, meansNoRoute, type PortState, speaksForItself } from '@port-daddy/diagnosis';
 import { never, race, sleep, stayAwakeFor } from '@port-daddy/system';
 import type { Overdue } from '../health/build-patience.ts';
 import { BuildWatch } from '../health/build-watch.ts';
@@ -172,6 +172,10 @@ export class Examiner {
       await sleep(LOG_LAG.stepMs, signal);
       log.drain(false);
       output = this.evidence.lastLines(from);
+    }
+    if (meansNoRoute([errorLine(output) ?? '', ...answer.page])) {
+      record.answersBadly = false;
+      return 'good';
     }
     // A compiler reports an error once, however many requests then fail of it.
     const earlier = errorLine([...output, ...answer.page]) ? [] : this.evidence.lastLines();

@@ -6,7 +6,7 @@ import { newTask } from '../../model/new-program.ts';
 import type { Program } from '../../model/program.ts';
 import { envSettingsIn } from '../../source/env-examples.ts';
 import type { PackageManager } from './package-manager.ts';
-import { lockFilesIn, packageManagerOf } from './package-manager.ts';
+import { hasStalePnpmLock, lockFilesIn, packageManagerOf } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
 import { packagesOf } from './packages.ts';
 import { excludingWorkspace, memberGlobs } from './workspaces.ts';
@@ -45,7 +45,7 @@ function installCommand(repo: Repository, dir: string, manager: PackageManager, 
       return `${kept}npm install --no-save --no-audit${all('--include=dev')}`;
     }
     case 'pnpm':
-      return `pnpm install ${locked ? '--frozen-lockfile' : '--no-lockfile'} --config.confirm-modules-purge=false${apart}${all('--prod=false')}`;
+      return `pnpm install ${locked && !hasStalePnpmLock(repo, dir) ? '--frozen-lockfile' : '--no-lockfile'} --config.confirm-modules-purge=false${apart}${all('--prod=false')}`;
     case 'yarn':
       if (isModernYarn(repo, dir)) return locked ? 'yarn install --immutable' : 'yarn install';
       return `${CLASSIC_YARN}${all('--production=false')}`;

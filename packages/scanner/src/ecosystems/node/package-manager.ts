@@ -1,6 +1,6 @@
 import { shellQuote } from '@port-daddy/system';
 import { NODE_MANAGERS, type NodeManager } from '@port-daddy/toolchain';
-import { at, remembered, text } from '../../files/data.ts';
+import { at, keys, remembered, text } from '../../files/data.ts';
 import { join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { guideFor } from '../../source/instructions.ts';
@@ -27,6 +27,13 @@ export function lockFilesIn(repo: Repository, dir: string): [manager: PackageMan
   });
 }
 
+/** Whether pnpm's lock file lacks a dependency of the package beside it, so that pnpm would refuse to follow it. */
+export function hasStalePnpmLock(repo: Repository, dir: string): boolean {
+  const lock = repo.textIfReadable(repo.first(dir, 'pnpm-lock.yaml'));
+  const { dependencies, devDependencies } = repo.json(join(dir, 'package.json'));
+  return lock !== '' && [...keys(dependencies), ...keys(devDependencies)].some((name) => !lock.includes(name));
+}
+
 /** From where a package is installed, the nearest folder that names a package manager, or has its lock file, decides. */
 export const packageManagerOf = remembered((repo: Repository, dir): PackageManager => {
   const root = installRoot(repo, dir);
@@ -36,7 +43,9 @@ export const packageManagerOf = remembered((repo: Repository, dir): PackageManag
     const declared =
       text(manifest.packageManager).split('@')[0] || text(at(manifest, 'devEngines', 'packageManager', 'name'));
     const marked = NODE_MANAGERS.filter(({ markers }) => repo.first(folder, ...markers)).map(({ name }) => name);
-    const found = NODE_MANAGERS.find(({ name }) => name === declared)?.name ?? mostNamed(repo, folder, marked);
+    const isLeftOver = (name: string) => name === 'pnpm' && marked.length > 1 && hasStalePnpmLock(repo, folder);
+    const inUse = marked.filter((name) => !isLeftOver(name));
+    const found = NODE_MANAGERS.find(({ name }) => name === declared)?.name ?? mostNamed(repo, folder, inUse);
     // Yarn 2 and later refuse a folder inside their project that is no part of it.
     if (found === 'yarn' && folder !== root && repo.first(folder, '.yarnrc.yml')) break;
     if (found) return found;
