@@ -109,7 +109,7 @@ interface Listening {
   /** Where it listens when run by hand, which is how other programs' settings refer to it. */
   usualPorts: readonly number[];
   healthPath?: string;
-  /** Its page at `/` is a front end's build, which a fresh clone lacks. */
+  /** It answers `/` with an error though it works, as when that page is a front end's build, which a clone lacks. */
   lacksPage?: boolean;
   healthTimeout?: number;
 }

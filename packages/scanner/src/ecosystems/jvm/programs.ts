@@ -22,6 +22,8 @@ import { describedAsSpring } from './spring.ts';
 import { loadsSchema } from './tables.ts';
 
 const MAIN = /\bvoid main\(|\bfun main\(/;
+/** Such a handler answers an unknown path with a 500 too. */
+const CATCHES_ALL = /@ExceptionHandler\((value *= *)?\{? *(Exception|Throwable)(\.|::)class/;
 const LISTENS =
   /ServerBuilder|ServerSocket\(|HttpServer|embeddedServer\(|EngineMain|Javalin|Spark\.|new Server\(|\.listen\(/;
 
@@ -73,7 +75,9 @@ function programOf(repo: Repository, build: Build, isUsed: boolean): Program | u
     sources: () => unique([entry?.file ?? file, ...(framework.ownSocket ? configured : []), ...files]),
     ...fromModules(modules.filter((module) => module === build || !repo.first(module.dir, 'package.json'))),
   });
-  const program = { ...found, loadsSchema: loadsSchema(repo, found) };
+  const hasPage = repo.first(join(main, 'resources'), 'static/index.html', 'templates/index.html');
+  const lacksPage = !hasPage && findInSource(repo, files, CATCHES_ALL) !== undefined;
+  const program = { ...found, loadsSchema: loadsSchema(repo, found), lacksPage };
   if (boot) return describedAsSpring(repo, build, program, configuration);
   if (framework.id === 'quarkus') return describedAsQuarkus(repo, program);
   if (takesPort || !framework.ownSocket) return program;

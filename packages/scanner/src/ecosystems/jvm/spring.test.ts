@@ -217,3 +217,12 @@ test.each([
   });
   expect(postgres.init).toEqual(init);
 });
+
+test.each([
+  ['Exception', {}, undefined],
+  ['Exception', { 'static/index.html': '' }, '/'],
+  ['ShopException', {}, '/'],
+])('with a handler of %s and the resources %j, the first request is %s', async (type, resources, path) => {
+  const advice = { 'api/src/main/java/shop/Advice.java': `@ExceptionHandler(${type}.class)` };
+  expect((await apiOf({ ...springApp('', resources), ...advice })).firstRequest).toBe(path);
+});
