@@ -11,4 +11,6 @@ export interface Setting {
   optional?: boolean;
   /** It comes from a real env file, so no part of it may reach the config. */
   secret?: boolean;
+  /** Only its compile reads the variable, so the program itself finds the server in some other way. */
+  forCompile?: boolean;
 }

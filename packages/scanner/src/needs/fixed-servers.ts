@@ -44,10 +44,12 @@ export function settleUnwired(stack: Stack, program: Program, server: Server, se
   // An example may list a port that the code does not read, beside a host that it does.
   const isRead = (name: string) =>
     settings.mentions(name) || !name.endsWith('PORT') || !settings.mentions(name.replace(/PORT$/, 'HOST'));
-  const isSteered = stack.variablesFor(program, server).some(isRead) || settings.mentions(`PORT_${type.id}`);
+  const isForCompile = (name: string) => program.settings.some(({ key, forCompile }) => key === name && forCompile);
+  const wired = stack.variablesFor(program, server).filter((name) => program.chore || !isForCompile(name));
+  const isSteered = wired.some(isRead) || settings.mentions(`PORT_${type.id}`);
   const files = [...startUp, ...(isSteered ? [] : program.sources())];
   const written = (!isSteered && statedConnection(program, type)) || writtenConnection(repo, files, type);
-  const byUrl = stack.variablesFor(program, server).some((name) => !name.endsWith('PORT'));
+  const byUrl = wired.some((name) => !name.endsWith('PORT'));
   if (written && !byUrl && (!written.host || isLocal(written.host))) {
     offerLogin(server, 'code', written);
     server.passwordless ||= written.passwordless && !isSteered;

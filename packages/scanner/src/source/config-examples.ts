@@ -6,7 +6,7 @@ const MARK = /[._-](example|sample|dist|template)(?=\.|$)/;
 const EXAMPLE =
   /^(?!\.?env|docker|compose|.*(prod|test|deploy|nginx|phpunit))(?=.*\.(json5?|ya?ml|toml|[jt]s|py|exs|php|ini|properties)\b).*[._-](example|sample|dist|template)(\.\w+)?$/;
 
-export const SETTINGS_FOLDERS = ['etc', 'config', 'configs', 'conf', 'configuration'];
+export const SETTINGS_FOLDERS = ['etc', 'config', 'configs', 'conf', 'configuration', 'setting', 'settings'];
 
 /** Where a package below a folder keeps its settings, as a module or as a package. */
 function settingsPackages(repo: Repository, dir: string): string[] {

@@ -19,6 +19,8 @@ function overridesIn(source: string): Overrides {
   if (figment !== undefined) return joinedBy(figment, argument('\\.split'));
   if (!/Environment::(with_prefix|default|new)\(/.test(source)) return () => undefined;
   const prefix = argument('(?:with_|\\.)prefix')?.toUpperCase();
+  // A prefix that comes from elsewhere leaves the variables' names unknown.
+  if (prefix === undefined && /(with_|\.)prefix\(/.test(source)) return () => undefined;
   const separator = argument('\\.separator');
   const joined = joinedBy(prefix ? prefix + (argument('prefix_separator') ?? separator ?? '_') : '', separator);
   return (path) => (separator && path.some((part) => part.includes(separator)) ? undefined : joined(path));
@@ -41,5 +43,7 @@ export function settingsOfRust(repo: Repository, program: Program): PlacedSettin
   if (queryChecks(repo, program) !== 'online' || dialect === 'sqlite') return stated;
   // The compile reads this, whatever the program itself does.
   const manifest = program.dependencies.get('sqlx') ?? '';
-  return [...stated, placedSetting(['database_url'], `${dialect}://localhost`, manifest, 'DATABASE_URL')];
+  const forCompile = stated.length > 0 && !findInSource(repo, sources, /DATABASE_URL|database_url/);
+  const url = placedSetting(['database_url'], `${dialect}://localhost`, manifest, 'DATABASE_URL');
+  return [...stated, { ...url, forCompile }];
 }

@@ -62,3 +62,12 @@ test('a crate runs from its workspace when its settings are there', async () => 
   expect(all.api).toMatchObject({ cmd: 'cargo run -p api', cwd: '.', port: 8000 });
   expect(all.postgres).toMatchObject({ port: 5444, env: { POSTGRES_USER: 'ann', POSTGRES_PASSWORD: 'pw' } });
 });
+
+test("where the variables' prefix is not written out, the server follows the settings file", async () => {
+  const all = await allIn({
+    ...crate(using('sqlx', 'postgres'), 'Environment::with_prefix(prefix).separator("__"); query!("")'),
+    'setting/development.toml': `${SETTINGS}database_name = "shop"`,
+  });
+  expect(all.postgres).toMatchObject({ port: 5444, env: { POSTGRES_USER: 'ann', POSTGRES_DB: 'shop' } });
+  expect(all.api.env).toEqual({ DATABASE_URL: '${URL_postgres}' });
+});
