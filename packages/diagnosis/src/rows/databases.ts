@@ -23,7 +23,7 @@ const EXTENSION_OF: Record<string, string> = {
   uuid_generate_v4: 'uuid-ossp',
 };
 
-const SQL_SERVER = /^(postgres|mysql|mariadb)$/;
+export const SQL_SERVER = /^(postgres|mysql|mariadb)$/;
 
 /** The preset that the output's last such line is about. */
 function serverOf(scene: Scene, fallback = SQL_SERVER): Peer | undefined {

@@ -1,11 +1,12 @@
 import { shellQuote } from '@port-daddy/system';
 import { nearestPeer, needsOf } from '../peers.ts';
 import type { Advice, OutputRow, Peer, Scene } from '../scene.ts';
+import { SQL_SERVER } from './databases.ts';
 import { migrates, migrationsAmong } from './schemas.ts';
 
 const databaseOf = (scene: Scene): Peer | undefined =>
   nearestPeer(
-    scene.peers.filter(({ use }) => /^(postgres|mysql|mariadb)$/.test(use ?? '')),
+    scene.peers.filter(({ use }) => SQL_SERVER.test(use ?? '')),
     scene,
   );
 

@@ -6,11 +6,7 @@ export const MARKETING = /(^|[-_])(marketing|landing(-?page)?|website|www|homepa
 /** Whether the product has a front end besides this program, which is neither its documentation nor its advertising. */
 export function hasOtherPage({ dir }: Program, apps: readonly Program[]): boolean {
   return apps.some(
-    (other) =>
-      other.dir !== dir &&
-      /browser|fullstack/.test(other.framework.type) &&
-      !MARKETING.test(basename(other.dir)) &&
-      !/doc/.test(other.dir),
+    (other) => other.dir !== dir && isPage(other) && !MARKETING.test(basename(other.dir)) && !/doc/.test(other.dir),
   );
 }
 

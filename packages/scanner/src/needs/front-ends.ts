@@ -42,8 +42,8 @@ export class FrontEnds {
 
   connect(): void {
     const [api, page] = [onlyOne(this.apis), onlyOne(this.pages)];
-    for (const each of api ? this.pages : []) if (api) this.leadTo(api, each);
-    for (const each of page ? this.apis : []) if (page) this.admit(page, each);
+    if (api) for (const each of this.pages) this.leadTo(api, each);
+    if (page) for (const each of this.apis) this.admit(page, each);
   }
 
   /** The variables with such a name that nothing has wired, each with what the repository sets it to. */

@@ -42,10 +42,12 @@ function localOptions(rest: string): string[] {
   );
 }
 
+const forUrl = (part: string) => encodeURIComponent(part.replaceAll('$$', '$'));
+
 function urlFor(server: Server, { dir, exactScheme }: Program, address: Address, secret: boolean): Wire {
   const { prefix = '', scheme = '', rest = '' } = address;
   const at = (refer: Parameters<Wire>[0]) => `${HOST}:${refer(server, 'PORT')}`;
-  const part = (field: keyof Login) => encodeURIComponent(loginFor(server, dir)[field].replaceAll('$$', '$'));
+  const part = (field: keyof Login) => forUrl(loginFor(server, dir)[field]);
   const kept = secret || !server.type.family ? [] : localOptions(rest);
   const query = kept.length > 0 ? `?${kept.join('&')}` : '';
   if (prefix) return (refer) => `${prefix}${scheme}://${at(refer)}/${part('database')}${query}`;
@@ -66,8 +68,7 @@ function urlFor(server: Server, { dir, exactScheme }: Program, address: Address,
 function withoutDatabase(server: Server, { dir }: Program): Wire {
   return (refer) => {
     const { user, password } = loginFor(server, dir);
-    const login =
-      user && `${[user, password].map((part) => encodeURIComponent(part.replaceAll('$$', '$'))).join(':')}@`;
+    const login = user && `${forUrl(user)}:${forUrl(password)}@`;
     return `${server.type.id}://${login}${HOST}:${refer(server, 'PORT')}`;
   };
 }

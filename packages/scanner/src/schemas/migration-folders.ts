@@ -5,7 +5,7 @@ import { wordsOf } from '../model/names.ts';
 import type { Program } from '../model/program.ts';
 import type { Dialect } from '../model/sql-drivers.ts';
 import { sqlDriversOf } from '../model/sql-drivers.ts';
-import { envSettingsIn } from '../source/env-examples.ts';
+import { envSettingsAround } from '../source/env-examples.ts';
 import { findInSource } from '../source/source-files.ts';
 
 export interface MigrationFolder {
@@ -65,7 +65,7 @@ export function migrationFolder(
 /** The SQLite file that an application's settings or source name, from where it runs. */
 export function databaseFileOf(repo: Repository, app: Program): string | undefined {
   const path = /^(?:sqlite3?:(?:\/\/)?|file:)?([\w.][\w./-]*\.(?:db|sqlite3?))(\?|$)/;
-  const settings = [...upward(app.dir).flatMap((dir) => envSettingsIn(repo, dir)), ...app.settings];
+  const settings = [...envSettingsAround(repo, app.dir), ...app.settings];
   const inSource = findInSource(repo, app.sources(), /"([\w.:/-]+\.(?:db|sqlite3?))["?]/)?.match[1] ?? '';
   return firstFound([...settings.map(({ value }) => value), inSource], (value) =>
     value.match(path)?.[1]?.replace(/^\.\//, ''),

@@ -2,7 +2,7 @@ import { expandExample } from '@port-daddy/config';
 import { isVariableName } from '@port-daddy/system';
 import { parse } from 'dotenv';
 import { remembered } from '../files/data.ts';
-import { basename } from '../files/paths.ts';
+import { basename, upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import type { EnvFile, Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
@@ -84,4 +84,9 @@ export function withEnvFiles(repo: Repository, program: Program, files: readonly
     envFiles: [...program.envFiles, ...added.map((path): EnvFile => ({ path, optional: true }))],
     settings: [...added.flatMap((file) => envFileSettings(repo, file)), ...program.settings],
   };
+}
+
+/** The settings of a folder's env files, then of those above it. */
+export function envSettingsAround(repo: Repository, dir: string): Setting[] {
+  return upward(dir).flatMap((folder) => envSettingsIn(repo, folder));
 }

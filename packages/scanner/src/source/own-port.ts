@@ -1,11 +1,10 @@
 import { presetOfPort } from '@port-daddy/presets';
-import { upward } from '../files/paths.ts';
 import type { Repository } from '../files/repository.ts';
 import { upperKey } from '../model/address.ts';
 import { revised, withUsualPorts } from '../model/new-program.ts';
 import type { Program } from '../model/program.ts';
 import type { Setting } from '../model/setting.ts';
-import { envSettingsIn } from './env-examples.ts';
+import { envSettingsAround } from './env-examples.ts';
 import { onFixedPort, steeredFromSource } from './port-in-source.ts';
 import type { PlacedSetting } from './settings-files.ts';
 import { findInSource } from './source-files.ts';
@@ -82,7 +81,7 @@ export function onOwnPort(
   placed: readonly PlacedSetting[],
 ): Program {
   const program = steeredFromSource(repo, found, listens);
-  const examples = upward(found.dir).flatMap((dir) => envSettingsIn(repo, dir));
+  const examples = envSettingsAround(repo, found.dir);
   const [stated] = ownPortsIn(placed, ({ path }) => path).filter(({ variable, value }) => variable || value);
   if (stated?.variable) {
     const example = examples.find(({ key, value }) => key === stated.variable && portIn(value));

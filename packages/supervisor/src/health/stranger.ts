@@ -1,6 +1,6 @@
-import path from 'node:path';
 import { describePortOwner, inspector, portOwner } from '@port-daddy/system';
 import type { Run } from '../run/run.ts';
+import { contains } from '../watch/scope.ts';
 
 /** These listen on behalf of a command that only asks them to, such as `docker compose up`. */
 const FORWARDERS = /docker|podman|rootless|slirp|pasta|passt|conmon|vpnkit|gvproxy|lima|orb|ssh|socat/i;
@@ -14,6 +14,6 @@ export async function strangerOn(port: number, run: Run, root: string): Promise<
   if (own.some((listener) => listener.port === port)) return undefined;
   const owner = await portOwner(port);
   if (!owner?.folder || owner.folder === '/' || FORWARDERS.test(owner.name)) return undefined;
-  if (path.relative(root, owner.folder).split(path.sep)[0] !== '..') return undefined;
+  if (contains(root, owner.folder)) return undefined;
   return (await run.members()).some(({ pid }) => pid === owner.pid) ? undefined : describePortOwner(port);
 }

@@ -3,7 +3,7 @@ import type { Ecosystem } from '../ecosystem.ts';
 import { FRAMEWORKS } from './frameworks.ts';
 import { goGeneration } from './generation.ts';
 import { goInstalls } from './install.ts';
-import { isGo } from './packages.ts';
+import { isGo, modulePath } from './packages.ts';
 import { goPrograms } from './programs.ts';
 import { goTools } from './tools.ts';
 
@@ -19,13 +19,7 @@ export const go: Ecosystem = {
   names: [
     {
       rank: 40,
-      read: (repo) =>
-        basename(
-          repo
-            .text('go.mod')
-            .match(/^module\s+"?([^\s"]+)/m)?.[1]
-            ?.replace(/\/v\d+$/, '') ?? '',
-        ),
+      read: (repo) => basename(modulePath(repo, 'go.mod')?.replace(/\/v\d+$/, '') ?? ''),
     },
   ],
 };

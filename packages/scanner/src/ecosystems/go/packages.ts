@@ -7,16 +7,17 @@ import { FRAMEWORKS } from './frameworks.ts';
 
 const MOST_PACKAGES = 300;
 
+export const modulePath = (repo: Repository, file: string) => repo.text(file).match(/^module\s+"?([^\s"]+)/m)?.[1];
+
 /** The packages of a repository's Go modules. A module lists what any of them needs, so imports tell what one uses. */
 class GoPackages {
   private readonly modules: [path: string, dir: string][];
   private readonly imports = new Map<string, string[]>();
 
   constructor(private readonly repo: Repository) {
-    const pathOf = (file: string) => repo.text(file).match(/^module\s+"?([^\s"]+)/m)?.[1] ?? dirname(file);
     this.modules = repo
       .manifests(/^go\.mod$/)
-      .map((file): [string, string] => [pathOf(file), dirname(file)])
+      .map((file): [string, string] => [modulePath(repo, file) ?? dirname(file), dirname(file)])
       .sort(([a], [b]) => b.length - a.length);
   }
 

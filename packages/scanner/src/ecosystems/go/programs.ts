@@ -39,7 +39,7 @@ function workingFolder(repo: Repository, dir: string, root: string, sources: str
   return hasOwnConfig || loadsFromAbove || (opens(dir) && !opens(root)) ? dir : root;
 }
 
-/** How the repository runs a package: as a recipe says, or else as air does. */
+/** How a recipe of the repository runs a package. */
 function writtenRun(repo: Repository, dir: string): { run: GoRun; step: RecipeStep } | undefined {
   return firstFound(startingSteps(repo, dir), (step) => {
     const run = goRunIn(repo, step);

@@ -1,8 +1,7 @@
-import { upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import type { Program } from '../../model/program.ts';
 import { sqlDriversOf } from '../../model/sql-drivers.ts';
-import { envSettingsIn } from '../../source/env-examples.ts';
+import { envSettingsAround } from '../../source/env-examples.ts';
 import { findInSource } from '../../source/source-files.ts';
 import { variablesIn } from '../../source/variables.ts';
 
@@ -11,7 +10,7 @@ const MIGRATES_ON_REQUEST =
 
 /** A local server has no TLS, and its database is empty, whatever the program's defaults expect. */
 export function localSwitches(repo: Repository, program: Program): Record<string, string> {
-  const stated = [...upward(program.dir).flatMap((dir) => envSettingsIn(repo, dir)), ...program.settings];
+  const stated = [...envSettingsAround(repo, program.dir), ...program.settings];
   const lacks = (name: string, value: string) => stated.find(({ variable }) => variable === name)?.value !== value;
   const read = [
     ...program.sources().flatMap((file) => variablesIn(repo, file)),

@@ -1,8 +1,7 @@
 import { isStandIn } from '@port-daddy/env-files';
 import { captures } from '../../files/data.ts';
-import { upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
-import { envSettingsIn } from '../../source/env-examples.ts';
+import { envSettingsAround } from '../../source/env-examples.ts';
 
 /** The value of a property or a variable, if the repository gives one. */
 export type Lookup = (name: string) => string | undefined;
@@ -42,7 +41,7 @@ export function soleVariable(written: string): string | undefined {
 
 /** What a module's env examples say. A real env file says nothing, since no value of it may reach the config. */
 export function exampleLookup(repo: Repository, dir: string): Lookup {
-  const examples = upward(dir).flatMap((folder) => envSettingsIn(repo, folder));
+  const examples = envSettingsAround(repo, dir);
   const usable = examples.filter(({ value, secret }) => value && !secret && !isStandIn(value));
   return (name) => usable.find(({ key }) => key === name)?.value;
 }

@@ -1,5 +1,4 @@
-import semver from 'semver';
-import { at, keys, text } from '../../files/data.ts';
+import { keys, text } from '../../files/data.ts';
 import { basename, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
 import { newTask } from '../../model/new-program.ts';
@@ -8,7 +7,7 @@ import { envSettingsIn } from '../../source/env-examples.ts';
 import type { PackageManager } from './package-manager.ts';
 import { hasStalePnpmLock, lockFilesIn, packageManagerOf } from './package-manager.ts';
 import type { NodePackage } from './packages.ts';
-import { packagesOf } from './packages.ts';
+import { dependsWithin, packagesOf } from './packages.ts';
 import { excludingWorkspace, memberGlobs } from './workspaces.ts';
 
 /** npm rewrites a yarn.lock that it finds, whatever it is told. */
@@ -19,11 +18,8 @@ const CLASSIC_YARN = 'yarn install --pure-lockfile --non-interactive';
 /** These download a build of their own, and where there is none, compile with node-gyp, which needs Python. */
 const ADD_ONS = { bcrypt: '<6', argon2: '<0.40', sqlite3: '*', 'better-sqlite3': '*' };
 
-function compilesAnAddOn({ manifest }: NodePackage): boolean {
-  return Object.entries(ADD_ONS).some(([name, versions]) => {
-    const range = text(at(manifest, 'dependencies', name) ?? at(manifest, 'devDependencies', name));
-    return range && semver.validRange(range) && semver.subset(range, versions);
-  });
+function compilesAnAddOn(found: NodePackage): boolean {
+  return Object.entries(ADD_ONS).some(([name, versions]) => dependsWithin(found, name, versions));
 }
 
 export function isModernYarn(repo: Repository, dir: string): boolean {

@@ -1,3 +1,4 @@
+import semver from 'semver';
 import { at, keys, reachable, remembered, type Table, table, text } from '../../files/data.ts';
 import { basename, dirname, isWithin, join, upward } from '../../files/paths.ts';
 import type { Repository } from '../../files/repository.ts';
@@ -118,4 +119,10 @@ export const packagesOf = (repo: Repository): NodePackages => known(repo, '');
 
 export function isMigrationPackage({ dir, name }: NodePackage): boolean {
   return [basename(dir), basename(name)].some((word) => /(^|[-_])migrat(e|ions?|or)$/.test(word));
+}
+
+/** Whether a package depends on another, and allows only these versions of it. */
+export function dependsWithin({ manifest }: NodePackage, name: string, versions: string): boolean {
+  const range = text(at(manifest, 'dependencies', name) ?? at(manifest, 'devDependencies', name)).trim();
+  return Boolean(range && semver.validRange(range) && semver.subset(range, versions));
 }

@@ -7,7 +7,7 @@ import { guideFor } from '../../source/instructions.ts';
 import { managedVersion } from '../../source/version-files.ts';
 import { isModernYarn } from './install.ts';
 import { lockFilesIn, packageManagerOf } from './package-manager.ts';
-import { packagesOf } from './packages.ts';
+import { dependsWithin, packagesOf } from './packages.ts';
 import { installRoot } from './workspaces.ts';
 
 /** The oldest Node that `pd` runs on. A range that it satisfies asks for nothing. */
@@ -48,14 +48,9 @@ function pinnedNode(repo: Repository, dir: string): string | undefined {
 }
 
 function forOldPackages(repo: Repository, dir: string, scripts: string): string | undefined {
-  const manifests = packagesOf(repo)
-    .all.filter((found) => installRoot(repo, found.dir) === dir)
-    .map(({ manifest }) => manifest);
+  const members = packagesOf(repo).all.filter((found) => installRoot(repo, found.dir) === dir);
   const isOld = ([name, versions]: (typeof OLDER_NODE)[number]) =>
-    manifests.some((manifest) => {
-      const range = validRange(at(manifest, 'dependencies', name) ?? at(manifest, 'devDependencies', name));
-      return range && semver.subset(range, versions);
-    });
+    members.some((found) => dependsWithin(found, name, versions));
   return scripts.includes('openssl-legacy-provider') ? undefined : OLDER_NODE.find(isOld)?.[2];
 }
 
